@@ -1,0 +1,28 @@
+import { existsSync } from 'node:fs';
+import { delimiter, join, resolve } from 'node:path';
+
+export const repository = resolve(import.meta.dirname, '..', '..');
+
+function skipped(what: string, remedy: string): undefined {
+  process.stderr.write(`Skipped: ${what}. ${remedy}.\n`);
+  return undefined;
+}
+
+/** A path inside the outside data, or undefined, after saying which tests that skips. */
+export function outsideData(path: string, tests: string): string | undefined {
+  const folder = process.env.HPCE_DATA;
+  if (!folder) return skipped(tests, 'Set HPCE_DATA to the folder of outside data');
+  const found = resolve(folder, path);
+  if (!existsSync(found)) throw new Error(`HPCE_DATA has no ${path}`);
+  return found;
+}
+
+/** The path of a program that we did not write. Its absence skips tests, except in CI, where it fails them. */
+export function outsidePeer(program: string, debianPackage: string, tests: string): string | undefined {
+  const folders = [...(process.env.PATH ?? '').split(delimiter), '/usr/sbin', join(repository, '.cache', 'bin')];
+  const found = folders.map((folder) => resolve(folder, program)).find((path) => existsSync(path));
+  if (found) return found;
+  const remedy = `Install ${program} (Debian package ${debianPackage})`;
+  if (process.env.CI === 'true') throw new Error(`Cannot run ${tests}. ${remedy}.`);
+  return skipped(tests, remedy);
+}
