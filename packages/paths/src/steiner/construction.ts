@@ -1,0 +1,57 @@
+import type { Budget } from '../budget.ts';
+import { VertexHeap } from '../vertex-heap.ts';
+import { type Instance, sizeOf } from './instance.ts';
+
+/** After this many passes over the graph new branches stop attracting terminals, which keeps the time near linear. */
+const MOST_PASSES = 30;
+
+/**
+ * The shortest-path construction: joins the nearest terminal to the tree until all are in, by one Dijkstra search that
+ * carries on from each new branch. Under `weight` the root must reach every terminal. Returns the arcs top down.
+ */
+export function constructTree(instance: Instance, weight: Float64Array, budget: Budget): number[] {
+  const { graph, root, isTerminal } = instance;
+  const { outStart, outArcs, head, tail } = graph;
+  const distance = new Float64Array(graph.vertexCount).fill(Infinity);
+  const parentArc = new Int32Array(graph.vertexCount);
+  const inTree = new Uint8Array(graph.vertexCount);
+  const heap = new VertexHeap();
+  const arcs: number[] = [];
+  const stepLimit = MOST_PASSES * sizeOf(graph);
+  let steps = 0;
+  let missing = instance.terminals.length;
+  distance[root] = 0;
+  inTree[root] = 1;
+  heap.push(0, root);
+  while (missing > 0 && heap.size > 0) {
+    const reached = heap.minKey;
+    const vertex = heap.pop();
+    steps += 5;
+    if (reached > distance[vertex]) continue;
+    if (isTerminal[vertex] && !inTree[vertex]) {
+      const branch: number[] = [];
+      for (let joined = vertex; !inTree[joined]; joined = tail[parentArc[joined]]) {
+        inTree[joined] = 1;
+        missing -= isTerminal[joined];
+        branch.push(parentArc[joined]);
+        if (steps > stepLimit) continue;
+        distance[joined] = 0;
+        heap.push(0, joined);
+      }
+      for (const arc of branch.reverse()) arcs.push(arc);
+      if (steps <= stepLimit) continue;
+    }
+    for (let slot = outStart[vertex]; slot < outStart[vertex + 1]; slot++) {
+      const arc = outArcs[slot];
+      const through = reached + weight[arc];
+      if (through < distance[head[arc]]) {
+        distance[head[arc]] = through;
+        parentArc[head[arc]] = arc;
+        heap.push(through, head[arc]);
+      }
+    }
+    steps += outStart[vertex + 1] - outStart[vertex];
+  }
+  budget.spend(400 + graph.vertexCount + steps);
+  return arcs;
+}
