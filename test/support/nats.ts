@@ -1,0 +1,73 @@
+import { type ChildProcess, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { outsidePeer } from './outside.ts';
+
+export interface NatsServerOptions {
+  readonly jetstream?: boolean;
+  /** More lines for the server's configuration file. */
+  readonly config?: string;
+}
+
+export interface NatsServer {
+  readonly url: string;
+  /** Kills the server and starts it again, on the same port and with the same store. */
+  restart(): Promise<void>;
+  /** Kills the server and removes its store. */
+  stop(): Promise<void>;
+}
+
+/** The server's path, or undefined after saying that `tests` are skipped. */
+export function findNats(tests: string): string | undefined {
+  return outsidePeer('nats-server', 'nats-server', tests);
+}
+
+function readyPort(server: ChildProcess): Promise<string> {
+  return new Promise((resolve, reject) => {
+    let log = '';
+    server.on('error', reject).on('exit', () => reject(new Error(`nats-server did not start:\n${log}`)));
+    server.stderr?.on('data', (text) => {
+      log += text;
+      const port = /client connections on 127\.0\.0\.1:(\d+)/.exec(log)?.[1];
+      if (port && log.includes('Server is ready')) resolve(port);
+    });
+  });
+}
+
+async function launch(program: string, config: string, port: string): Promise<{ port: string; kill(): Promise<void> }> {
+  const flags = ['--config', config, '--addr', '127.0.0.1', '--port', port];
+  const server = spawn(program, flags, { stdio: ['ignore', 'ignore', 'pipe'] });
+  const killNow = (): boolean => server.kill('SIGKILL');
+  process.once('exit', killNow);
+  return {
+    port: await readyPort(server),
+    async kill(): Promise<void> {
+      process.off('exit', killNow);
+      if (killNow()) await once(server, 'exit');
+    },
+  };
+}
+
+/** Starts a real server on a free loopback port. Guard the tests that call this with `findNats`. */
+export async function startNats({ jetstream = false, config = '' }: NatsServerOptions = {}): Promise<NatsServer> {
+  const program = findNats('the tests over NATS');
+  if (!program) throw new Error('nats-server is not installed');
+  const folder = mkdtempSync(join(tmpdir(), 'hpce-nats-'));
+  const file = join(folder, 'nats.conf');
+  writeFileSync(file, `${jetstream ? `jetstream { store_dir: ${JSON.stringify(folder)} }` : ''}\n${config}\n`);
+  // Port -1 makes the server pick one.
+  let running = await launch(program, file, '-1');
+  return {
+    url: `nats://127.0.0.1:${running.port}`,
+    async restart(): Promise<void> {
+      await running.kill();
+      running = await launch(program, file, running.port);
+    },
+    async stop(): Promise<void> {
+      await running.kill();
+      rmSync(folder, { recursive: true, force: true });
+    },
+  };
+}
