@@ -1,4 +1,7 @@
 export { Budget } from './budget.ts';
+export { type ParetoPath, type ParetoQuery, paretoPaths } from './constrained/pareto-paths.ts';
+export type { ArcLimit, ConstrainedTree, PathBound, TreeBound, TreeProblem } from './constrained/problem.ts';
+export { solveTree } from './constrained/solve-tree.ts';
 export { buildDigraph, type Digraph, reversed, sumOver } from './digraph.ts';
 export { parentArcs, pathTo, type ShortestPaths, shortestPaths } from './shortest-paths.ts';
 export type { SteinerProblem, SteinerTree } from './steiner/problem.ts';

@@ -1,0 +1,130 @@
+import { Budget } from '../budget.ts';
+import { sumOver } from '../digraph.ts';
+import { pathTo, shortestPaths } from '../shortest-paths.ts';
+import { solveSteiner } from '../steiner/solve.ts';
+import { masked, type Reach, sweepSteps } from './allowed-paths.ts';
+import { Branching } from './branching.ts';
+import { LocalSearch } from './local-search.ts';
+import type { ConstrainedTree, PathBound, TreeProblem } from './problem.ts';
+import { Incumbent, ROUNDING, Rules, type Score, type ScoredTree } from './rules.ts';
+
+/** A single path may search this long whatever the budget, which only contrived weights ever use up. */
+const PATH_ALLOWANCE_MS = 100;
+
+interface Outcome {
+  readonly tree: ScoredTree;
+  /** The bounds of what the search left unexplored. */
+  readonly open: readonly Score[];
+}
+
+/** The paths of least `weight` to the terminals, parents first. */
+function lightestTree(rules: Rules, reach: Reach, weight: Float64Array, budget: Budget): number[] {
+  const { parentArc } = shortestPaths(rules.graph, masked(weight, reach.cost), [rules.problem.root]);
+  budget.spend(sweepSteps(rules.graph));
+  return [...new Set(reach.terminals.flatMap((terminal) => pathTo(rules.graph, parentArc, terminal)))];
+}
+
+/** Starts that serve many terminals, or that keep the tree bounds. */
+function repairFallbacks(rules: Rules, reach: Reach, local: LocalSearch, incumbent: Incumbent, budget: Budget): void {
+  for (const { weight } of rules.pathBounds) {
+    if (incumbent.tree.served.length < reach.terminals.length)
+      local.repair(lightestTree(rules, reach, weight, budget), budget);
+  }
+  for (const { weight, max } of rules.treeBounds) {
+    if (sumOver(incumbent.tree.arcs, weight) <= max) continue;
+    const problem = { ...rules.problem, cost: masked(weight, reach.cost), terminals: reach.terminals };
+    local.repair(solveSteiner(problem, budget.share(0.3)).arcs, budget);
+  }
+}
+
+function search(rules: Rules, budget: Budget, start?: readonly number[]): Outcome {
+  const incumbent = new Incumbent(rules);
+  if (start) incumbent.offer(rules.score(start));
+  const branching = new Branching(rules, incumbent);
+  const first = branching.step(budget.share(rules.terminals.length > 1 ? 0.25 : 0.9));
+  if (first) {
+    const { reach } = first;
+    const local = new LocalSearch(rules, reach, incumbent, budget);
+    local.repair(first.arcs, budget);
+    local.repair([], budget);
+    repairFallbacks(rules, reach, local, incumbent, budget);
+    if (!incumbent.beats(first.bound)) local.improve(budget.share(0.8));
+    while (!branching.exhausted && !budget.spent) {
+      const relaxed = branching.step(budget.share(0.5));
+      if (relaxed) local.repair(relaxed.arcs, budget);
+    }
+  }
+  return { tree: incumbent.tree, open: branching.openBounds() };
+}
+
+function answer(rules: Rules, tree: ScoredTree, lowerBound: number): ConstrainedTree {
+  const served = new Set(tree.served);
+  const unreachable = rules.terminals.filter((terminal) => !served.has(terminal));
+  return { arcs: tree.arcs, cost: tree.cost, lowerBound, unreachable };
+}
+
+function cheapestTree(rules: Rules, budget: Budget): ConstrainedTree | undefined {
+  const { tree, open } = search(rules, budget);
+  if (tree.excess > 0) return undefined;
+  if (open.every(({ unserved }) => unserved === tree.unserved)) {
+    return answer(
+      rules,
+      tree,
+      open.reduce((least, { value }) => Math.min(least, value), tree.cost),
+    );
+  }
+  // The open branches' bounds are for more terminals than the tree serves, so they say nothing of it.
+  const problem = { ...rules.problem, cost: rules.cost, terminals: tree.served };
+  return answer(rules, tree, Math.min(tree.cost, solveSteiner(problem, new Budget(2, budget)).lowerBound));
+}
+
+/** The cheapest tree found in which no path costs more than in `tree`. */
+function cheapenTies(rules: Rules, tree: ScoredTree, budget: Budget): ScoredTree {
+  const limit = new Float64Array(rules.graph.vertexCount).fill(Infinity);
+  tree.served.forEach((terminal, index) => {
+    limit[terminal] = tree.distances[index] * (1 + ROUNDING);
+  });
+  const pathBounds: PathBound[] = [{ weight: rules.cost, limit }, ...rules.pathBounds];
+  const tied = new Rules({ ...rules.problem, objective: 'mct', terminals: tree.served, pathBounds });
+  const cheaper = rules.score(search(tied, budget, tree.arcs).tree.arcs);
+  return cheaper.excess > 0 ? tree : cheaper;
+}
+
+function shortestPathTree(rules: Rules, budget: Budget): ConstrainedTree | undefined {
+  const { tree, open } = search(rules, budget.share(0.9));
+  if (tree.excess > 0) return undefined;
+  const cheapest = cheapenTies(rules, tree, budget.share(0.5));
+  return answer(rules, cheapest, open.length === 0 ? cheapest.cost : 0);
+}
+
+/** With one terminal the two objectives agree, and a tree bound is a path bound. */
+function constrainedPath(problem: TreeProblem, budget: Budget): ConstrainedTree | undefined {
+  const allowance = new Budget(PATH_ALLOWANCE_MS, budget);
+  const rules = new Rules({ ...problem, objective: 'spt', treeBounds: [] });
+  const { tree, open } = search(rules, allowance.stepsLeft > budget.stepsLeft ? allowance : budget);
+  const { treeBounds = [], pathBounds = [], graph } = problem;
+  if (treeBounds.every(({ weight, max }) => sumOver(tree.arcs, weight) <= max)) {
+    const least = open.reduce((bound, { value }) => Math.min(bound, value), tree.cost);
+    return answer(rules, tree, open.length > 0 && problem.objective === 'spt' ? 0 : least);
+  }
+  const folded = treeBounds.map(({ weight, max }) => ({
+    weight,
+    limit: new Float64Array(graph.vertexCount).fill(max),
+  }));
+  const path = constrainedPath({ ...problem, pathBounds: [...pathBounds, ...folded], treeBounds: [] }, budget);
+  return path?.arcs.length ? path : undefined;
+}
+
+/**
+ * Serves as many terminals as it can, then minimises the objective. Undefined when it finds no tree for that many within
+ * the tree bounds. Under `spt`, `lowerBound` is `cost` when the tree is proven best, and otherwise 0.
+ */
+export function solveTree(problem: TreeProblem, budget: Budget): ConstrainedTree | undefined {
+  const { arcLimits, pathBounds, treeBounds, reject, objective, terminals, root } = problem;
+  const free = !(arcLimits?.length || pathBounds?.length || treeBounds?.length || reject);
+  const single = new Set([root, ...terminals]).size === 2;
+  if (single) return constrainedPath(problem, budget);
+  if (free && objective === 'mct') return solveSteiner(problem, budget);
+  const rules = new Rules(problem);
+  return rules.shortestPathTree ? shortestPathTree(rules, budget) : cheapestTree(rules, budget);
+}
