@@ -1,0 +1,41 @@
+/** No session came up: the peer is absent, silent or unwilling. */
+export class DialError extends Error {
+  override readonly name = 'DialError';
+}
+
+export class ListenError extends Error {
+  override readonly name = 'ListenError';
+}
+
+export class BusError extends Error {
+  override readonly name = 'BusError';
+}
+
+export class StoreError extends Error {
+  override readonly name = 'StoreError';
+}
+
+/** A sealed store or record does not open with this secret. */
+export class SealError extends Error {
+  override readonly name = 'SealError';
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+export type ErrorReporter = (error: unknown) => void;
+
+function warn(error: unknown): void {
+  process.emitWarning(error instanceof Error ? error : String(error));
+}
+
+/** Calls the application's handler. What it throws, at once or through a promise, is reported and goes no further. */
+export function callGuarded<T>(handler: (value: T) => unknown, value: T, report: ErrorReporter = warn): void {
+  try {
+    const result = handler(value);
+    if (result instanceof Promise) result.catch(report);
+  } catch (error) {
+    report(error);
+  }
+}

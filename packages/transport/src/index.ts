@@ -1,0 +1,17 @@
+export type { AcceptOptions } from './acceptor.ts';
+export type { Bus, BusHandler, BusMessage } from './bus/bus.ts';
+export { BusEndpoint, type BusEndpointOptions } from './bus/endpoint.ts';
+export { InProcessBus } from './bus/in-process-bus.ts';
+export { NatsBus, type NatsOptions } from './bus/nats-bus.ts';
+export type { Channel, ChannelReceiver } from './channel.ts';
+export { type Cancel, type Clock, systemClock } from './clock.ts';
+export type { DialOptions } from './dial.ts';
+export { BusError, DialError, ListenError, SealError, StoreError } from './errors.ts';
+export { Redialler, type RedialOptions } from './redial.ts';
+export type { Session, SessionCounters, SessionOptions } from './session.ts';
+export { type BucketOptions, openJetStreamStore } from './store/jetstream-store.ts';
+export { MemoryStore, type MemoryStoreOptions } from './store/memory-store.ts';
+export { sealStore } from './store/sealed-store.ts';
+export type { Store, StoredRecord } from './store/store.ts';
+export { dialTcp, type TcpDialOptions } from './tcp/dialler.ts';
+export { listenTcp, type TcpListener, type TcpListenOptions } from './tcp/listener.ts';

@@ -1,0 +1,37 @@
+import { StoreError } from '../errors.ts';
+
+export interface StoredRecord {
+  readonly key: string;
+  readonly value: Uint8Array;
+  /** Grows with every write to the store, and is never used twice. */
+  readonly revision: number;
+}
+
+/** Keys are tokens of letters, digits, `-`, `_`, `/` and `=`, joined by dots. A write resolves to the new revision. */
+export interface Store {
+  get(key: string): Promise<StoredRecord | undefined>;
+  put(key: string, value: Uint8Array): Promise<number>;
+  /** Undefined if the key exists. */
+  create(key: string, value: Uint8Array): Promise<number | undefined>;
+  /** Undefined unless the key is still at `revision`. */
+  compareAndSet(key: string, value: Uint8Array, revision: number): Promise<number | undefined>;
+  delete(key: string): Promise<void>;
+  /** The records whose keys start with `prefix`, in key order. */
+  list(prefix: string): Promise<StoredRecord[]>;
+}
+
+/** JetStream's rule. The memory store keeps it too, so that what works there works deployed. */
+export function isKey(key: string): boolean {
+  return key.length <= 1024 && /^[-/=\w]+(\.[-/=\w]+)*$/.test(key);
+}
+
+export function checkKey(key: string): void {
+  if (isKey(key)) return;
+  throw new StoreError(
+    `"${key}" is no store key: use up to 1024 letters, digits, - _ / = and single dots between them`,
+  );
+}
+
+export function selectByPrefix<T extends StoredRecord>(records: Iterable<T>, prefix: string): T[] {
+  return [...records].filter(({ key }) => key.startsWith(prefix)).sort((a, b) => (a.key < b.key ? -1 : 1));
+}
