@@ -1,4 +1,7 @@
+export { AddressError, addressToBytes, bytesToAddress, canonicalAddress } from './codec/address.ts';
 export * from './codec/errors.ts';
+export { Framer } from './codec/framer.ts';
+export { decodeMessage, encodeMessage } from './codec/message.ts';
 export * from './model/code-points.ts';
 export * from './model/error-codes.ts';
 export * from './model/error-words.ts';
@@ -6,3 +9,4 @@ export * from './model/flags.ts';
 export * from './model/objects.ts';
 export * from './model/subobjects.ts';
 export * from './model/tlvs.ts';
+export * from './session/index.ts';
