@@ -1,0 +1,82 @@
+import { z } from 'zod';
+import { addressSchema, prefixSchema } from './address.ts';
+import { areaSchema, asSchema } from './domain-id.ts';
+import { bandwidthSchema, integerSchema, MAX_UINT32, nameSchema, numberSchema } from './input/scalars.ts';
+import { expectation } from './input/validate.ts';
+
+// Optional fields are nullish: an empty YAML value, or an exporter's null, means the same as an absent field.
+
+const flag = z.boolean().nullish();
+const measure = numberSchema(0, MAX_UINT32).nullish();
+const bits32 = integerSchema(0, MAX_UINT32);
+const interfaceId = integerSchema(1, MAX_UINT32).nullish();
+
+function listOf<Item extends z.ZodType>(item: Item): z.ZodType<z.output<Item>[]> {
+  return z
+    .array(item)
+    .nullish()
+    .transform((items) => items ?? []);
+}
+
+const nodeSchema = z.strictObject({
+  id: addressSchema,
+  name: nameSchema.nullish(),
+  lat: numberSchema(-90, 90).nullish(),
+  lon: numberSchema(-180, 180).nullish(),
+  branch: flag,
+  bud: flag,
+  addresses: listOf(addressSchema),
+  areas: listOf(areaSchema),
+});
+
+const linkSchema = z.strictObject({
+  // Ends stay as written until they are looked up: most match an id as they are, and parsing an address is slow.
+  from: z.string(),
+  to: z.string(),
+  oneWay: flag,
+  metric: measure,
+  igpMetric: measure,
+  delayUs: measure,
+  bandwidth: bandwidthSchema.nullish(),
+  adminGroups: bits32.nullish(),
+  srlgs: z.array(bits32).nullish(),
+  fromAddress: addressSchema.nullish(),
+  toAddress: addressSchema.nullish(),
+  fromInterface: interfaceId,
+  toInterface: interfaceId,
+});
+
+const peeringSchema = linkSchema.extend({
+  to: addressSchema,
+  as: asSchema,
+  area: areaSchema.nullish(),
+  inboundOnly: flag,
+});
+
+const policySchema = z.strictObject({
+  transit: z
+    .union([z.boolean(), z.array(asSchema)], {
+      error: (issue) => expectation('true, false or a list of AS numbers', issue.input),
+    })
+    .nullish(),
+  disclosure: z.enum(['summary', 'boundary']).nullish(),
+  maxPaths: integerSchema(1, MAX_UINT32).nullish(),
+});
+
+export const domainFileSchema = z.strictObject({
+  domain: z.strictObject({
+    name: nameSchema,
+    as: asSchema,
+    area: areaSchema.nullish(),
+    prefixes: listOf(prefixSchema),
+  }),
+  nodes: z.array(nodeSchema).min(1, 'a domain needs at least one node'),
+  links: listOf(linkSchema),
+  peerings: listOf(peeringSchema),
+  policy: policySchema.nullish(),
+});
+
+export type DomainFile = z.output<typeof domainFileSchema>;
+export type NodeEntry = z.output<typeof nodeSchema>;
+export type LinkEntry = z.output<typeof linkSchema>;
+export type PeeringEntry = z.output<typeof peeringSchema>;
