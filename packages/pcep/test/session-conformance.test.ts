@@ -105,6 +105,8 @@ const CASES: Case[] = [
   ['5440 6.2', 'a counter-proposal changes only what is wrong', [getsOpen()], 'PCErr 1/4 20,45; set-up 60', SLOW],
   ['5440 7.3', 'a counter-proposal keeps the DeadTimer above', [getsTimers(0, 0)], 'PCErr 1/4 20,80; set-up 60', SLOW],
   ['5440 6.2', 'a DeadTimer is negotiated', [getsOpen()], 'PCErr 1/4 10,40; set-up 60', { peerTimers: { deadTimer: [4, 40] } }],
+  ['5440 7.3', 'a short DeadTimer takes the Keepalive down with it', [getsTimers(60, 240)], 'PCErr 1/4 10,40; set-up 60', { peerTimers: { deadTimer: [4, 40] } }],
+  ['5440 7.3', 'a proposal of no Keepalives has no DeadTimer', [getsOpen()], 'PCErr 1/4 0,0; set-up 60', { peerTimers: { keepalive: [0, 0] } }],
   ['5440 7.3', 'without Keepalives the DeadTimer is not judged', [getsTimers(0, 0)], 'Keepalive; set-up 60', { peerTimers: { deadTimer: [4, 40] } }],
   ['5440 A', 'a good second Open', [getsOpen(), getsKeepalive, getsTimers(20, 45)], `Keepalive; ${COMES_UP}`, SLOW],
   ['5440 A', 'a bad second Open', [getsOpen(), getsKeepalive, getsOpen()], 'PCErr 1/5; disconnect', SLOW],

@@ -40,7 +40,10 @@ export function withinLimits({ keepalive, deadTimer }: OpenObject, limits: Timer
 /** The acceptable Open that is nearest to the peer's. */
 export function counterProposal(open: OpenObject, limits: TimerLimits = {}): OpenObject {
   const keepalive = clamp(open.keepalive, limits.keepalive);
+  if (keepalive === 0) return { ...open, keepalive, deadTimer: 0 };
   // A DeadTimer that the new Keepalive would outrun gives way to the recommended four times (RFC 5440, 7.3).
   const deadTimer = clamp(open.deadTimer > keepalive ? open.deadTimer : 4 * keepalive, limits.deadTimer);
-  return { ...open, keepalive, deadTimer };
+  if (deadTimer === 0 || deadTimer > keepalive) return { ...open, keepalive, deadTimer };
+  // The DeadTimer may not grow that far, so the Keepalive shrinks.
+  return { ...open, keepalive: clamp(Math.ceil(deadTimer / 4), limits.keepalive), deadTimer };
 }
