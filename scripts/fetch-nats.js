@@ -11,16 +11,30 @@ function run(folder, command, ...args) {
   execFileSync(command, args, { cwd: folder, stdio: ['ignore', 'ignore', 'pipe'], timeout: 180_000 });
 }
 
+function downloadWithPrivateLists(folder) {
+  const [lists, archives] = [join(folder, 'lists'), join(folder, 'archives')];
+  for (const path of [lists, archives]) mkdirSync(join(path, 'partial'), { recursive: true });
+  const options = ['-o', `Dir::State::Lists=${lists}`, '-o', `Dir::Cache=${folder}`];
+  let updateError;
+  try {
+    run(folder, 'apt-get', ...options, '-o', 'Acquire::Languages=none', 'update');
+  } catch (error) {
+    // One broken source fails the update, though another may still have the package.
+    updateError = error;
+  }
+  try {
+    run(folder, 'apt-get', ...options, 'download', program);
+  } catch (error) {
+    throw updateError ?? error;
+  }
+}
+
 function download(folder) {
   try {
     run(folder, 'apt-get', 'download', program);
   } catch {
     // The machine's package lists are empty or stale, and only root may update them: fetch a private copy.
-    const [lists, archives] = [join(folder, 'lists'), join(folder, 'archives')];
-    for (const path of [lists, archives]) mkdirSync(join(path, 'partial'), { recursive: true });
-    const options = ['-o', `Dir::State::Lists=${lists}`, '-o', `Dir::Cache=${folder}`];
-    run(folder, 'apt-get', ...options, '-o', 'Acquire::Languages=none', 'update');
-    run(folder, 'apt-get', ...options, 'download', program);
+    downloadWithPrivateLists(folder);
   }
   return readdirSync(folder).find((name) => name.endsWith('.deb'));
 }
