@@ -138,7 +138,7 @@ export class Session {
   /** False if the session has ended. Throws PcepEncodeError, and carries on, if PCEP cannot carry the message. */
   send(message: Message): boolean {
     const wasUp = this.#state.phase === 'up';
-    this.#step({ kind: 'send', message });
+    this.#command({ kind: 'send', message });
     return wasUp;
   }
 
@@ -149,12 +149,12 @@ export class Session {
 
   /** Answers a request or reply whose id means nothing to us with error 8. Too many in a minute close the session. */
   reportUnknownRequest(rp: RpObject): void {
-    this.#step({ kind: 'unknown-request', rp, atMs: this.#clock.now() });
+    this.#command({ kind: 'unknown-request', rp, atMs: this.#clock.now() });
   }
 
   /** Sends a Close with this CloseReason, after everything sent before. */
   close(reason: number = CloseReason.NoExplanation): void {
-    this.#step({ kind: 'close', reason });
+    this.#command({ kind: 'close', reason });
   }
 
   /** Drops the connection without a Close. A peer on the bus is told the cause. */
@@ -193,6 +193,17 @@ export class Session {
     this.counters.corrupt++;
     if (error instanceof PcepDecodeError) return { kind: 'undecodable', error };
     return { kind: 'connection-lost', cause: `a message could not be handled (${messageOf(error)})` };
+  }
+
+  /** The application's values may not encode. Then nothing has left, and the session stays as it was. */
+  #command(event: SessionEvent): void {
+    const before = this.#state;
+    try {
+      this.#step(event);
+    } catch (error) {
+      this.#state = before;
+      throw error;
+    }
   }
 
   #step(event: SessionEvent): void {

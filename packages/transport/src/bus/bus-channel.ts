@@ -1,9 +1,11 @@
+import { randomInt } from 'node:crypto';
 import { BatchingChannel, DRAINED_BYTES } from '../channel.ts';
 import { type Envelope, type EnvelopeFields, Kind } from './envelope.ts';
 
 /** Below DRAINED_BYTES, or a writer could wait for an acknowledgement that is not due. */
 const ACKNOWLEDGE_BYTES = DRAINED_BYTES / 2;
 const MAX_CAUSE_BYTES = 200;
+const NUMBERED_KINDS: readonly number[] = [Kind.DATA, Kind.ACKNOWLEDGE, Kind.FINISH];
 
 /** What a channel needs of its endpoint. */
 export interface BusLink {
@@ -17,6 +19,8 @@ export interface BusLink {
 /** A byte stream in numbered envelopes. It repairs nothing: a gap ends it on both sides. */
 export class BusChannel extends BatchingChannel {
   readonly #link: BusLink;
+  readonly #stream = randomInt(2 ** 32);
+  #peerStream: number | undefined;
   #lastSent = 0;
   #lastReceived = 0;
   #unacknowledged = 0;
@@ -33,8 +37,11 @@ export class BusChannel extends BatchingChannel {
       this.#drop(`the peer reset the session (${cause.replace(/\p{Cc}/gu, ' ')})`);
       return;
     }
+    if (!NUMBERED_KINDS.includes(envelope.kind)) return;
+    this.#peerStream ??= envelope.stream;
     const ahead = (envelope.sequence - this.#lastReceived) | 0;
-    if (ahead > 1) this.reset('the bus lost a message');
+    if (envelope.stream !== this.#peerStream) this.reset(`two PCEs on the bus are named ${this.peer}`);
+    else if (ahead > 1) this.reset('the bus lost a message');
     else if (ahead === 1) this.#accept(envelope);
   }
 
@@ -83,7 +90,7 @@ export class BusChannel extends BatchingChannel {
 
   #sendNumbered(envelope: EnvelopeFields): void {
     this.#lastSent = (this.#lastSent + 1) >>> 0;
-    this.#link.publish({ ...envelope, sequence: this.#lastSent });
+    this.#link.publish({ ...envelope, sequence: this.#lastSent, stream: this.#stream });
   }
 
   #drop(cause: string): void {

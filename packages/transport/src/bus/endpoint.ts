@@ -3,6 +3,7 @@ import { type Cancel, type Clock, systemClock } from '../clock.ts';
 import { type DialOptions, dialOver } from '../dial.ts';
 import { BusError, callGuarded, DialError, type ErrorReporter } from '../errors.ts';
 import type { Session } from '../session.ts';
+import { AnnouncementAssembler, announcementPieces } from './announcements.ts';
 import type { Bus, BusMessage } from './bus.ts';
 import { BusChannel } from './bus-channel.ts';
 import {
@@ -12,22 +13,24 @@ import {
   type EnvelopeFields,
   encodeEnvelope,
   Kind,
-  newSessionId,
+  newId,
 } from './envelope.ts';
 
 /** How many ended sessions are remembered, so that a late copy of a CONNECT cannot start one again. */
 const ENDED_SESSIONS_KEPT = 1024;
+const NAME = /^[\w-]{1,64}$/;
 
 export interface BusEndpointOptions extends Partial<AcceptOptions> {
   readonly cluster: string;
   /** This PCE's name, such as `parent` or `as64500`. */
   readonly name: string;
+  /** Hears only the peers that `accept` allows. */
   readonly onAnnouncement?: (peer: string, bytes: Uint8Array) => unknown;
   readonly clock?: Clock;
 }
 
 function checkName(name: string): string {
-  if (/^[\w-]{1,64}$/.test(name)) return name;
+  if (NAME.test(name)) return name;
   throw new BusError(`"${name}" is no name for a cluster or a PCE: use up to 64 letters, digits, - and _`);
 }
 
@@ -49,6 +52,7 @@ export class BusEndpoint {
   readonly #sessions = new Set<Session>();
   readonly #accepted = new Map<string, Session>();
   readonly #dialled = new Map<string, string>();
+  readonly #announcements = new AnnouncementAssembler();
   #closed = false;
 
   /** Resolves once others can dial it. */
@@ -79,7 +83,7 @@ export class BusEndpoint {
   async dial(peer: string, options: DialOptions = {}): Promise<Session> {
     const obstacle = this.#obstacleToDialling(checkName(peer));
     if (obstacle) throw new DialError(`Cannot open a session with ${peer}: ${obstacle}`);
-    const id = newSessionId();
+    const id = newId();
     this.#publish(peer, { kind: Kind.CONNECT, session: id });
     this.#dialled.set(peer, id);
     const channel = this.#openChannel(peer, id);
@@ -88,9 +92,9 @@ export class BusEndpoint {
 
   /** Sends opaque bytes, in order with what our sessions send to that peer. Nobody confirms that they arrived. */
   announce(peer: string, bytes: Uint8Array): void {
+    checkName(peer);
     for (const channel of this.#channels.values()) if (channel.peer === peer) channel.flush();
-    const data = encodeEnvelope({ kind: Kind.ANNOUNCEMENT, payload: bytes });
-    this.#bus.publish(`${this.#prefix}.${checkName(peer)}.${this.name}`, data);
+    for (const piece of announcementPieces(bytes, this.#room)) this.#publish(peer, piece);
   }
 
   /** Closes every session. The bus stays open. */
@@ -99,6 +103,11 @@ export class BusEndpoint {
     for (const session of this.#sessions) session.close();
     this.#resetAll(`${this.name} is shutting down`);
     for (const cancel of this.#registrations) cancel();
+  }
+
+  /** The largest payload that one envelope can carry. */
+  get #room(): number {
+    return this.#bus.maxPayload - ENVELOPE_OVERHEAD;
   }
 
   #obstacleToDialling(peer: string): string | undefined {
@@ -110,22 +119,29 @@ export class BusEndpoint {
   #receive({ subject, data, bounced }: BusMessage): void {
     const tail = subject.slice(this.#prefix.length + this.name.length + 2);
     if (bounced) this.#channels.get(tail)?.reset('nobody listens under that name on the bus');
-    else if (!tail.includes('.')) {
+    else if (NAME.test(tail)) {
       const envelope = decodeEnvelope(data);
       if (envelope) this.#dispatch(tail, envelope);
     }
   }
 
   #dispatch(peer: string, envelope: Envelope): void {
-    const { kind, session: id, payload } = envelope;
+    const { kind, session: id } = envelope;
     const key = `${peer}.${id}`;
     const channel = this.#channels.get(key);
     if (kind === Kind.ANNOUNCEMENT) {
-      callGuarded((bytes) => this.#options.onAnnouncement?.(peer, bytes), payload, this.#report);
+      callGuarded((piece) => this.#hear(peer, piece), envelope, this.#report);
     } else if (kind === Kind.CONNECT) {
       if (!channel && !this.#ended.has(key)) this.#accept(peer, id);
     } else if (channel) channel.receive(envelope);
     else if (kind === Kind.DATA) this.#refuse(peer, id, 'unknown session');
+  }
+
+  #hear(peer: string, piece: Envelope): unknown {
+    const { accept, onAnnouncement } = this.#options;
+    if (!onAnnouncement || (accept && !accept(peer))) return undefined;
+    const bytes = this.#announcements.add(peer, piece);
+    return bytes && onAnnouncement(peer, bytes);
   }
 
   #accept(peer: string, id: string): void {
@@ -154,7 +170,7 @@ export class BusEndpoint {
 
   #openChannel(peer: string, id: string): BusChannel {
     const channel = new BusChannel(peer, {
-      room: () => this.#bus.maxPayload - ENVELOPE_OVERHEAD,
+      room: () => this.#room,
       publish: (envelope) => this.#publish(peer, { ...envelope, session: id }),
       forget: () => this.#forget(peer, id),
     });
@@ -170,7 +186,7 @@ export class BusEndpoint {
   }
 
   #refuse(peer: string, id: string, cause: string): void {
-    const payload = Buffer.from(cause).subarray(0, this.#bus.maxPayload - ENVELOPE_OVERHEAD);
+    const payload = Buffer.from(cause).subarray(0, this.#room);
     this.#publish(peer, { kind: Kind.RESET, session: id, payload });
   }
 

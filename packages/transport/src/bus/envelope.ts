@@ -8,7 +8,7 @@ export const Kind = hpce.Envelope.Kind;
 /** More than all of an envelope's fields take beside the payload. */
 export const ENVELOPE_OVERHEAD = 64;
 
-export function newSessionId(): string {
+export function newId(): string {
   return randomBytes(8).toString('hex');
 }
 
@@ -21,7 +21,7 @@ export function decodeEnvelope(bytes: Uint8Array): Envelope | undefined {
   try {
     const envelope = hpce.Envelope.decode(bytes);
     // The id goes into a subject, so nothing but its proper form may pass.
-    return envelope.kind === Kind.ANNOUNCEMENT || /^[0-9a-f]{16}$/.test(envelope.session) ? envelope : undefined;
+    return /^[0-9a-f]{16}$/.test(envelope.session) ? envelope : undefined;
   } catch {
     return undefined;
   }

@@ -1,0 +1,205 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
+import { ManualClock } from '../../../test/support/clock.ts';
+import { findNats, type NatsServer, startNats } from '../../../test/support/nats.ts';
+import {
+  MemoryStore,
+  NatsBus,
+  openJetStreamStore,
+  SealError,
+  type Store,
+  StoreError,
+  sealStore,
+} from '../src/index.ts';
+
+const bytes = (text: string): Uint8Array => new TextEncoder().encode(text);
+const keysOf = async (store: Store, prefix: string): Promise<string[]> =>
+  (await store.list(prefix)).map(({ key }) => key);
+const SECRET = 'the secret of the first operator';
+const OTHER_SECRET = 'the secret of another operator';
+
+function behavesAsAStore(open: () => Promise<Store>): void {
+  it('reads back the last write, with a revision that grows', async () => {
+    const store = await open();
+    expect(await store.get('a.b')).toBeUndefined();
+    const first = await store.put('a.b', bytes('one'));
+    const second = await store.put('a.b', bytes('two'));
+    expect(second).toBeGreaterThan(first);
+    expect(await store.get('a.b')).toEqual({ key: 'a.b', value: bytes('two'), revision: second });
+  });
+
+  it('tells an empty value from an absent one', async () => {
+    const store = await open();
+    await store.put('empty', bytes(''));
+    expect((await store.get('empty'))?.value).toEqual(bytes(''));
+    expect(await store.create('empty', bytes('x'))).toBeUndefined();
+  });
+
+  it('shares no memory with its callers', async () => {
+    const store = await open();
+    const value = bytes('kept');
+    await store.put('k', value);
+    value.fill(0);
+    (await store.get('k'))?.value.fill(0);
+    expect((await store.get('k'))?.value).toEqual(bytes('kept'));
+  });
+
+  it('lets one of many rivals create a key, also after a delete', async () => {
+    const store = await open();
+    for (let round = 0; round < 2; round++) {
+      const results = await Promise.all(['0', '1', '2', '3', '4'].map((rival) => store.create('k', bytes(rival))));
+      expect(results.filter((revision) => revision !== undefined)).toHaveLength(1);
+      expect((await store.get('k'))?.value).toEqual(bytes(String(results.findIndex(Boolean))));
+      await store.delete('k');
+      expect(await store.get('k')).toBeUndefined();
+    }
+  });
+
+  it('compares and sets', async () => {
+    const store = await open();
+    expect(await store.compareAndSet('k', bytes('absent'), 0)).toBeUndefined();
+    const first = await store.put('k', bytes('one'));
+    const second = await store.compareAndSet('k', bytes('two'), first);
+    expect(await store.compareAndSet('k', bytes('stale'), first)).toBeUndefined();
+    expect(await store.get('k')).toEqual({ key: 'k', value: bytes('two'), revision: second });
+    await store.delete('k');
+    expect(await store.compareAndSet('k', bytes('deleted'), Number(second))).toBeUndefined();
+  });
+
+  it('lists by prefix, in key order, without what was deleted', async () => {
+    const store = await open();
+    expect(await store.list('')).toEqual([]);
+    for (const key of ['key.2', 'keys', 'key.10.a', 'key.1', 'lsp.1', 'key.3']) await store.put(key, bytes(key));
+    await store.delete('key.3');
+    await store.delete('never.written');
+    expect(await keysOf(store, 'key.')).toEqual(['key.1', 'key.10.a', 'key.2']);
+    expect(await keysOf(store, 'key.1')).toEqual(['key.1', 'key.10.a']);
+    expect(await keysOf(store, '')).toEqual(['key.1', 'key.10.a', 'key.2', 'keys', 'lsp.1']);
+    expect(await keysOf(store, 'key.*.')).toEqual([]);
+    expect(await store.list('lsp')).toEqual([await store.get('lsp.1')]);
+  });
+
+  it.each(['', 'a b', 'a..b', '.a', 'a.*', '>', '2001:db8::1'])('refuses the key "%s"', async (key) => {
+    const store = await open();
+    await expect(store.put(key, bytes('x'))).rejects.toThrow(StoreError);
+    await expect(store.get(key)).rejects.toThrow('no store key');
+    await expect(store.delete(key)).rejects.toThrow('no store key');
+  });
+}
+
+describe('the memory store', () => {
+  behavesAsAStore(async () => new MemoryStore());
+
+  it('expires a record its TTL after the last write', async () => {
+    const clock = new ManualClock();
+    const store = new MemoryStore({ ttlMs: 1000, clock });
+    await store.put('renewed', bytes('x'));
+    await store.put('left', bytes('x'));
+    clock.advance(999);
+    await store.put('renewed', bytes('y'));
+    expect(await keysOf(store, '')).toEqual(['left', 'renewed']);
+    clock.advance(1);
+    expect(await keysOf(store, '')).toEqual(['renewed']);
+  });
+});
+
+describe('a sealed store', () => {
+  behavesAsAStore(() => sealStore(new MemoryStore(), SECRET));
+
+  async function sealedRecord(): Promise<{ plain: Store; sealed: Store; stored: Buffer }> {
+    const plain = new MemoryStore();
+    const sealed = await sealStore(plain, SECRET);
+    await sealed.put('k', bytes('10.1.0.7'));
+    return { plain, sealed, stored: Buffer.from((await plain.get('k'))?.value ?? []) };
+  }
+
+  it('stores no plain text, and never the same bytes twice', async () => {
+    const [one, two] = [await sealedRecord(), await sealedRecord()];
+    expect(one.stored.includes('10.1.0.7')).toBe(false);
+    expect(one.stored).not.toEqual(two.stored);
+  });
+
+  it.each([
+    ['with its witness', false],
+    ['whose witness has expired', true],
+  ])('refuses a wrong secret for a store %s, and changes nothing', async (_, expired) => {
+    const { plain } = await sealedRecord();
+    if (expired) await plain.delete('_seal');
+    const before = await plain.list('');
+    await expect(sealStore(plain, OTHER_SECRET)).rejects.toThrow('sealed with another secret');
+    expect(await plain.list('')).toEqual(before);
+    expect((await (await sealStore(plain, SECRET)).get('k'))?.value).toEqual(bytes('10.1.0.7'));
+  });
+
+  it('lets only one of two secrets claim an empty store', async () => {
+    const plain = new MemoryStore();
+    const results = await Promise.allSettled([sealStore(plain, SECRET), sealStore(plain, OTHER_SECRET)]);
+    expect(results.map(({ status }) => status)).toEqual(['fulfilled', 'rejected']);
+  });
+
+  it('notices a record that was moved, cut short, or changed in any byte', async () => {
+    const { plain, sealed, stored } = await sealedRecord();
+    await plain.put('moved', stored);
+    await expect(sealed.get('moved')).rejects.toThrow(SealError);
+    for (let at = 0; at < stored.length; at++) {
+      for (const damaged of [stored.subarray(0, at), stored.with(at, stored[at] ^ 1)]) {
+        await plain.put('k', damaged);
+        await expect(sealed.get('k')).rejects.toThrow(SealError);
+      }
+    }
+  });
+
+  it('refuses a short secret, and its own reserved key', async () => {
+    await expect(sealStore(new MemoryStore(), 'short')).rejects.toThrow('at least 16 bytes');
+    await expect((await sealedRecord()).sealed.delete('_seal')).rejects.toThrow('reserved');
+  });
+});
+
+describe.skipIf(!findNats('the JetStream store tests'))('the JetStream store', () => {
+  let server: NatsServer;
+  let bus: NatsBus;
+  let buckets = 0;
+
+  beforeAll(async () => {
+    server = await startNats({ jetstream: true });
+    bus = await NatsBus.connect(server.url);
+  });
+  afterAll(async () => {
+    await bus.close();
+    await server.stop();
+  });
+
+  behavesAsAStore(() => openJetStreamStore(bus, { bucket: `bucket-${buckets++}` }));
+
+  it('expires records, and refuses to open a bucket under another TTL', async () => {
+    const store = await openJetStreamStore(bus, { bucket: 'leases', ttlMs: 200 });
+    await store.put('k', bytes('x'));
+    while (await store.get('k')) await sleep(50);
+    expect(await store.create('k', bytes('y'))).toBeDefined();
+    await expect(openJetStreamStore(bus, { bucket: 'leases' })).rejects.toThrow('TTL of 200 ms, not 0 ms');
+  });
+
+  it('names the cause when a value is too large', async () => {
+    const store = await openJetStreamStore(bus, { bucket: 'large' });
+    await expect(store.put('k', new Uint8Array(bus.maxPayload + 1))).rejects.toThrow(
+      /write k in bucket large.*max_pay/,
+    );
+  });
+
+  it('keeps sealed records through a restart of the server', async () => {
+    const store = await sealStore(await openJetStreamStore(bus, { bucket: 'durable' }), SECRET);
+    await store.put('k', bytes('x'));
+    const reconnected = new Promise<void>((resolve) => bus.onReconnected(resolve));
+    await server.restart();
+    await reconnected;
+    expect((await store.get('k'))?.value).toEqual(bytes('x'));
+  });
+
+  it('says so when the server has no JetStream', async () => {
+    const plain = await startNats();
+    onTestFinished(plain.stop);
+    const plainBus = await NatsBus.connect(plain.url);
+    onTestFinished(() => plainBus.close());
+    await expect(openJetStreamStore(plainBus, { bucket: 'b' })).rejects.toThrow('has no JetStream');
+  });
+});
