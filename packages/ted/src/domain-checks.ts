@@ -53,12 +53,10 @@ class References {
     const from = this.#resolveEnd(link, 'from', 'links', index);
     const to = this.#resolveEnd(link, 'to', 'links', index);
     if (from !== undefined && from === to) this.#report(['links', index], `a self-loop: both ends are ${link.from}`);
-    this.#requireMetric(link, 'links', index);
   }
 
   checkPeering(peering: PeeringEntry, index: number): void {
     this.#resolveEnd(peering, 'from', 'peerings', index);
-    if (!peering.inboundOnly) this.#requireMetric(peering, 'peerings', index);
     const { as, area } = this.#file.domain;
     if (peering.as === as && !(area && peering.area && peering.area !== area)) {
       const fix = area ? 'name another "area", or list it under "links"' : 'list it under "links"';
@@ -66,11 +64,6 @@ class References {
     } else if (this.#vertices.has(peering.to)) {
       this.#report(['peerings', index, 'to'], `${peering.to} is a node of this domain; "to" is the neighbour's node`);
     }
-  }
-
-  #requireMetric({ metric, igpMetric }: LinkEntry, list: string, index: number): void {
-    if (typeof (metric ?? igpMetric) !== 'number')
-      this.#report([list, index, 'metric'], 'is missing; expected a number');
   }
 
   #resolveEnd(link: LinkEntry, end: 'from' | 'to', list: string, index: number): number | undefined {
@@ -104,6 +97,25 @@ export function resolveReferences(file: DomainFile, report: Report): ReadonlyMap
   for (const [index, link] of file.links.entries()) references.checkLink(link, index);
   for (const [index, peering] of file.peerings.entries()) references.checkPeering(peering, index);
   return references.owners;
+}
+
+function hasMetric({ metric, igpMetric }: LinkEntry): boolean {
+  return typeof (metric ?? igpMetric) === 'number';
+}
+
+/** A list without metrics counts hops. Among entries that have one, a default would quietly draw the traffic. */
+export function checkMetrics(file: DomainFile, report: Report): void {
+  for (const list of ['links', 'peerings'] as const) {
+    const first = file[list].findIndex(hasMetric);
+    if (first === -1) continue;
+    for (const [index, entry] of file[list].entries()) {
+      if (hasMetric(entry) || ('inboundOnly' in entry && entry.inboundOnly)) continue;
+      report(
+        [list, index, 'metric'],
+        `is missing, though ${list}[${first}] has one; give all ${list} a metric, or none`,
+      );
+    }
+  }
 }
 
 /** A path names one of several parallel links by its interface id, so those must differ. */

@@ -1,12 +1,13 @@
 import { z } from 'zod';
 import { addressSchema, prefixSchema } from './address.ts';
 import { areaSchema, asSchema } from './domain-id.ts';
-import { bandwidthSchema, integerSchema, MAX_UINT32, nameSchema, numberSchema } from './input/scalars.ts';
+import { bandwidthSchema, integerSchema, MAX_UINT32, nameSchema, numberSchema, readFlag } from './input/scalars.ts';
 import { expectation } from './input/validate.ts';
 
 // Optional fields are nullish: an empty YAML value, or an exporter's null, means the same as an absent field.
 
-const flag = z.boolean().nullish();
+const flag = z.preprocess(readFlag, z.boolean()).nullish();
+const description = z.string().nullish();
 const measure = numberSchema(0, MAX_UINT32).nullish();
 const bits32 = integerSchema(0, MAX_UINT32);
 const interfaceId = integerSchema(1, MAX_UINT32).nullish();
@@ -20,7 +21,9 @@ function listOf<Item extends z.ZodType>(item: Item): z.ZodType<z.output<Item>[]>
 
 const nodeSchema = z.strictObject({
   id: addressSchema,
-  name: nameSchema.nullish(),
+  // Exporters write an empty name for a node that has none.
+  name: z.preprocess((written) => (written === '' ? undefined : written), nameSchema.nullish()),
+  description,
   lat: numberSchema(-90, 90).nullish(),
   lon: numberSchema(-180, 180).nullish(),
   branch: flag,
@@ -33,6 +36,7 @@ const linkSchema = z.strictObject({
   // Ends stay as written until they are looked up: most match an id as they are, and parsing an address is slow.
   from: z.string(),
   to: z.string(),
+  description,
   oneWay: flag,
   metric: measure,
   igpMetric: measure,
@@ -53,12 +57,12 @@ const peeringSchema = linkSchema.extend({
   inboundOnly: flag,
 });
 
+const transitSchema = z.union([z.boolean(), z.array(asSchema)], {
+  error: (issue) => expectation('true, false or a list of AS numbers', issue.input),
+});
+
 const policySchema = z.strictObject({
-  transit: z
-    .union([z.boolean(), z.array(asSchema)], {
-      error: (issue) => expectation('true, false or a list of AS numbers', issue.input),
-    })
-    .nullish(),
+  transit: z.preprocess(readFlag, transitSchema).nullish(),
   disclosure: z.enum(['summary', 'boundary']).nullish(),
   maxPaths: integerSchema(1, MAX_UINT32).nullish(),
 });
@@ -66,6 +70,7 @@ const policySchema = z.strictObject({
 export const domainFileSchema = z.strictObject({
   domain: z.strictObject({
     name: nameSchema,
+    description,
     as: asSchema,
     area: areaSchema.nullish(),
     prefixes: listOf(prefixSchema),

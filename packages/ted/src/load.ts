@@ -1,37 +1,55 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { checkInterfaceIds, type Report, resolveReferences } from './domain-checks.ts';
-import { domainFileSchema } from './domain-file.ts';
+import { checkInterfaceIds, checkMetrics, type Report, resolveReferences } from './domain-checks.ts';
+import { type DomainFile, domainFileSchema, type PeeringEntry } from './domain-file.ts';
 import { readSource } from './input/document.ts';
 import { InputError, MAX_PROBLEMS } from './input/input-error.ts';
 import { labelled, Problems, type Source } from './input/source.ts';
 import { accessing } from './input/text.ts';
 import { validate } from './input/validate.ts';
-import { checkAgreement, checkIdentities, type Member } from './network-checks.ts';
+import { closest } from './input/words.ts';
+import { checkAgreement, checkIdentities, type Member, unlistedEntries } from './network-checks.ts';
 import { Ted } from './ted.ts';
+
+interface Domain {
+  readonly ted: Ted;
+  readonly content: DomainFile;
+  readonly owners: ReadonlyMap<string, number>;
+}
 
 function reporter(problems: Problems, source: Source): Report {
   return (path, cause) => problems.add(source, path, cause);
 }
 
-function tedOf(source: Source): Ted {
-  const file = validate(source, domainFileSchema);
+function domainOf(source: Source): Domain {
+  const content = validate(source, domainFileSchema);
   const problems = new Problems();
-  const owners = resolveReferences(file, reporter(problems, source));
+  const report = reporter(problems, source);
+  const owners = resolveReferences(content, report);
+  checkMetrics(content, report);
   problems.throwIfAny();
-  const ted = new Ted(file, owners);
-  checkInterfaceIds(ted, reporter(problems, source));
+  const ted = new Ted(content, owners);
+  checkInterfaceIds(ted, report);
   problems.throwIfAny();
-  return ted;
+  return { ted, content, owners };
+}
+
+function withPeerings({ ted, content, owners }: Domain, more: readonly PeeringEntry[] = []): Ted {
+  return more.length === 0 ? ted : new Ted({ ...content, peerings: [...content.peerings, ...more] }, owners);
+}
+
+/** The schema reads numbers from text too, and so can tell the name 007 from 7, and the area 49.0000 from 49. */
+function readDomainSource(file: string): Source {
+  return readSource(file, { keepNumerals: true });
 }
 
 /** A domain from a value shaped like a domain file. Errors start with `label`. */
 export function parseDomain(value: unknown, label: string): Ted {
-  return tedOf(labelled(value, label));
+  return domainOf(labelled(value, label)).ted;
 }
 
 export function loadDomain(path: string): Ted {
-  return tedOf(readSource(path));
+  return domainOf(readDomainSource(path)).ted;
 }
 
 function domainFilesIn(folder: string): string[] {
@@ -40,14 +58,25 @@ function domainFilesIn(folder: string): string[] {
   return names.sort().map((name) => join(folder, name));
 }
 
+/** One line serves better than a list of the fields that some other kind of file lacks. */
+function refuseStranger(file: string, { value }: Source): void {
+  const fields = Object.keys(domainFileSchema.shape);
+  const keys = typeof value === 'object' && value !== null && !Array.isArray(value) ? Object.keys(value) : [];
+  if (keys.some((key) => closest(key, fields))) return;
+  throw new InputError(
+    `${file}: is not a domain file, since it has no "domain" and no "nodes"; move it out of the folder`,
+  );
+}
+
 /** Goes on past a broken file, to report the others' problems with it. */
-function loadMembers(folder: string, problems: Problems): Member[] {
-  const members: Member[] = [];
+function loadMembers(folder: string, problems: Problems): (Member & Domain)[] {
+  const members: (Member & Domain)[] = [];
   const faults: string[] = [];
   for (const file of domainFilesIn(folder)) {
     try {
-      const source = readSource(file);
-      members.push({ file, ted: tedOf(source), report: reporter(problems, source) });
+      const source = readDomainSource(file);
+      refuseStranger(file, source);
+      members.push({ file, ...domainOf(source), report: reporter(problems, source) });
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       if (faults.push(...error.problems) > MAX_PROBLEMS) break;
@@ -57,7 +86,10 @@ function loadMembers(folder: string, problems: Problems): Member[] {
   return members;
 }
 
-/** The domain files of a folder, in the order of their names, checked against each other. */
+/**
+ * The domain files of a folder, in the order of their names, checked against each other. Where only one side lists a
+ * peering, the other gets it as inbound-only.
+ */
 export function loadNetwork(folder: string): Ted[] {
   const problems = new Problems();
   const members = loadMembers(folder, problems);
@@ -65,5 +97,6 @@ export function loadNetwork(folder: string): Ted[] {
   problems.throwIfAny();
   checkAgreement(members);
   problems.throwIfAny();
-  return members.map(({ ted }) => ted);
+  const entries = unlistedEntries(members.map(({ ted }) => ted));
+  return members.map((member) => withPeerings(member, entries.get(member.ted.id)));
 }

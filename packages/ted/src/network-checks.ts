@@ -1,4 +1,5 @@
 import { type Report, unknownNode } from './domain-checks.ts';
+import type { PeeringEntry } from './domain-file.ts';
 import type { DomainId } from './domain-id.ts';
 import { shown } from './input/words.ts';
 import type { Ted } from './ted.ts';
@@ -29,24 +30,23 @@ function listingKey(home: DomainId, from: string, neighbour: DomainId, to: strin
   return `${home} ${from} ${neighbour} ${to}`;
 }
 
-function returnPeering({ as, area }: Ted, { from, to, outbound, te }: Peering): string {
-  const entry = JSON.stringify({ from: to, to: from, as, area, metric: outbound ? te : 1 });
-  return outbound
-    ? `${entry} to its peerings, with "inboundOnly": true if it sends nothing back`
-    : `${entry} to its peerings`;
+function listingsOf(teds: readonly Ted[]): Set<string> {
+  return new Set(
+    teds.flatMap(({ id, peerings }) => peerings.map(({ from, domain, to }) => listingKey(id, from, domain, to))),
+  );
 }
 
 class Agreement {
   readonly #byId = new Map<DomainId, Member>();
   readonly #homes = new Map<string, Member[]>();
-  readonly #listed = new Set<string>();
+  readonly #listed: ReadonlySet<string>;
 
   constructor(members: readonly Member[]) {
+    this.#listed = listingsOf(members.map(({ ted }) => ted));
     for (const member of members) {
-      const { id, nodes, peerings } = member.ted;
+      const { id, nodes } = member.ted;
       this.#byId.set(id, member);
       for (const node of nodes) this.#homes.set(node.id, [...(this.#homes.get(node.id) ?? []), member]);
-      for (const { from, domain, to } of peerings) this.#listed.add(listingKey(id, from, domain, to));
     }
   }
 
@@ -72,16 +72,18 @@ class Agreement {
     report(['nodes', ted.vertexOf(from) ?? 0, 'areas'], `${neighbour.file} has no node ${from}; ${fix}`);
   }
 
-  checkPeering({ ted, report }: Member, peering: Peering, index: number): void {
-    const { from, to, domain } = peering;
+  checkPeering({ report }: Member, peering: Peering, index: number): void {
+    const { to, toAddress, domain } = peering;
     const neighbour = this.#byId.get(domain);
     const homes = this.#homes.get(to) ?? [];
     if (neighbour && homes.includes(neighbour)) {
-      if (this.#listed.has(listingKey(domain, to, ted.id, from))) return;
-      report(
-        ['peerings', index],
-        `${neighbour.file} does not list this peering back; add ${returnPeering(ted, peering)}`,
-      );
+      const owner = neighbour.ted.nodes[neighbour.ted.vertexOfAddress(toAddress ?? to) ?? -1];
+      if (owner && owner.id !== to) {
+        report(
+          ['peerings', index, 'toAddress'],
+          `in ${neighbour.file}, ${toAddress} belongs to node ${owner.id}, not to ${to}`,
+        );
+      }
     } else if (homes.length > 0) {
       const [{ ted: home, file }] = homes;
       const fix = `write "as": ${home.as}${home.area ? `, "area": "${home.area}"` : ' and no "area"'}`;
@@ -102,4 +104,19 @@ export function checkAgreement(members: readonly Member[]): void {
       else agreement.checkPeering(member, peering, index);
     }
   }
+}
+
+/** By domain, the peerings that only its neighbours list. They run one way, and it must know them as its entries. */
+export function unlistedEntries(teds: readonly Ted[]): Map<DomainId, PeeringEntry[]> {
+  const listed = listingsOf(teds);
+  const entries = new Map(teds.map(({ id }): [DomainId, PeeringEntry[]] => [id, []]));
+  for (const { id, as, area, peerings } of teds) {
+    for (const { from, to, domain, outbound } of peerings) {
+      const back = listingKey(domain, to, id, from);
+      if (!outbound || listed.has(back)) continue;
+      listed.add(back);
+      entries.get(domain)?.push({ from: to, to: from, as, area, inboundOnly: true });
+    }
+  }
+  return entries;
 }

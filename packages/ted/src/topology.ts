@@ -30,7 +30,7 @@ export interface Peering extends LinkAttributes {
   readonly from: string;
   readonly to: string;
   readonly domain: DomainId;
-  /** False where it only agrees to the neighbour's direction. */
+  /** False where traffic only comes in by it. */
   readonly outbound: boolean;
   readonly interfaceId: number;
   readonly fromAddress?: string;
@@ -51,7 +51,7 @@ export type Topology = MultiGraph<{ readonly vertex: number; readonly node: TedN
 const NO_SRLGS: readonly number[] = Object.freeze([]);
 
 export function attributesOf(link: Omit<LinkEntry, 'from' | 'to'>): LinkAttributes {
-  const te = link.metric ?? link.igpMetric ?? 0;
+  const te = link.metric ?? link.igpMetric ?? 1;
   return {
     te,
     igp: link.igpMetric ?? te,

@@ -4,7 +4,7 @@ import { parseJson } from './json.ts';
 import type { Source } from './source.ts';
 import { readText } from './text.ts';
 import { validate } from './validate.ts';
-import { parseYaml } from './yaml.ts';
+import { parseYaml, type YamlOptions } from './yaml.ts';
 
 /** One line of a JSON Lines file, numbered from 1. */
 export type JsonLine<T> =
@@ -16,10 +16,11 @@ function isJson(file: string, text: string): boolean {
   return /\.json$/i.test(file) || /^\s*[{[]/.test(text);
 }
 
-export function readSource(file: string): Source {
+export function readSource(file: string, options: YamlOptions = {}): Source {
   const text = readText(file);
   if (text.trim() === '') throw new InputError(`${file}: is empty`);
-  return (isJson(file, text) ? parseJson : parseYaml)({ file, text, firstLine: 1 });
+  const excerpt = { file, text, firstLine: 1 };
+  return isJson(file, text) ? parseJson(excerpt) : parseYaml(excerpt, options);
 }
 
 /** A JSON or YAML file. Build the schema from `z.strictObject`, so that an unknown field is an error. */

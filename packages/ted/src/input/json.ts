@@ -1,6 +1,15 @@
 import { type ParseErrorCode, printParseErrorCode, visit } from 'jsonc-parser';
 import { InputError } from './input-error.ts';
-import { describeProblem, type Excerpt, MAX_DEPTH, type Path, placeAt, type Source, TOO_DEEP } from './source.ts';
+import {
+  describeProblem,
+  type Excerpt,
+  MAX_DEPTH,
+  type Path,
+  pastingHint,
+  placeAt,
+  type Source,
+  TOO_DEEP,
+} from './source.ts';
 import { shown } from './words.ts';
 
 const LENIENT = { allowTrailingComma: true } as const;
@@ -95,7 +104,7 @@ function parseCarefully(excerpt: Excerpt): unknown {
         key = name;
       },
       onError: (code, offset, length) =>
-        fail(offset, [], syntaxCause(code, excerpt.text.slice(offset, offset + length))),
+        fail(offset, [], syntaxCause(code, excerpt.text.slice(offset, offset + length)) + pastingHint(excerpt, offset)),
     },
     LENIENT,
   );
@@ -123,6 +132,9 @@ function offsetsOf(text: string, paths: readonly Path[]): number[] {
     {
       onObjectBegin: onValue,
       onArrayBegin: onValue,
+      // The scanner resumes after a skipped part only if it has these to call.
+      onObjectEnd: () => undefined,
+      onArrayEnd: () => undefined,
       onLiteralValue: (_value, ...place) => onValue(...place),
       onObjectProperty: (name, offset, _length, _line, _column, pathOf) => reach([...pathOf(), name], offset),
     },

@@ -18,7 +18,7 @@ export function scalar<T>(what: string, read: (written: string | number) => T | 
 }
 
 /** Commas are refused: "1,500" is 1500 to some people and 1.5 to others. */
-const NUMERAL = /^(?:[+-]?\d+(?:\.\d+)?(?:e[+-]?\d+)?|0x[\da-f]+)$/i;
+const NUMERAL = /^(?:[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?|0x[\da-f]+)$/i;
 
 function numberWithin(written: string | number, low: number, high: number): number | undefined {
   const value = typeof written === 'number' || NUMERAL.test(written) ? Number(written) : Number.NaN;
@@ -40,11 +40,23 @@ export function integerSchema(low: number, high: number): Scalar<number> {
   return scalar(`a whole number from ${low} to ${high}`, (written) => integerWithin(written, low, high));
 }
 
-/** Names are composed (NFC), so that an accent compares equal however it was typed. */
+/** Names are composed (NFC) and get plain spaces, so that they compare equal however they were typed. */
 export const nameSchema = scalar('a name of 1 to 255 characters', (written) => {
-  const name = String(written).normalize();
+  const name = String(written)
+    .normalize()
+    .replace(/\p{Zs}/gu, ' ');
   return name.length >= 1 && name.length <= 255 ? name : undefined;
 });
+
+const FLAG_WORDS: ReadonlyMap<string, boolean> = new Map([
+  ...['true', 'yes', 'on'].map((word) => [word, true] as const),
+  ...['false', 'no', 'off'].map((word) => [word, false] as const),
+]);
+
+/** YAML 1.1 and spreadsheets have more words for true and false. Any other value is left as it is. */
+export function readFlag(written: unknown): unknown {
+  return typeof written === 'string' ? (FLAG_WORDS.get(written.trim().toLowerCase()) ?? written) : written;
+}
 
 /** A capital B would mean bytes, so it is refused. */
 const BANDWIDTH = /^(\d+(?:\.\d+)?(?:[eE][+-]?\d+)?)\s*([kKmMgGtT]?)(?:bps|b\/s|b|[bB]its?(?:\/s)?)?$/;

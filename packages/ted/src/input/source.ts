@@ -31,6 +31,13 @@ export function placeAt({ file, text, firstLine }: Excerpt, offset: number): str
   return `${file}:${line}:${offset - lineStart + 1}`;
 }
 
+/** The end of a syntax error's message, where its line shows signs of having been copied from a web page. */
+export function pastingHint({ text }: Excerpt, offset: number): string {
+  const [line] = text.slice(text.lastIndexOf('\n', offset) + 1).split('\n', 1);
+  if (line.startsWith('```')) return '; remove the Markdown fence';
+  return line.includes('\u00a0') ? '; this line has a no-break space, where a plain one may be needed' : '';
+}
+
 /** A value that came from no file. */
 export function labelled(value: unknown, label: string): Source {
   return { value, placesOf: (paths) => paths.map(() => label) };

@@ -1,6 +1,6 @@
-import { type Document, isMap, isNode, isScalar, isSeq, parseDocument, type YAMLError } from 'yaml';
+import { type Document, isMap, isNode, isScalar, isSeq, parseDocument, visit, type YAMLError } from 'yaml';
 import { InputError } from './input-error.ts';
-import { type Excerpt, MAX_DEPTH, type Path, placeAt, type Source, TOO_DEEP } from './source.ts';
+import { type Excerpt, MAX_DEPTH, type Path, pastingHint, placeAt, type Source, TOO_DEEP } from './source.ts';
 
 /** The parser needs about a hundred times the text's size in memory. */
 const MAX_MEBIBYTES = 4;
@@ -12,6 +12,19 @@ const SYNTAX_CAUSES: Readonly<Record<string, string>> = {
   MULTIPLE_DOCS: 'a second YAML document starts here; a file holds only one',
   RESOURCE_EXHAUSTION: TOO_DEEP,
 };
+
+export interface YamlOptions {
+  /** A number that would print otherwise than it is written, such as 007 or 1.10, stays text. */
+  readonly keepNumerals?: boolean;
+}
+
+function restoreNumerals(document: Document): void {
+  visit(document, {
+    Scalar(_key, node): void {
+      if (typeof node.value === 'number' && node.source !== String(node.value)) node.value = node.source;
+    },
+  });
+}
 
 /** A field's place is that of its key. */
 function offsetOf(document: Document, path: Path): number {
@@ -48,10 +61,11 @@ function expand(document: Document, file: string): unknown {
 }
 
 function syntaxError(excerpt: Excerpt, { code, message, pos }: YAMLError): InputError {
-  return new InputError(`${placeAt(excerpt, pos[0])}: ${SYNTAX_CAUSES[code] ?? `not valid YAML: ${message}`}`);
+  const cause = SYNTAX_CAUSES[code] ?? `not valid YAML: ${message}${pastingHint(excerpt, pos[0])}`;
+  return new InputError(`${placeAt(excerpt, pos[0])}: ${cause}`);
 }
 
-export function parseYaml(excerpt: Excerpt): Source {
+export function parseYaml(excerpt: Excerpt, { keepNumerals }: YamlOptions): Source {
   const { file, text } = excerpt;
   if (text.length > MAX_MEBIBYTES * 2 ** 20) {
     throw new InputError(`${file}: is larger than the limit of ${MAX_MEBIBYTES} MiB for YAML; write it as JSON`);
@@ -59,6 +73,7 @@ export function parseYaml(excerpt: Excerpt): Source {
   const document = parseDocument(text, { merge: true, prettyErrors: false, logLevel: 'error' });
   // Later syntax errors mostly follow from the first.
   if (document.errors.length > 0) throw syntaxError(excerpt, document.errors[0]);
+  if (keepNumerals) restoreNumerals(document);
   const value = expand(document, file);
   checkExpansion(value, file);
   return { value, placesOf: (paths) => paths.map((path) => placeAt(excerpt, offsetOf(document, path))) };
