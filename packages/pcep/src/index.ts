@@ -2,6 +2,7 @@ export { AddressError, addressToBytes, bytesToAddress, canonicalAddress } from '
 export * from './codec/errors.ts';
 export { Framer } from './codec/framer.ts';
 export { decodeMessage, encodeMessage } from './codec/message.ts';
+export * from './grammar/index.ts';
 export * from './model/code-points.ts';
 export * from './model/error-codes.ts';
 export * from './model/error-words.ts';
@@ -9,4 +10,7 @@ export * from './model/flags.ts';
 export * from './model/objects.ts';
 export * from './model/subobjects.ts';
 export * from './model/tlvs.ts';
+export * from './p2mp/compression.ts';
+export { fragmentMessage } from './p2mp/fragmentation.ts';
+export * from './p2mp/reassembly.ts';
 export * from './session/index.ts';

@@ -1,6 +1,6 @@
 import { HEADER_LENGTH, isKnownMessageType } from '../model/code-points.ts';
 import type { Message, PcepObject } from '../model/objects.ts';
-import { splitUnits } from '../model/units.ts';
+import { hasFragmentFlag, splitUnits } from '../model/units.ts';
 import { PcepDecodeError, type Salvage } from './errors.ts';
 import { readVersion, writeVersion } from './object-bodies.ts';
 import { readObject, writeObject } from './objects.ts';
@@ -54,11 +54,11 @@ function readObjects(reader: Reader, type: number): Message {
   throw new PcepDecodeError(offset, reason, code, salvage(message, faults));
 }
 
-/** Undefined where a fault lies outside every request. */
+/** Undefined where a fault lies outside every request, or in a fragment, whose fellows would pass for the whole. */
 function salvage(message: Message, faults: ReadonlyMap<PcepObject, RequestFault>): Salvage | undefined {
   const spoiled = (objects: PcepObject[]): boolean => objects.some((object) => faults.has(object));
   const { preamble, units } = splitUnits(message);
-  if (spoiled(preamble)) return undefined;
+  if (spoiled(preamble) || hasFragmentFlag(message.type, units.filter(spoiled).flat())) return undefined;
   const echo = units
     .filter(spoiled)
     .flatMap(([head]) => (head.kind === 'rp' || head.kind === 'srp' ? [{ ...head, processingRule: false }] : []));

@@ -1,4 +1,5 @@
 import { MessageType } from './code-points.ts';
+import { LspFlag, RpFlag } from './flags.ts';
 import type { Message, PcepObject } from './objects.ts';
 
 /** A message cut into its requests, responses, reports, updates or initiations. */
@@ -8,7 +9,7 @@ export interface Units {
   units: PcepObject[][];
 }
 
-export function isStatefulType(type: number): boolean {
+function isStatefulType(type: number): boolean {
   return type === MessageType.PCRpt || type === MessageType.PCUpd || type === MessageType.PCInitiate;
 }
 
@@ -29,4 +30,30 @@ export function splitUnits({ type, objects }: Message): Units {
     current.push(object);
   }
   return { preamble, units };
+}
+
+export function canFragment(type: number): boolean {
+  return type === MessageType.PCReq || type === MessageType.PCRep || isStatefulType(type);
+}
+
+/** The head is what every fragment of a unit repeats: its RP, or its SRP and LSP objects. */
+export function splitHead(unit: readonly PcepObject[]): { head: PcepObject[]; body: PcepObject[] } {
+  const lspAt = unit[0].kind === 'srp' ? unit.findIndex(({ kind }) => kind === 'lsp') : -1;
+  if (lspAt < 0) return { head: [unit[0]], body: unit.slice(1) };
+  return { head: [unit[0], unit[lspAt]], body: unit.slice(1).toSpliced(lspAt - 1, 1) };
+}
+
+/** In a PCReq or PCRep the LSP object's F flag means nothing (RFC 8623, 7.1). */
+export function hasFragmentFlag(type: number, objects: readonly PcepObject[]): boolean {
+  return isStatefulType(type)
+    ? objects.some((object) => object.kind === 'lsp' && object.flags & LspFlag.Fragment)
+    : objects.some((object) => object.kind === 'rp' && object.flags & RpFlag.Fragment);
+}
+
+export function withFragmentFlag(head: readonly PcepObject[], more: boolean): PcepObject[] {
+  return head.map((object) => {
+    if (object.kind !== 'rp' && object.kind !== 'lsp') return object;
+    const mask = object.kind === 'rp' ? RpFlag.Fragment : LspFlag.Fragment;
+    return { ...object, flags: (more ? object.flags | mask : object.flags & ~mask) >>> 0 };
+  });
 }
