@@ -250,6 +250,21 @@ describe('a bus endpoint', () => {
     expect(clock.pending).toBe(0);
   });
 
+  it.each([
+    ['the only subscriber has left', false, 'nobody listens'],
+    ['the peer has come, too late for our Open', true, 'the bus lost a message'],
+  ])('ends an unanswered dial before the deadline once %s', async (_, peerComes, cause) => {
+    const [bus, clock] = [new InProcessBus(), new ManualClock()];
+    const unsubscribe = bus.subscribe('hpce.>', () => undefined);
+    const dialling = (await pce(bus, 'as64500')).endpoint.dial('parent', { clock });
+    await settle(bus);
+    if (peerComes) await pce(bus, 'parent');
+    else unsubscribe();
+    clock.advance(250);
+    await expect(dialling).rejects.toThrow(cause);
+    expect(clock.pending).toBe(0);
+  });
+
   it('refuses other clusters, itself, a PCE that only dials, and names that are not one token', async () => {
     const bus = new InProcessBus();
     await pce(bus, 'parent', { cluster: 'other' });

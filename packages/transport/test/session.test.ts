@@ -37,7 +37,11 @@ async function overBuses(near: Bus, far: Bus, options: AcceptOptions): Promise<S
   const child = await BusEndpoint.open(near, { cluster: 'test', name: 'as64500' });
   const parent = await BusEndpoint.open(far, { ...options, cluster: 'test', name: 'parent' });
   onTestFinished(() => child.close());
-  return { dial: (dialOptions) => child.dial('parent', dialOptions), close: () => parent.close() };
+  const close = async (): Promise<void> => {
+    parent.close();
+    await far.flush();
+  };
+  return { dial: (dialOptions) => child.dial('parent', dialOptions), close };
 }
 
 function carriesSessions(serve: Serve, names: [dialler: string, acceptor: string]): void {

@@ -90,7 +90,7 @@ export class BusChannel extends BatchingChannel {
 
   #sendNumbered(envelope: EnvelopeFields): void {
     this.#lastSent = (this.#lastSent + 1) >>> 0;
-    this.#link.publish({ ...envelope, sequence: this.#lastSent, stream: this.#stream });
+    this.#link.publish({ sequence: this.#lastSent, stream: this.#stream, ...envelope });
   }
 
   #drop(cause: string): void {

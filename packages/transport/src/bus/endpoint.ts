@@ -18,6 +18,7 @@ import {
 
 /** How many ended sessions are remembered, so that a late copy of a CONNECT cannot start one again. */
 const ENDED_SESSIONS_KEPT = 1024;
+const KNOCK_MS = 250;
 const NAME = /^[\w-]{1,64}$/;
 
 export interface BusEndpointOptions extends Partial<AcceptOptions> {
@@ -84,10 +85,11 @@ export class BusEndpoint {
     const obstacle = this.#obstacleToDialling(checkName(peer));
     if (obstacle) throw new DialError(`Cannot open a session with ${peer}: ${obstacle}`);
     const id = newId();
-    this.#publish(peer, { kind: Kind.CONNECT, session: id });
+    const stopKnocking = this.#knock(peer, id, options.clock ?? this.#clock);
     this.#dialled.set(peer, id);
     const channel = this.#openChannel(peer, id);
-    return this.#track(await dialOver(channel, peer, { clock: this.#clock, onError: this.#report, ...options }));
+    const dialling = dialOver(channel, peer, { clock: this.#clock, onError: this.#report, ...options });
+    return this.#track(await dialling.finally(stopKnocking));
   }
 
   /** Sends opaque bytes, in order with what our sessions send to that peer. Nobody confirms that they arrived. */
@@ -108,6 +110,17 @@ export class BusEndpoint {
   /** The largest payload that one envelope can carry. */
   get #room(): number {
     return this.#bus.maxPayload - ENVELOPE_OVERHEAD;
+  }
+
+  /** Repeats the CONNECT: nothing bounces if it reached a peer that was just leaving, or only a monitor of the bus. */
+  #knock(peer: string, id: string, clock: Clock): Cancel {
+    let cancel: Cancel;
+    const knock = (): void => {
+      this.#publish(peer, { kind: Kind.CONNECT, session: id });
+      cancel = clock.after(KNOCK_MS, knock);
+    };
+    knock();
+    return (): void => cancel();
   }
 
   #obstacleToDialling(peer: string): string | undefined {
@@ -171,7 +184,7 @@ export class BusEndpoint {
   #openChannel(peer: string, id: string): BusChannel {
     const channel = new BusChannel(peer, {
       room: () => this.#room,
-      publish: (envelope) => this.#publish(peer, { ...envelope, session: id }),
+      publish: (envelope) => this.#publish(peer, { session: id, ...envelope }),
       forget: () => this.#forget(peer, id),
     });
     this.#channels.set(`${peer}.${id}`, channel);
