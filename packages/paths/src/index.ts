@@ -3,6 +3,20 @@ export { type ParetoPath, type ParetoQuery, paretoPaths } from './constrained/pa
 export type { ArcLimit, ConstrainedTree, PathBound, TreeBound, TreeProblem } from './constrained/problem.ts';
 export { solveTree } from './constrained/solve-tree.ts';
 export { buildDigraph, type Digraph, reversed, sumOver } from './digraph.ts';
+export { diversePaths } from './diverse/diverse-paths.ts';
+export { diverseTrees } from './diverse/diverse-trees.ts';
+export type {
+  Demand,
+  DiversePaths,
+  DiversePathsProblem,
+  DiverseTrees,
+  DiverseTreesProblem,
+  TerminalPair,
+} from './diverse/problem.ts';
+export { buildRisks, type Risks, sharedRisks } from './diverse/risks.ts';
+export { countPathSets } from './path-sets/count.ts';
+export { enumeratePathSets, type PathSet } from './path-sets/enumerate.ts';
+export { type Trimmed, type TrimQuery, trimPaths } from './path-sets/trim.ts';
 export { parentArcs, pathTo, type ShortestPaths, shortestPaths } from './shortest-paths.ts';
 export type { SteinerProblem, SteinerTree } from './steiner/problem.ts';
 export { solveSteiner } from './steiner/solve.ts';

@@ -1,10 +1,13 @@
-import type { Budget } from '../budget.ts';
+import { Budget } from '../budget.ts';
 import { type Digraph, reversed } from '../digraph.ts';
 import { pathTo, shortestPaths } from '../shortest-paths.ts';
 import { VertexHeap } from '../vertex-heap.ts';
 import { LabelSearch } from './label-search.ts';
 import type { PathBound } from './problem.ts';
 import { ROUNDING, type Rules } from './rules.ts';
+
+/** A single path may search this long whatever the budget, which only contrived weights ever use up. */
+const PATH_ALLOWANCE_MS = 100;
 
 /** What is left of a problem once the path bounds have ruled out arcs and terminals. */
 export interface Reach {
@@ -17,6 +20,12 @@ export interface Reach {
 /** The steps of one run of Dijkstra over the whole graph. */
 export function sweepSteps(graph: Digraph): number {
   return 100 + 2 * graph.tail.length + 4 * graph.vertexCount;
+}
+
+/** `budget`, or what a single path may always take if that is more. */
+export function pathAllowance(budget: Budget): Budget {
+  const allowance = new Budget(PATH_ALLOWANCE_MS, budget);
+  return allowance.stepsLeft > budget.stepsLeft ? allowance : budget;
 }
 
 /** `weight`, with the arcs taken out that `cost` takes out. */

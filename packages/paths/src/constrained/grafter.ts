@@ -11,6 +11,8 @@ export interface Style {
   readonly price: (arc: number) => number;
   /** The extra price of an arc that pushes another out of a full arc limit. */
   readonly eviction: number;
+  /** What the whole path from the root to `top` pays for each arc, held or not, given the arc after it or -1. */
+  readonly tollFor?: (top: number) => (arc: number, next: number) => number;
 }
 
 /** Joins terminals and loose pieces to a draft, each by the cheapest path that keeps the limits and bounds. */
@@ -108,16 +110,22 @@ export class Grafter {
     const limits = this.#allowance(top);
     const surcharge = evicting ? style.eviction : Infinity;
     const estimate = discounted ? draft.distance : undefined;
+    const toll = style.tollFor?.(top);
     const price = (arc: number, label: number): number => {
       const held = draft.parentArc[head[arc]] === arc;
-      if (held && discounted && !estimate) return 0;
-      return style.price(arc) + (held ? 0 : this.#crowding(arc, label, surcharge));
+      const due = toll ? toll(arc, search.arc[label]) : 0;
+      if (held && discounted && !estimate) return due;
+      return due + style.price(arc) + (held ? 0 : this.#crowding(arc, label, surcharge));
     };
+    const arrived = (label: number): boolean =>
+      toll ? search.vertex[label] === this.#rules.problem.root : this.#joins(label, limits);
     search.start({ source: top, price, limits, ahead: draft.least, estimate, maxPerVertex: LABELS_PER_VERTEX });
     let label = search.next();
-    for (; label >= 0 && !this.#joins(label, limits); label = search.next()) search.extend(label);
+    for (; label >= 0 && !arrived(label); label = search.next()) search.extend(label);
     draft.steps += 20 + search.steps;
-    return label >= 0 && search.arc[label] >= 0 ? search.arcsBack(label) : undefined;
+    const path = label < 0 ? [] : search.arcsBack(label);
+    const firstNew = path.findIndex((arc) => draft.parentArc[head[arc]] !== arc);
+    return firstNew < 0 ? undefined : path.slice(firstNew);
   }
 
   #joins(label: number, limits: readonly number[]): boolean {

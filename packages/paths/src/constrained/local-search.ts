@@ -5,9 +5,8 @@ import { Dice, scatter } from './dice.ts';
 import { Draft } from './draft.ts';
 import { Grafter, type Style } from './grafter.ts';
 import { compareScores, type Incumbent, type Rules, type ScoredTree } from './rules.ts';
+import { tearNear } from './tear.ts';
 
-/** The most tree vertices that one round tears out. */
-const RUIN_SIZE = 8;
 /** Rounds without gain, per terminal, after which the search gives up. */
 const PATIENCE = 60;
 /** How much worse than the best tree the search may wander, as a share of one terminal's part of the objective. */
@@ -98,39 +97,15 @@ export class LocalSearch {
   /** Cuts the tree apart near one vertex. Returns the pieces, and a few unserved terminals, in the order to graft. */
   #ruin(tree: ScoredTree): number[] {
     const { graph } = this.#rules;
-    const draft = this.#draft;
     const dice = this.#dice;
     const unserved = tree.served.length < this.#reach.terminals.length ? this.#unserved() : [];
     const hopeful = dice.next() < 0.4 || tree.arcs.length === 0 ? dice.shuffled(unserved).slice(0, 2) : [];
     const centre = hopeful[0] ?? graph.head[tree.arcs[dice.below(tree.arcs.length)]];
-    const victims = this.#near(centre, 1 + dice.below(1 + dice.below(RUIN_SIZE)));
-    const whole = victims.length > 1 || dice.next() < 0.5;
-    const pieces = new Set(victims.flatMap((vertex) => (whole ? [vertex, ...draft.children(vertex)] : [vertex])));
-    pieces.delete(this.#rules.problem.root);
-    const parents = [...pieces].map((vertex) => graph.tail[draft.parentArc[vertex]]);
-    for (const vertex of pieces) draft.cut(vertex);
-    for (const parent of parents) draft.trim(parent);
-    return [...hopeful, ...dice.shuffled([...pieces])];
+    return [...hopeful, ...tearNear(this.#rules, this.#draft, dice, centre)];
   }
 
   #unserved(): number[] {
     return this.#reach.terminals.filter((terminal) => !this.#draft.serves(terminal));
-  }
-
-  /** Up to `count` attached vertices, those from which fewest arcs lead to `centre`, more or less. */
-  #near(centre: number, count: number): number[] {
-    const { inStart, inArcs, tail } = this.#rules.graph;
-    const seen = new Set([centre]);
-    const found: number[] = [];
-    for (const vertex of seen) {
-      const chosen = vertex === centre || this.#dice.next() < 0.7;
-      if (this.#draft.attached[vertex] && chosen && found.push(vertex) === count) break;
-      for (let slot = inStart[vertex]; slot < inStart[vertex + 1]; slot++) {
-        if (this.#reach.cost[inArcs[slot]] < Infinity) seen.add(tail[inArcs[slot]]);
-      }
-    }
-    this.#draft.steps += 8 * seen.size;
-    return found;
   }
 
   #harvest(budget: Budget): ScoredTree {

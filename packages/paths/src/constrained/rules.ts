@@ -97,6 +97,11 @@ export class Rules {
     return { arcs, cost, served, distances, unserved: this.terminals.length - served.length, excess, ...measures };
   }
 
+  unserved(tree: ScoredTree): number[] {
+    const served = new Set(tree.served);
+    return this.terminals.filter((terminal) => !served.has(terminal));
+  }
+
   /** The weight of the path to each vertex of the arborescence. The next call overwrites the array. */
   depths(arborescence: readonly number[], weight: Float64Array): Float64Array {
     const { tail, head } = this.graph;

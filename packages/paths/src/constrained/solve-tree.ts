@@ -2,14 +2,11 @@ import { Budget } from '../budget.ts';
 import { sumOver } from '../digraph.ts';
 import { pathTo, shortestPaths } from '../shortest-paths.ts';
 import { solveSteiner } from '../steiner/solve.ts';
-import { masked, type Reach, sweepSteps } from './allowed-paths.ts';
+import { masked, pathAllowance, type Reach, sweepSteps } from './allowed-paths.ts';
 import { Branching } from './branching.ts';
 import { LocalSearch } from './local-search.ts';
 import type { ConstrainedTree, PathBound, TreeProblem } from './problem.ts';
 import { Incumbent, ROUNDING, Rules, type Score, type ScoredTree } from './rules.ts';
-
-/** A single path may search this long whatever the budget, which only contrived weights ever use up. */
-const PATH_ALLOWANCE_MS = 100;
 
 interface Outcome {
   readonly tree: ScoredTree;
@@ -58,9 +55,7 @@ function search(rules: Rules, budget: Budget, start?: readonly number[]): Outcom
 }
 
 function answer(rules: Rules, tree: ScoredTree, lowerBound: number): ConstrainedTree {
-  const served = new Set(tree.served);
-  const unreachable = rules.terminals.filter((terminal) => !served.has(terminal));
-  return { arcs: tree.arcs, cost: tree.cost, lowerBound, unreachable };
+  return { arcs: tree.arcs, cost: tree.cost, lowerBound, unreachable: rules.unserved(tree) };
 }
 
 function cheapestTree(rules: Rules, budget: Budget): ConstrainedTree | undefined {
@@ -99,9 +94,8 @@ function shortestPathTree(rules: Rules, budget: Budget): ConstrainedTree | undef
 
 /** With one terminal the two objectives agree, and a tree bound is a path bound. */
 function constrainedPath(problem: TreeProblem, budget: Budget): ConstrainedTree | undefined {
-  const allowance = new Budget(PATH_ALLOWANCE_MS, budget);
   const rules = new Rules({ ...problem, objective: 'spt', treeBounds: [] });
-  const { tree, open } = search(rules, allowance.stepsLeft > budget.stepsLeft ? allowance : budget);
+  const { tree, open } = search(rules, pathAllowance(budget));
   const { treeBounds = [], pathBounds = [], graph } = problem;
   if (treeBounds.every(({ weight, max }) => sumOver(tree.arcs, weight) <= max)) {
     const least = open.reduce((bound, { value }) => Math.min(bound, value), tree.cost);

@@ -1,5 +1,6 @@
 import type { Budget } from '../budget.ts';
 import { VertexHeap } from '../vertex-heap.ts';
+import type { Dual } from './dual-ascent.ts';
 import { type Instance, sizeOf } from './instance.ts';
 
 /** After this many passes over the graph new branches stop attracting terminals, which keeps the time near linear. */
@@ -7,9 +8,9 @@ const MOST_PASSES = 30;
 
 /**
  * The shortest-path construction: joins the nearest terminal to the tree until all are in, by one Dijkstra search that
- * carries on from each new branch. Under `weight` the root must reach every terminal. Returns the arcs top down.
+ * carries on from each new branch. Returns the arcs top down, or nothing if `weight` cuts a terminal off.
  */
-export function constructTree(instance: Instance, weight: Float64Array, budget: Budget): number[] {
+export function constructTree(instance: Instance, weight: Float64Array, budget: Budget): number[] | undefined {
   const { graph, root, isTerminal } = instance;
   const { outStart, outArcs, head, tail } = graph;
   const distance = new Float64Array(graph.vertexCount).fill(Infinity);
@@ -53,5 +54,19 @@ export function constructTree(instance: Instance, weight: Float64Array, budget: 
     steps += outStart[vertex + 1] - outStart[vertex];
   }
   budget.spend(400 + graph.vertexCount + steps);
-  return arcs;
+  return missing === 0 ? arcs : undefined;
+}
+
+export function hasOnlyTerminals({ graph, terminals }: Instance): boolean {
+  return terminals.length === graph.vertexCount - 1;
+}
+
+/**
+ * A tree out of the arcs that a complete dual has paid for. Where all vertices are terminals, taking the arcs in the
+ * order they were paid for enters each cut once, so the tree is optimal.
+ */
+export function treeOfDual(instance: Instance, dual: Dual, budget: Budget): number[] | undefined {
+  const weight = (hasOnlyTerminals(instance) ? dual.paidAt : instance.cost).slice();
+  for (let arc = 0; arc < weight.length; arc++) if (dual.reducedCost[arc] > 0) weight[arc] = Infinity;
+  return constructTree(instance, weight, budget);
 }

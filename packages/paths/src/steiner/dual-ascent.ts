@@ -8,9 +8,14 @@ export interface Dual {
   readonly bound: number;
   /** What is left of each arc's cost. A tree costs at least `bound` plus this for each of its arcs. */
   readonly reducedCost: Float64Array;
+  /** For an arc with no reduced cost left, what the bound was when it came to that. */
+  readonly paidAt: Float64Array;
   /** Whether the ascent ended, so that the root reaches every terminal at no reduced cost. */
   readonly complete: boolean;
 }
+
+/** Hears that cuts round `terminal` rose by `raised` in all, and by `distance[v]` before each v of `inside` came in. */
+export type TurnObserver = (terminal: number, inside: Int32Array, distance: Float64Array, raised: number) => void;
 
 /** How far a cut may outgrow the next smallest before that one has its turn. */
 const TURN_GROWTH = 1.25;
@@ -23,7 +28,9 @@ class Ascent {
   bound = 0;
   steps = 0;
   readonly reducedCost: Float64Array;
+  readonly paidAt: Float64Array;
   readonly #instance: Instance;
+  readonly #observe: TurnObserver | undefined;
   /** For a terminal, one that reaches it at no reduced cost, or itself while it is active; otherwise -1. */
   readonly #feeder: Int32Array;
   readonly #distance: Float64Array;
@@ -37,10 +44,12 @@ class Ascent {
   #cutSize = 0;
   #raised = 0;
 
-  constructor(instance: Instance) {
+  constructor(instance: Instance, observe?: TurnObserver) {
     const { vertexCount } = instance.graph;
     this.#instance = instance;
+    this.#observe = observe;
     this.reducedCost = instance.cost.slice();
+    this.paidAt = new Float64Array(instance.cost.length);
     this.#feeder = new Int32Array(vertexCount).fill(-1);
     this.#distance = new Float64Array(vertexCount).fill(Infinity);
     this.#arcsInCut = new Int32Array(vertexCount);
@@ -54,8 +63,9 @@ class Ascent {
   turn(terminal: number, largestCut: number): number {
     const feeder = this.#grow(terminal, largestCut);
     this.#feeder[terminal] = feeder;
-    this.bound += this.#raised;
     if (this.#raised > 0) this.#charge();
+    this.bound += this.#raised;
+    this.#observe?.(terminal, this.#inside.subarray(0, this.#insideCount), this.#distance, this.#raised);
     for (let index = 0; index < this.#seenCount; index++) {
       this.#distance[this.#seen[index]] = Infinity;
       this.#arcsInCut[this.#seen[index]] = 0;
@@ -142,9 +152,11 @@ class Ascent {
       if (entered === raised) break;
       const end = inStart[vertex + 1];
       for (let arc = inStart[vertex]; arc < end; arc++) {
-        const left = distance[tail[arc]] < raised ? distance[tail[arc]] : raised;
+        const left = Math.min(distance[tail[arc]], raised);
+        if (left <= entered) continue;
         // The same sum as in the search, so that a tight arc comes to exactly zero with fractions too.
-        if (left > entered) reducedCost[arc] = entered + reducedCost[arc] - left;
+        reducedCost[arc] = entered + reducedCost[arc] - left;
+        if (reducedCost[arc] === 0) this.paidAt[arc] = this.bound + left;
       }
       this.steps += (end - inStart[vertex]) >> 1;
     }
@@ -152,8 +164,8 @@ class Ascent {
 }
 
 /** It stops early once the bound reaches `enough`, or the budget is spent. */
-export function dualAscent(instance: Instance, enough: number, budget: Budget): Dual {
-  const ascent = new Ascent(instance);
+export function dualAscent(instance: Instance, enough: number, budget: Budget, observe?: TurnObserver): Dual {
+  const ascent = new Ascent(instance, observe);
   const active = new VertexHeap();
   const { inStart, vertexCount } = instance.graph;
   for (const terminal of instance.terminals) active.push(inStart[terminal + 1] - inStart[terminal], terminal);
@@ -164,5 +176,6 @@ export function dualAscent(instance: Instance, enough: number, budget: Budget): 
     if (cutSize > 0) active.push(cutSize, terminal);
   }
   budget.spend(500 + vertexCount + ascent.steps);
-  return { bound: ascent.bound, reducedCost: ascent.reducedCost, complete: active.size === 0 };
+  const { bound, reducedCost, paidAt } = ascent;
+  return { bound, reducedCost, paidAt, complete: active.size === 0 };
 }

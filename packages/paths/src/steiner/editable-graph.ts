@@ -1,10 +1,10 @@
 import { buildDigraph } from '../digraph.ts';
-import { flagsOf, type Reduction } from './instance.ts';
-import type { SteinerProblem } from './problem.ts';
+import { type Draft, flagsOf, type Lift, type Reduction, twinsOf } from './instance.ts';
 
 /** A problem while it shrinks. Each vertex has a list of arcs each way, from which deleted arcs drop out lazily. */
 export class EditableGraph {
-  readonly root: number;
+  root: number;
+  readonly undirected: boolean;
   readonly isTerminal: Uint8Array;
   readonly tail: Int32Array;
   readonly head: Int32Array;
@@ -20,9 +20,10 @@ export class EditableGraph {
   readonly #fixed: number[] = [];
   #fixedCost = 0;
 
-  constructor({ graph, cost, root, terminals }: SteinerProblem) {
+  constructor({ graph, cost, root, terminals, undirected }: Draft) {
     const arcCount = graph.tail.length;
     this.root = root;
+    this.undirected = undirected;
     this.isTerminal = flagsOf(terminals, graph.vertexCount);
     this.isTerminal[root] = 0;
     this.tail = graph.tail.slice();
@@ -34,7 +35,7 @@ export class EditableGraph {
     this.nextOut = new Int32Array(arcCount);
     this.#origin = new Int32Array(arcCount);
     for (let arc = arcCount - 1; arc >= 0; arc--) {
-      if (cost[arc] === Infinity || graph.head[arc] === root) continue;
+      if (cost[arc] === Infinity || (graph.head[arc] === root && !undirected)) continue;
       this.#origin[arc] = arc;
       this.setHead(arc, graph.head[arc]);
       this.setTail(arc, graph.tail[arc]);
@@ -72,7 +73,7 @@ export class EditableGraph {
 
   /** What is left, numbered afresh. */
   compile(): Reduction {
-    const { firstIn, nextIn, cost, isTerminal, root } = this;
+    const { firstIn, nextIn, cost, isTerminal, root, undirected } = this;
     const renamed = new Int32Array(firstIn.length).fill(-1);
     const kept = new Int32Array(cost.length);
     const terminals: number[] = [];
@@ -97,14 +98,22 @@ export class EditableGraph {
     }
     const graph = buildDigraph(vertexCount, tails, heads);
     return {
-      instance: { graph, cost: costs, root: renamed[root], terminals, isTerminal: flagsOf(terminals, vertexCount) },
+      instance: {
+        graph,
+        cost: costs,
+        root: renamed[root],
+        terminals,
+        undirected,
+        isTerminal: flagsOf(terminals, vertexCount),
+        twin: twinsOf(graph, costs),
+      },
       fixedCost: this.#fixedCost,
-      lift: lifter(origins, this.#pairs, this.#fixed, cost.length),
+      trail: { lift: lifter(origins, this.#pairs, this.#fixed, cost.length) },
     };
   }
 }
 
-function lifter(origins: Int32Array, pairs: number[], fixed: number[], firstPair: number): Reduction['lift'] {
+function lifter(origins: Int32Array, pairs: number[], fixed: number[], firstPair: number): Lift {
   return (arcs) => {
     const waiting = fixed.concat(arcs.map((arc) => origins[arc]));
     const lifted: number[] = [];
