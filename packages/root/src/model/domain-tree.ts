@@ -1,0 +1,92 @@
+/** An AS number, with an IGP area after a slash where the area is the domain: "64500", "64500/0.0.0.1". */
+export type DomainId = string;
+
+export type DomainEdge = readonly [upstream: DomainId, downstream: DomainId];
+
+/** An AS contains its areas. */
+export function contains(outer: DomainId, inner: DomainId): boolean {
+  return outer === inner || inner.startsWith(`${outer}/`);
+}
+
+export function asOf(domain: DomainId): number {
+  return Number.parseInt(domain, 10);
+}
+
+export function domainLabel(domain: DomainId): string {
+  return `AS${domain.replace('/', ' area ')}`;
+}
+
+/** Whether a domain carries traffic between others, or the source AS numbers for which it does. */
+export type TransitPolicy = boolean | readonly number[];
+
+/** An operator always carries its own traffic. */
+export function carries(domain: DomainId, policy: TransitPolicy, sourceDomain: DomainId): boolean {
+  const sourceAs = asOf(sourceDomain);
+  return asOf(domain) === sourceAs || (typeof policy === 'boolean' ? policy : policy.includes(sourceAs));
+}
+
+/** Says why some edges are not a domain tree, if they are not. */
+export function domainTreeFault(edges: readonly DomainEdge[]): string | undefined {
+  const upstreamOf = new Map<DomainId, DomainId>();
+  for (const [upstream, downstream] of edges) {
+    const other = upstreamOf.get(downstream) ?? upstream;
+    if (other !== upstream) {
+      return `${domainLabel(downstream)} has two upstream domains, ${domainLabel(other)} and ${domainLabel(upstream)}`;
+    }
+    upstreamOf.set(downstream, upstream);
+  }
+  const tops = new Set<DomainId>();
+  for (const start of upstreamOf.keys()) {
+    const seen = new Set<DomainId>();
+    let top = start;
+    for (let above: DomainId | undefined = start; above !== undefined; above = upstreamOf.get(above)) {
+      if (seen.has(above)) return `${domainLabel(above)} lies downstream of itself`;
+      seen.add(above);
+      top = above;
+    }
+    tops.add(top);
+  }
+  return tops.size > 1 ? `it has several roots: ${[...tops].map(domainLabel).join(', ')}` : undefined;
+}
+
+/** A domain, the leaves known to lie in it, and all that lies downstream. */
+export interface DomainBranch {
+  readonly domain: DomainId;
+  readonly leaves: readonly string[];
+  readonly downstream: readonly DomainBranch[];
+}
+
+/** The part of a domain tree that hangs from `top`. */
+export function branchFrom(
+  top: DomainId,
+  edges: readonly DomainEdge[],
+  leavesOf: ReadonlyMap<DomainId, readonly string[]> = new Map(),
+): DomainBranch {
+  const next = new Set(edges.filter(([upstream]) => upstream === top).map(([, downstream]) => downstream));
+  return {
+    domain: top,
+    leaves: leavesOf.get(top) ?? [],
+    downstream: [...next].map((domain) => branchFrom(domain, edges, leavesOf)),
+  };
+}
+
+/** Leaves out the branches that lead to no leaf. */
+export function withoutBareBranches(branch: DomainBranch): DomainBranch {
+  const downstream = branch.downstream.map(withoutBareBranches);
+  return { ...branch, downstream: downstream.filter((next) => next.leaves.length + next.downstream.length > 0) };
+}
+
+/** The branch and all below it, each before those downstream of it. */
+export function branchesIn(branch: DomainBranch): DomainBranch[] {
+  return [branch, ...branch.downstream.flatMap(branchesIn)];
+}
+
+/** One domain sequence for each leaf domain, from the top down. */
+export function sequencesIn(branch: DomainBranch): DomainId[][] {
+  if (branch.downstream.length === 0) return [[branch.domain]];
+  return branch.downstream.flatMap(sequencesIn).map((sequence) => [branch.domain, ...sequence]);
+}
+
+export function edgesOfSequences(sequences: readonly (readonly DomainId[])[]): DomainEdge[] {
+  return sequences.flatMap((sequence) => sequence.slice(1).map((domain, at): DomainEdge => [sequence[at], domain]));
+}
