@@ -21,3 +21,4 @@ export { parentArcs, pathTo, type ShortestPaths, shortestPaths } from './shortes
 export type { SteinerProblem, SteinerTree } from './steiner/problem.ts';
 export { solveSteiner } from './steiner/solve.ts';
 export { VertexHeap } from './vertex-heap.ts';
+export { type Contender, solveApart } from './diverse/apart.ts';

@@ -80,6 +80,11 @@ export class Ted {
     Object.freeze(this);
   }
 
+  /** Every address that a node of the domain has. */
+  get addresses(): string[] {
+    return [...this.#owners.keys()];
+  }
+
   /** The vertex with this router id. */
   vertexOf(id: string): number | undefined {
     const key = this.#topology.hasNode(id) ? id : canonicalAddress(id);

@@ -1,0 +1,32 @@
+import { type Hop, NoPathError, type Route } from '@hpce/root';
+import type { Landscape } from '../topology/landscape.ts';
+import type { PathKeys } from './path-keys.ts';
+
+/**
+ * Puts each stretch of a route inside the domain behind a key. A stretch ends at an area border node, since the next
+ * area may reach that node too and the root must see it.
+ */
+export function hideRoute(route: Route, land: Landscape, keys: PathKeys): Route {
+  const vertices = route.map(({ node }) => land.ted.vertexOf(node));
+  const isInner = (at: number): boolean =>
+    at < route.length && !route[at].key && vertices[at] !== undefined && vertices[at - 1] !== undefined;
+  const hidden: Hop[] = [];
+  let start = 0;
+  route.forEach((hop, at) => {
+    if (isInner(at) && isInner(at + 1) && !land.isAreaBorder(vertices[at] ?? -1)) return;
+    const segment = (): Route => [{ node: route[start].node }, ...route.slice(start + 1, at + 1)];
+    hidden.push(isInner(at) ? { node: hop.node, key: keys.issue(segment()) } : hop);
+    start = at;
+  });
+  return hidden;
+}
+
+/** Opens the domain's own keys, and leaves those of others. */
+export function openRoute(route: Route, keys: PathKeys): Route {
+  return route.flatMap((hop, at) => {
+    if (!hop.key || !keys.owns(hop.key)) return [hop];
+    const segment = keys.segment(hop.key);
+    if (segment && segment[0].node === route[at - 1]?.node && segment.at(-1)?.node === hop.node) return segment.slice(1);
+    throw new NoPathError('key-unknown', `path key ${hop.key.key} of ${hop.key.pceId} is unknown or has expired`);
+  });
+}

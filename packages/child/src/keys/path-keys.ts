@@ -1,0 +1,161 @@
+import { createHash, randomInt } from 'node:crypto';
+import { NoPathError, type PathKey, type Route, recordCodec, routeText } from '@hpce/root';
+import type { Store } from '@hpce/transport';
+
+/** RFC 5520, 2.1 and 6.1. */
+export const KEY_LIFETIME_MS = 10 * 60_000;
+export const KEY_REST_MS = 30 * 60_000;
+/** A key lives this much longer than it must, so that giving it out again seldom needs a write. */
+const RENEWAL_MS = 60_000;
+const KEYS_PER_ID = 2 ** 16;
+const RANDOM_TRIES = 32;
+const DEFAULT_ID_COUNT = 16;
+
+interface Lease {
+  readonly key: PathKey;
+  readonly segment: Route;
+  /** Milliseconds since 1970, since it must hold across a restart. */
+  readonly expiresAt: number;
+}
+
+/** One write to the store. */
+interface Batch {
+  readonly leases: readonly Lease[];
+}
+
+const batchCodec = recordCodec<Batch>('KeyBatch', 1);
+
+/** In 240.0.0.0/4, which no router has, and the same on every start. */
+export function defaultPceIds(domain: string): string[] {
+  const [a, b, c, d] = createHash('sha256').update(domain).digest();
+  return Array.from({ length: DEFAULT_ID_COUNT }, (_, index) => `${240 + (a % 15)}.${b}.${c}.${(d & 0xf0) + index}`);
+}
+
+const slotOf = ({ pceId, key }: PathKey): string => `${pceId}#${key}`;
+
+export interface PathKeysOptions {
+  readonly pceIds: readonly string[];
+  /** Sealed, if anyone else can read it. */
+  readonly store: Store;
+  readonly now?: () => number;
+}
+
+/** Issues and keeps one domain's path keys (RFC 5520). */
+export class PathKeys {
+  readonly pceIds: readonly string[];
+  readonly #store: Store;
+  readonly #now: () => number;
+  /** Live and resting keys, in the order of their expiry. */
+  readonly #leases = new Map<string, Lease>();
+  readonly #bySegment = new Map<string, Lease>();
+  /** When the last key of each stored batch has rested, oldest first. */
+  readonly #batches = new Map<string, number>();
+  #unsaved: Lease[] = [];
+  #saving: Promise<unknown> = Promise.resolve();
+
+  private constructor({ pceIds, store, now = Date.now }: PathKeysOptions) {
+    this.pceIds = pceIds;
+    this.#store = store;
+    this.#now = now;
+  }
+
+  static async open(options: PathKeysOptions): Promise<PathKeys> {
+    const keys = new PathKeys(options);
+    const records = (await options.store.list('keys.')).sort((a, b) => a.revision - b.revision);
+    for (const { key, value } of records) {
+      const { leases } = batchCodec.decode(value);
+      for (const lease of leases) keys.#hold(lease);
+      keys.#noteBatch(key, leases);
+    }
+    return keys;
+  }
+
+  owns({ pceId }: PathKey): boolean {
+    return this.pceIds.includes(pceId);
+  }
+
+  /** Undefined for a key that was never issued or has expired. */
+  segment(key: PathKey): Route | undefined {
+    const lease = this.#leases.get(slotOf(key));
+    return lease && lease.expiresAt > this.#now() ? lease.segment : undefined;
+  }
+
+  /** A segment keeps its key while that lives. Nobody may learn the key before `save` has resolved. */
+  issue(segment: Route): PathKey {
+    const now = this.#now();
+    const held = this.#bySegment.get(routeText(segment));
+    if (held && held.expiresAt >= now + KEY_LIFETIME_MS) return held.key;
+    const key = held && held.expiresAt > now ? held.key : this.#freeKey(now);
+    const lease = { key, segment, expiresAt: now + KEY_LIFETIME_MS + RENEWAL_MS };
+    this.#hold(lease);
+    this.#unsaved.push(lease);
+    return key;
+  }
+
+  /** Resolves once every key issued so far is in the store. */
+  async save(): Promise<void> {
+    // Writes go one after the other, and each takes all that has gathered meanwhile.
+    const write = (): Promise<void> => this.#write();
+    const saving = this.#saving.then(write, write);
+    this.#saving = saving;
+    await saving;
+  }
+
+  async #write(): Promise<void> {
+    while (this.#unsaved.length > 0) {
+      const leases = this.#unsaved.slice(0, this.#batchSize());
+      const name = `keys.${this.#now()}-${randomInt(2 ** 40)}`;
+      await this.#store.put(name, batchCodec.encode({ leases }));
+      this.#unsaved = this.#unsaved.slice(leases.length);
+      this.#noteBatch(name, leases);
+    }
+    this.#forgetRested(this.#now());
+  }
+
+  /** Keeps a record well under the megabyte that NATS allows by default. */
+  #batchSize(): number {
+    let hops = 0;
+    const over = this.#unsaved.findIndex(({ segment }) => {
+      hops += segment.length + 2;
+      return hops > 16_000;
+    });
+    return over < 0 ? this.#unsaved.length : Math.max(1, over);
+  }
+
+  #noteBatch(name: string, leases: readonly Lease[]): void {
+    this.#batches.set(name, leases.reduce((last, { expiresAt }) => Math.max(last, expiresAt), 0) + KEY_REST_MS);
+  }
+
+  #hold(lease: Lease): void {
+    this.#leases.delete(slotOf(lease.key));
+    this.#leases.set(slotOf(lease.key), lease);
+    this.#bySegment.set(routeText(lease.segment), lease);
+  }
+
+  #forgetRested(now: number): void {
+    for (const [slot, lease] of this.#leases) {
+      if (lease.expiresAt + KEY_REST_MS > now) break;
+      this.#leases.delete(slot);
+      const text = routeText(lease.segment);
+      if (this.#bySegment.get(text) === lease) this.#bySegment.delete(text);
+    }
+    for (const [name, restedAt] of this.#batches) {
+      if (restedAt > now) break;
+      this.#batches.delete(name);
+      // A record that stays is harmless, and the next start removes it.
+      this.#store.delete(name).catch(() => undefined);
+    }
+  }
+
+  #freeKey(now: number): PathKey {
+    this.#forgetRested(now);
+    const total = this.pceIds.length * KEYS_PER_ID;
+    if (this.#leases.size >= total) throw new NoPathError('no-resources', 'it has no path key left');
+    let number = 0;
+    for (let tries = 0; ; tries++) {
+      number = tries < RANDOM_TRIES ? randomInt(total) : (number + 1) % total;
+      const key = { pceId: this.pceIds[Math.floor(number / KEYS_PER_ID)], key: number % KEYS_PER_ID };
+      if (!this.#leases.has(slotOf(key))) return key;
+    }
+  }
+}

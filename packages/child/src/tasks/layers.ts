@@ -1,0 +1,80 @@
+import { buildDigraph, type Digraph } from '@hpce/paths';
+import type { LinkMetric } from '@hpce/root';
+import { arcValues, type Passage, type Rules, type Terrain } from './rules.ts';
+
+/** A vertex of the snapshot, and how many waypoints lie behind. */
+export interface Place {
+  readonly vertex: number;
+  readonly leg: number;
+}
+
+/** One copy of the domain for each leg, joined at the waypoints, and one more vertex that leads to the `starts`. */
+export class Layers {
+  readonly graph: Digraph;
+  /** By arc: the snapshot's arc, or -1 where no link is taken. */
+  readonly real: Int32Array;
+  readonly lastLeg: number;
+  readonly top: number;
+  /** Start i is reached by arc `firstStartArc + i`. */
+  readonly firstStartArc: number;
+  readonly #terrain: Terrain;
+  readonly #tails: number[] = [];
+  readonly #heads: number[] = [];
+  readonly #real: number[] = [];
+  #vertexCount: number;
+
+  constructor(terrain: Terrain, { passages }: Rules, starts: readonly Place[] = []) {
+    this.#terrain = terrain;
+    this.lastLeg = passages.length;
+    this.top = this.at({ vertex: 0, leg: this.lastLeg + 1 });
+    this.#vertexCount = this.top + 1;
+    for (let leg = 0; leg <= this.lastLeg; leg++) this.#addLayer(leg, passages.at(leg));
+    this.firstStartArc = this.#real.length;
+    for (const start of starts) this.#add(this.top, this.at(start), -1);
+    this.graph = buildDigraph(this.#vertexCount, this.#tails, this.#heads);
+    this.real = Int32Array.from(this.#real);
+  }
+
+  at({ vertex, leg }: Place): number {
+    return leg * this.#terrain.graph.vertexCount + vertex;
+  }
+
+  /** Carries values over from the snapshot's arcs; the arcs to the starts get `atStarts`. */
+  spread(values: ArrayLike<number>, atStarts: readonly number[] = []): Float64Array {
+    const spread = new Float64Array(this.real.length);
+    for (let arc = 0; arc < this.firstStartArc; arc++) if (this.real[arc] >= 0) spread[arc] = values[this.real[arc]];
+    spread.set(atStarts, this.firstStartArc);
+    return spread;
+  }
+
+  weights(metric: LinkMetric, atStarts?: readonly number[]): Float64Array {
+    const values = arcValues(this.#terrain, metric).map((value) => (value < Infinity ? value : 0));
+    return this.spread(values, atStarts);
+  }
+
+  #add(tail: number, head: number, real: number): void {
+    this.#tails.push(tail);
+    this.#heads.push(head);
+    this.#real.push(real);
+  }
+
+  #addLayer(leg: number, next: Passage | undefined): void {
+    const { graph, linkArcCount } = this.#terrain;
+    const base = this.at({ vertex: 0, leg });
+    const adjacent = next?.strict ? new Set(next.vertices) : undefined;
+    for (let arc = 0; arc < graph.tail.length; arc++) {
+      if (adjacent && arc < linkArcCount && !adjacent.has(graph.head[arc])) continue;
+      this.#add(base + graph.tail[arc], base + graph.head[arc], arc);
+    }
+    if (!next) return;
+    for (const vertex of next.vertices) this.#add(base + vertex, this.at({ vertex, leg: leg + 1 }), -1);
+    for (const run of next.runs) {
+      let from = base + graph.tail[run[0]];
+      run.forEach((arc, index) => {
+        const to = index < run.length - 1 ? this.#vertexCount++ : this.at({ vertex: graph.head[arc], leg: leg + 1 });
+        this.#add(from, to, arc);
+        from = to;
+      });
+    }
+  }
+}

@@ -1,0 +1,97 @@
+import type { Peering as Crossing, Hop, Route } from '@hpce/root';
+import { groupBy } from '@hpce/runtime';
+import type { Ted } from '@hpce/ted';
+import type { Terrain } from '../tasks/rules.ts';
+
+/** A domain's topology, with the look-ups between routes and the snapshot's arcs. */
+export class Landscape {
+  readonly ted: Ted;
+  readonly terrain: Terrain;
+  /** The indexes of the peerings, by the vertex at which they start. */
+  readonly boundary: ReadonlyMap<number, readonly number[]>;
+
+  constructor(ted: Ted) {
+    const { snapshot, peerings } = ted;
+    this.ted = ted;
+    const areaArcs = peerings.flatMap(({ from, to }, peering) => (from === to ? [snapshot.linkArcCount + peering] : []));
+    this.terrain = { ...snapshot, areaArcs };
+    this.boundary = groupBy(peerings.keys(), (peering) => snapshot.graph.tail[snapshot.linkArcCount + peering]);
+  }
+
+  /** For a stub, the neighbour's node. */
+  nodeAt(vertex: number): string {
+    const { nodeCount } = this.terrain;
+    return vertex < nodeCount ? this.ted.nodes[vertex].id : this.ted.peerings[vertex - nodeCount].to;
+  }
+
+  arcsOutOf(vertex: number): number[] {
+    const { outStart, outArcs } = this.terrain.graph;
+    return [...outArcs.subarray(outStart[vertex], outStart[vertex + 1])];
+  }
+
+  arcsAt(vertex: number): number[] {
+    const { inStart, inArcs } = this.terrain.graph;
+    return [...this.arcsOutOf(vertex), ...inArcs.subarray(inStart[vertex], inStart[vertex + 1])];
+  }
+
+  /** The cheapest first. */
+  arcsBetween(vertex: number, node: string): number[] {
+    const { graph, te } = this.terrain;
+    return this.arcsOutOf(vertex)
+      .filter((arc) => this.nodeAt(graph.head[arc]) === node && te[arc] < Infinity)
+      .sort((a, b) => te[a] - te[b]);
+  }
+
+  /** Both directions of the links that these arcs belong to. */
+  bothWays(arcs: readonly number[]): number[] {
+    const { link } = this.terrain;
+    return arcs.flatMap((arc) => [arc - 1, arc, arc + 1].filter((other) => link[other] === link[arc]));
+  }
+
+  srlgsOf(arc: number): number[] {
+    const { srlgs, srlgStart } = this.terrain;
+    return [...srlgs.subarray(srlgStart[arc], srlgStart[arc + 1])];
+  }
+
+  isAreaBorder(vertex: number): boolean {
+    return this.boundary.get(vertex)?.some((peering) => this.ted.peerings[peering].to === this.nodeAt(vertex)) ?? false;
+  }
+
+  crossingOf(peering: number): Crossing {
+    const { from, to, domain, interfaceId } = this.ted.peerings[peering];
+    return { from, to, neighbour: domain, link: interfaceId };
+  }
+
+  peeringOf({ from, to, neighbour, link }: Crossing): number | undefined {
+    return this.boundary.get(this.ted.vertexOf(from) ?? -1)?.find((index) => {
+      const peering = this.ted.peerings[index];
+      return peering.outbound && peering.to === to && peering.domain === neighbour && peering.interfaceId === link;
+    });
+  }
+
+  hopOver(arc: number): Hop {
+    const { graph, interfaceId } = this.terrain;
+    const node = this.nodeAt(graph.head[arc]);
+    return this.arcsBetween(graph.tail[arc], node)[0] === arc ? { node } : { node, link: interfaceId[arc] };
+  }
+
+  /** Passing from one area to the next is no hop. */
+  routeOver(start: number, arcs: readonly number[]): Route {
+    const links = arcs.filter((arc) => !this.terrain.areaArcs.includes(arc));
+    return [{ node: this.nodeAt(start) }, ...links.map((arc) => this.hopOver(arc))];
+  }
+
+  /** Undefined unless the route, which holds no key, runs on today's links. Its last hop may leave the domain. */
+  arcsOf(route: Route): number[] | undefined {
+    const arcs: number[] = [];
+    for (let at = 1; at < route.length; at++) {
+      const { node, link } = route[at];
+      const from = this.ted.vertexOf(route[at - 1].node);
+      const parallel = from === undefined ? [] : this.arcsBetween(from, node);
+      const arc = parallel.find((each) => link === undefined || this.terrain.interfaceId[each] === link);
+      if (arc === undefined) return undefined;
+      arcs.push(arc);
+    }
+    return arcs;
+  }
+}
