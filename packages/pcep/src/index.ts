@@ -2,6 +2,9 @@ export { AddressError, addressToBytes, bytesToAddress, canonicalAddress } from '
 export * from './codec/errors.ts';
 export { Framer } from './codec/framer.ts';
 export { decodeMessage, encodeMessage } from './codec/message.ts';
+export * from './codec/stream.ts';
+export { messageToJson } from './display/json.ts';
+export { describeMessage } from './display/text.ts';
 export * from './grammar/index.ts';
 export * from './model/code-points.ts';
 export * from './model/error-codes.ts';

@@ -1,6 +1,6 @@
 import { type ObjectClass, PCEP_VERSION } from '../model/code-points.ts';
 import { PcepError } from '../model/error-codes.ts';
-import type { ObjectOf, OpenObject, RouteKind } from '../model/objects.ts';
+import type { ObjectOf, RouteKind } from '../model/objects.ts';
 import type { Subobject } from '../model/subobjects.ts';
 import type { Tlv } from '../model/tlvs.ts';
 import { addressLength, IPV4_LENGTH, IPV6_LENGTH } from './address.ts';
@@ -61,8 +61,8 @@ function codeCodec<Kind extends KnownObjectKind>(
   };
 }
 
-/** The common header and the OPEN object both start with three bits of version and five of flags. Returns the flags. */
-export function readVersion(reader: Reader): number {
+/** The common header and the OPEN object both start with three bits of version and five unassigned flags. */
+export function readVersion(reader: Reader): Reader {
   const byte = reader.u8();
   if (byte >>> 5 !== PCEP_VERSION) {
     throw new PcepDecodeError(
@@ -71,18 +71,11 @@ export function readVersion(reader: Reader): number {
       PcepError.UnsupportedVersion,
     );
   }
-  return byte & 0x1f;
+  return reader;
 }
 
-export function writeVersion(writer: Writer, flags = 0): Writer {
-  return writer.u8((PCEP_VERSION << 5) | writer.fit(flags, 5, 'flags'), 'the version');
-}
-
-function readOpen(r: Reader): OpenObject {
-  const flags = readVersion(r);
-  const open: OpenObject = { kind: 'open', keepalive: r.u8(), deadTimer: r.u8(), sessionId: r.u8(), tlvs: readTlvs(r) };
-  if (flags !== 0) open.flags = flags;
-  return open;
+export function writeVersion(writer: Writer): Writer {
+  return writer.u8(PCEP_VERSION << 5, 'the version');
 }
 
 /** A PLSP-ID or a label: the top 20 bits of a word. */
@@ -100,9 +93,15 @@ export const BODY_CODECS: { [Kind in KnownObjectKind]: BodyCodec<ObjectOf<Kind>>
   notification: codeCodec('notification'),
   error: codeCodec('error'),
   open: {
-    read: readOpen,
+    read: (r) => ({
+      kind: 'open',
+      keepalive: readVersion(r).u8(),
+      deadTimer: r.u8(),
+      sessionId: r.u8(),
+      tlvs: readTlvs(r),
+    }),
     write: (w, o) =>
-      writeVersion(w, o.flags).u8(o.keepalive, 'keepalive').u8(o.deadTimer, 'deadTimer').u8(o.sessionId, 'sessionId'),
+      writeVersion(w).u8(o.keepalive, 'keepalive').u8(o.deadTimer, 'deadTimer').u8(o.sessionId, 'sessionId'),
   },
   rp: {
     read: (r) => ({ kind: 'rp', flags: r.u32(), requestId: r.u32(), tlvs: readTlvs(r) }),
