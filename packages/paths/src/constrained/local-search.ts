@@ -40,7 +40,7 @@ export class LocalSearch {
       Math.max(0, ...pathBounds.map(({ limit }, at) => (limit[t] > 0 ? draft.least[at][t] / limit[t] : 1)));
     const order = this.#reach.terminals.toSorted((a, b) => urgency(b) - urgency(a));
     this.#barred.clear();
-    draft.load(arcs);
+    draft.load(arcs.filter((arc) => this.#reach.cost[arc] < Infinity));
     for (const arc of arcs) draft.trim(graph.tail[arc]);
     const style = this.#style(0, this.#incumbent.tree);
     this.#grafter.graft(order, style);
@@ -121,9 +121,11 @@ export class LocalSearch {
     let tree = rough;
     for (let sets = rules.objection(tree.arcs); sets; sets = rules.objection(tree.arcs)) {
       if (sets.length === 0) return rules.score([]);
+      // With no other way out, every acceptable tree avoids these arcs, so later rounds need not ask again.
+      if (sets.length === 1) for (const arc of sets[0]) this.#reach.cost[arc] = Infinity;
       const tried = this.#dice
         .shuffled(sets)
-        .slice(0, 4)
+        .slice(0, budget.spent ? 1 : 4)
         .map((set) => ({ set, tree: this.#avoiding(tree, set, style, budget) }));
       const best = tried.reduce((a, b) => (compareScores(b.tree, a.tree) < 0 ? b : a));
       for (const arc of best.set) this.#barred.add(arc);

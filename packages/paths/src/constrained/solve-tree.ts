@@ -1,37 +1,18 @@
 import { Budget } from '../budget.ts';
 import { sumOver } from '../digraph.ts';
-import { pathTo, shortestPaths } from '../shortest-paths.ts';
 import { solveSteiner } from '../steiner/solve.ts';
-import { masked, pathAllowance, type Reach, sweepSteps } from './allowed-paths.ts';
+import { pathAllowance } from './allowed-paths.ts';
 import { Branching } from './branching.ts';
 import { LocalSearch } from './local-search.ts';
 import type { ConstrainedTree, PathBound, TreeProblem } from './problem.ts';
 import { Incumbent, ROUNDING, Rules, type Score, type ScoredTree } from './rules.ts';
+import { shortestTree } from './shortest-tree.ts';
+import { otherStarts } from './starts.ts';
 
 interface Outcome {
   readonly tree: ScoredTree;
   /** The bounds of what the search left unexplored. */
   readonly open: readonly Score[];
-}
-
-/** The paths of least `weight` to the terminals, parents first. */
-function lightestTree(rules: Rules, reach: Reach, weight: Float64Array, budget: Budget): number[] {
-  const { parentArc } = shortestPaths(rules.graph, masked(weight, reach.cost), [rules.problem.root]);
-  budget.spend(sweepSteps(rules.graph));
-  return [...new Set(reach.terminals.flatMap((terminal) => pathTo(rules.graph, parentArc, terminal)))];
-}
-
-/** Starts that serve many terminals, or that keep the tree bounds. */
-function repairFallbacks(rules: Rules, reach: Reach, local: LocalSearch, incumbent: Incumbent, budget: Budget): void {
-  for (const { weight } of rules.pathBounds) {
-    if (incumbent.tree.served.length < reach.terminals.length)
-      local.repair(lightestTree(rules, reach, weight, budget), budget);
-  }
-  for (const { weight, max } of rules.treeBounds) {
-    if (sumOver(incumbent.tree.arcs, weight) <= max) continue;
-    const problem = { ...rules.problem, cost: masked(weight, reach.cost), terminals: reach.terminals };
-    local.repair(solveSteiner(problem, budget.share(0.3)).arcs, budget);
-  }
 }
 
 function search(rules: Rules, budget: Budget, start?: readonly number[]): Outcome {
@@ -40,16 +21,24 @@ function search(rules: Rules, budget: Budget, start?: readonly number[]): Outcom
   const branching = new Branching(rules, incumbent);
   const first = branching.step(budget.share(rules.terminals.length > 1 ? 0.25 : 0.9));
   if (first) {
-    const { reach } = first;
-    const local = new LocalSearch(rules, reach, incumbent, budget);
-    local.repair(first.arcs, budget);
-    local.repair([], budget);
-    repairFallbacks(rules, reach, local, incumbent, budget);
-    if (!incumbent.beats(first.bound)) local.improve(budget.share(0.8));
-    while (!branching.exhausted && !budget.spent) {
-      const relaxed = branching.step(budget.share(0.5));
-      if (relaxed) local.repair(relaxed.arcs, budget);
+    const local = new LocalSearch(rules, first.reach, incumbent, budget);
+    const branch = (part: Budget): void => {
+      while (!branching.exhausted && !part.spent) {
+        const relaxed = branching.step(part.share(0.5));
+        if (relaxed) local.repair(relaxed.arcs, part);
+      }
+    };
+    // A terminal left out is worse than a late answer, so the starts may overdraw the budget.
+    const overdraft = pathAllowance(budget);
+    local.repair(first.arcs, overdraft);
+    for (const arcs of otherStarts(rules, first, incumbent, budget)) {
+      local.repair(arcs, overdraft);
+      if (overdraft.spent) break;
     }
+    // Few conflicts are settled sooner by branching than the local search would give up.
+    branch(budget.share(0.15));
+    if (branching.openBounds().length > 0) local.improve(budget.share(0.8));
+    branch(budget);
   }
   return { tree: incumbent.tree, open: branching.openBounds() };
 }
@@ -112,13 +101,14 @@ function constrainedPath(problem: TreeProblem, budget: Budget): ConstrainedTree 
 /**
  * Serves as many terminals as it can, then minimises the objective. Undefined when it finds no tree for that many within
  * the tree bounds. Under `spt`, `lowerBound` is `cost` when the tree is proven best, and otherwise 0.
+ * It finishes one valid tree whatever the budget.
  */
 export function solveTree(problem: TreeProblem, budget: Budget): ConstrainedTree | undefined {
   const { arcLimits, pathBounds, treeBounds, reject, objective, terminals, root } = problem;
   const free = !(arcLimits?.length || pathBounds?.length || treeBounds?.length || reject);
   const single = new Set([root, ...terminals]).size === 2;
+  if (free) return single || objective === 'spt' ? shortestTree(problem, budget) : solveSteiner(problem, budget);
   if (single) return constrainedPath(problem, budget);
-  if (free && objective === 'mct') return solveSteiner(problem, budget);
   const rules = new Rules(problem);
   return rules.shortestPathTree ? shortestPathTree(rules, budget) : cheapestTree(rules, budget);
 }

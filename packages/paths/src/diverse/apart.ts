@@ -59,14 +59,32 @@ function moved({ problem }: Contender, graph: Digraph, places: readonly number[]
 /** No arc limit of one or more can bind a single path, unless it spans the copies of a vertex. */
 function isPath({ terminals, arcLimits = [], treeBounds = [], graph }: TreeProblem): boolean {
   const isHarmless = (arcs: readonly number[]): boolean => arcs.every((arc) => graph.tail[arc] === graph.tail[arcs[0]]);
-  return terminals.length === 1 && treeBounds.length === 0 && arcLimits.every(({ arcs, max }) => max > 0 && isHarmless(arcs));
+  return (
+    terminals.length === 1 && treeBounds.length === 0 && arcLimits.every(({ arcs, max }) => max > 0 && isHarmless(arcs))
+  );
 }
 
-function solveBoth(problems: TreeProblem[], { graph, risks }: Overlay, pairs: readonly TerminalPair[], budget: Budget): ConstrainedTree[] {
+function solveBoth(
+  problems: TreeProblem[],
+  { graph, risks }: Overlay,
+  pairs: readonly TerminalPair[],
+  budget: Budget,
+): ConstrainedTree[] {
   if (pairs.length > 0 && problems.every(isPath)) {
-    const demands = problems.map(({ cost, root, terminals, pathBounds }) => ({ cost, source: root, target: terminals[0], pathBounds }));
+    const demands = problems.map(({ cost, root, terminals, pathBounds }) => ({
+      cost,
+      source: root,
+      target: terminals[0],
+      pathBounds,
+    }));
     const found = diversePaths({ graph, risks, demands, strict: false }, budget);
-    if (found) return found.paths.map((arcs, side) => ({ arcs, cost: sumOver(arcs, problems[side].cost), lowerBound: 0, unreachable: [] }));
+    if (found)
+      return found.paths.map((arcs, side) => ({
+        arcs,
+        cost: sumOver(arcs, problems[side].cost),
+        lowerBound: 0,
+        unreachable: [],
+      }));
   }
   const trees = diverseTrees({ graph, risks, first: problems[0], second: problems[1], pairs }, budget);
   return trees
@@ -75,7 +93,12 @@ function solveBoth(problems: TreeProblem[], { graph, risks }: Overlay, pairs: re
 }
 
 /** The two trees, each in its own graph's arcs, whose paired terminals' paths share the fewest risks. */
-export function solveApart(first: Contender, second: Contender, pairs: readonly TerminalPair[], budget: Budget): ConstrainedTree[] {
+export function solveApart(
+  first: Contender,
+  second: Contender,
+  pairs: readonly TerminalPair[],
+  budget: Budget,
+): ConstrainedTree[] {
   const both = overlay(first, second);
   const problems = [first, second].map((contender, side) => moved(contender, both.graph, both.places[side]));
   return solveBoth(problems, both, pairs, budget).map((tree, side) => {

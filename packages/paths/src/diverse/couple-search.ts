@@ -1,4 +1,5 @@
 import type { Budget } from '../budget.ts';
+import { pathAllowance, sweepSteps } from '../constrained/allowed-paths.ts';
 import { Dice } from '../constrained/dice.ts';
 import { tearNear, tearOff } from '../constrained/tear.ts';
 import { sumOver } from '../digraph.ts';
@@ -11,6 +12,8 @@ const PATIENCE = 100;
 /** How much dearer than the best couple the search may wander, as a share of one terminal's part of the objective. */
 const SLACK = 1;
 const MOST_MENDED = 8;
+/** About what one pair's ideal paths take, in runs of Dijkstra. */
+const SWEEPS_AN_IDEAL = 16;
 const PLAIN: Manner = { noise: 0, intrusive: false, resigned: true };
 
 /** Builds two trees in several ways, and improves the best by tearing out a part of each and grafting it back. */
@@ -42,7 +45,7 @@ export class CoupleSearch {
   /** Rebuilds both trees as divergent trees, on their arcs and those of the exposed pairs' ideal paths. */
   diverge(budget: Budget): void {
     const { sides, ideals, problem } = this.#pairing;
-    const known = this.#pairing.seekIdeals(this.best, budget);
+    const known = this.#pairing.seekIdeals(this.best, this.#forIdeals(budget));
     const exposed = this.#pairing.exposed(this.best);
     if (this.#free.length < 2 || exposed.length === 0) return;
     const held = this.best.trees.flatMap(({ arcs }) => arcs);
@@ -66,6 +69,13 @@ export class CoupleSearch {
       if (compareCouples(next, current) <= 0 || (level && near('value') && near('total'))) current = next;
       if (this.#offer(next)) idle = 0;
     }
+  }
+
+  /** Divergent trees on the whole graph cost twice as much, so a few ideals are worth overdrawing the budget for. */
+  #forIdeals(budget: Budget): Budget {
+    const needed = this.#pairing.exposed(this.best).length * SWEEPS_AN_IDEAL * sweepSteps(this.#pairing.problem.graph);
+    const most = pathAllowance(budget);
+    return needed > budget.stepsLeft && needed < most.stepsLeft ? most.share(needed / most.stepsLeft) : budget;
   }
 
   #offer(couple: Couple): boolean {

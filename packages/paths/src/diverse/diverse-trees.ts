@@ -64,7 +64,7 @@ export function diverseTrees(problem: DiverseTreesProblem, budget: Budget): Dive
   checkPairs(problem);
   const given = problem.fixedFirst && givenTree(problem.first, problem.fixedFirst);
   const first = given ?? solveTree(problem.first, budget.share(0.1));
-  const second = solveTree(problem.second, budget.share(0.1));
+  const second = !given && problem.second === problem.first ? first : solveTree(problem.second, budget.share(0.1));
   if (!first || !second) return undefined;
   const problems = [given ? confinedTo(problem.first, given) : problem.first, problem.second];
   const sides = problems.map((each) => new Side(each, budget));

@@ -48,7 +48,8 @@ export class FlowRelaxation {
     const cost = new Float64Array(graph.tail.length);
     const carriers = new Map<number, number[]>();
     for (let arc = 0; arc < problem.graph.tail.length; arc++) {
-      cost[arc] = demands.reduce((least, demand) => Math.min(least, demand.cost[arc]), Infinity);
+      const loop = problem.graph.tail[arc] === problem.graph.head[arc];
+      cost[arc] = loop ? Infinity : demands.reduce((least, demand) => Math.min(least, demand.cost[arc]), Infinity);
       for (let slot = risks.start[arc]; slot < risks.start[arc + 1] && cost[arc] < Infinity; slot++) {
         const id = risks.ids[slot];
         const arcs = carriers.get(id);
@@ -86,10 +87,13 @@ export class FlowRelaxation {
   #placesOf(arcs: readonly number[]): Omit<Charge, 'id'> {
     const { tail, head } = this.#problem.graph;
     const hubs = [tail[arcs[0]], head[arcs[0]]].filter((v) => arcs.every((arc) => tail[arc] === v || head[arc] === v));
+    // A gate sees one direction of a link only, but it sees all the parallel arcs of that direction.
+    const twoWay = hubs.length === 2 && arcs.some((arc) => tail[arc] !== hubs[0]);
+    const gates = twoWay ? [] : hubs.map((hub) => this.#gateOf(hub, new Set(arcs)));
+    const gate = gates.find((each) => each !== undefined);
+    if (gate !== undefined) return { places: [gate], part: 1 };
     // A path takes at most one arc between two vertices.
-    if (hubs.length === 2 && hubs[0] !== hubs[1]) return { places: arcs, part: 1 };
-    const gate = hubs.length > 0 ? this.#gateOf(hubs[0], new Set(arcs)) : undefined;
-    return gate === undefined ? { places: arcs, part: 1 / arcs.length } : { places: [gate], part: 1 };
+    return { places: arcs, part: hubs.length === 2 ? 1 : 1 / arcs.length };
   }
 
   /** A gate of `vertex` that no path passes without one of `arcs`. */
@@ -102,8 +106,8 @@ export class FlowRelaxation {
     const entrance = graph.tail.length + 2 * vertex;
     const leaving = covered(graph.outStart, graph.outArcs);
     if (leaving && demands.some(({ source }) => source === vertex)) return entrance + 1;
-    if (covered(graph.inStart, graph.inArcs)) return entrance;
-    return leaving ? entrance + 1 : undefined;
+    if (covered(graph.inStart, graph.inArcs) && [...arcs].some((arc) => graph.head[arc] === vertex)) return entrance;
+    return leaving && [...arcs].some((arc) => graph.tail[arc] === vertex) ? entrance + 1 : undefined;
   }
 
   /** On a link that costs nothing the flow may run both ways, which paths would share for no gain. */

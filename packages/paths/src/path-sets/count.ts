@@ -31,5 +31,5 @@ export function countPaths(problem: SteinerProblem): Float64Array {
 /** A PathSet takes one path to each terminal that has any (RFC 7334 section 7.2). */
 export function countPathSets(problem: SteinerProblem): number {
   const paths = countPaths(problem);
-  return problem.terminals.reduce((product, terminal) => product * Math.max(1, paths[terminal]), 1);
+  return [...new Set(problem.terminals)].reduce((product, terminal) => product * Math.max(1, paths[terminal]), 1);
 }

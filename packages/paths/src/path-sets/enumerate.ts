@@ -1,8 +1,10 @@
+import { sumOver } from '../digraph.ts';
+import { parentArcs, pathTo } from '../shortest-paths.ts';
 import type { SteinerProblem } from '../steiner/problem.ts';
 import { countPaths } from './count.ts';
 
 export interface PathSet {
-  /** Each once. */
+  /** A tree, parents first. Where the paths part and meet again, one way stays. */
   readonly arcs: number[];
   readonly cost: number;
 }
@@ -11,7 +13,7 @@ export interface PathSet {
 export function enumeratePathSets(problem: SteinerProblem, first: number, end: number): PathSet {
   const { graph, cost, root } = problem;
   const paths = countPaths(problem);
-  const terminals = problem.terminals.filter((terminal) => paths[terminal] > 0);
+  const terminals = [...new Set(problem.terminals)].filter((terminal) => paths[terminal] > 0);
   const uses = new Int32Array(cost.length);
   let total = 0;
 
@@ -49,5 +51,8 @@ export function enumeratePathSets(problem: SteinerProblem, first: number, end: n
       if (taken[place] > 0) break;
     }
   }
-  return best;
+  if (best.cost === Infinity) return best;
+  const parentArc = parentArcs(graph, best.arcs);
+  const arcs = [...new Set(terminals.flatMap((terminal) => pathTo(graph, parentArc, terminal)))];
+  return { arcs, cost: sumOver(arcs, cost) };
 }

@@ -35,6 +35,7 @@ export function trimPaths({ graph, cost, entries, terminals, maxPaths }: TrimQue
       const found: Suffix[] = [];
       for (let slot = graph.outStart[vertex]; slot < graph.outStart[vertex + 1]; slot++) {
         const arc = graph.outArcs[slot];
+        if (cost[arc] === Infinity) continue;
         for (const rest of best.get(graph.head[arc]) ?? []) found.push({ cost: cost[arc] + rest.cost, arc, rest });
       }
       if (found.length > 0) best.set(vertex, found.sort((a, b) => a.cost - b.cost).slice(0, maxPaths + 1));
