@@ -66,7 +66,7 @@ class DegreeTests {
     for (let arc = firstIn[vertex]; arc >= 0; arc = nextIn[arc]) {
       if (cost[arc] === Infinity) continue;
       const rival = this.#arcBetween(tail[arc], vertex);
-      if (rival === arc) continue;
+      if (rival === arc && tail[arc] !== vertex) continue;
       if (tail[arc] === vertex || (rival >= 0 && cost[rival] <= cost[arc])) {
         this.#delete(arc);
       } else {

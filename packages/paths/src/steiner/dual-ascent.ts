@@ -134,8 +134,14 @@ class Ascent {
       const through = raised + reducedCost[arc];
       if (through >= distance[from]) continue;
       distance[from] = through;
-      if (through === raised) this.#admit(from);
-      else this.#heap.push(through, from);
+      if (through > raised) {
+        this.#heap.push(through, from);
+        continue;
+      }
+      // Rounding can swallow a tiny reduced cost, and the arc must then count as paid for.
+      if (reducedCost[arc] > 0) this.paidAt[arc] = this.bound + raised;
+      reducedCost[arc] = 0;
+      this.#admit(from);
     }
     this.steps += 2 + end - inStart[vertex];
   }
