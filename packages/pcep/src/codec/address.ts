@@ -35,8 +35,14 @@ export function parseIpv4(text: string): number {
 /** The bytes of an IPv6 address, or undefined. PCEP has no room for a zone. */
 export function parseIpv6(text: string): number[] | undefined {
   if (text.includes('%')) return undefined;
+  // ipaddr.js would read `::192.0.2.1` as `::ffff:192.0.2.1`, and take octal or hex in a dotted quad.
+  const tail = text.lastIndexOf(':') + 1;
+  const quad = parseIpv4(text.slice(tail));
+  const groups =
+    quad < 0 ? text : `${text.slice(0, tail)}${(quad >>> 16).toString(16)}:${(quad & 0xffff).toString(16)}`;
+  if (groups.includes('.')) return undefined;
   try {
-    return ipaddr.IPv6.parse(text).toByteArray();
+    return ipaddr.IPv6.parse(groups).toByteArray();
   } catch {
     return undefined;
   }

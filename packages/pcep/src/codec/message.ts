@@ -1,6 +1,6 @@
 import { HEADER_LENGTH, isKnownMessageType } from '../model/code-points.ts';
 import type { Message, PcepObject } from '../model/objects.ts';
-import { hasFragmentFlag, splitUnits } from '../model/units.ts';
+import { echoOf, hasFragmentFlag, splitUnits } from '../model/units.ts';
 import { PcepDecodeError, type Salvage } from './errors.ts';
 import { readVersion, writeVersion } from './object-bodies.ts';
 import { readObject, writeObject } from './objects.ts';
@@ -59,9 +59,7 @@ function salvage(message: Message, faults: ReadonlyMap<PcepObject, RequestFault>
   const spoiled = (objects: PcepObject[]): boolean => objects.some((object) => faults.has(object));
   const { preamble, units } = splitUnits(message);
   if (spoiled(preamble) || hasFragmentFlag(message.type, units.filter(spoiled).flat())) return undefined;
-  const echo = units
-    .filter(spoiled)
-    .flatMap(([head]) => (head.kind === 'rp' || head.kind === 'srp' ? [{ ...head, processingRule: false }] : []));
+  const echo = units.filter(spoiled).flatMap(echoOf);
   const sound = units.filter((unit) => !spoiled(unit)).flat();
   return sound.length > 0 ? { echo, remainder: { type: message.type, objects: [...preamble, ...sound] } } : { echo };
 }

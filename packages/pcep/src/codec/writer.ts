@@ -84,6 +84,7 @@ export class Writer {
 
   /** Rounds to single precision, but never to infinity. */
   f32(value: number, field: string): this {
+    if (typeof value !== 'number') this.refuse(`${field} is ${value}, which is not a number`);
     if (Number.isFinite(value) && !Number.isFinite(Math.fround(value))) {
       this.refuse(`${field} is ${value}, which is too large for a 32-bit float`);
     }

@@ -95,8 +95,7 @@ const TITLES: Record<Family, Partial<Record<Part['kind'], string>>> = {
   },
 };
 
-const CAPITALS =
-  /\b(as|brpc|db|igp|ip|lsp|mpls|msd|nai|ospf|p2mp|pcc|pce|pcecc|plsp|rsvp|sid|sr|srlg|srp|te|vspt)\b/g;
+const CAPITALS = /\b(as|brpc|db|igp|ip|lsp|mpls|msd|nai|ospf|p2mp|pcc|pce|pcecc|plsp|rsvp|sid|sr|srlg|srp|te|vspt)\b/g;
 const SPELLINGS: Record<string, string | undefined> = {
   SupplyOf: 'supply OF',
   IsisArea: 'IS-IS area',

@@ -2,7 +2,7 @@ import { ObjectClass } from '../model/code-points.ts';
 import { type ErrorCode, PcepError } from '../model/error-codes.ts';
 import { describeError } from '../model/error-words.ts';
 import type { OpaqueObject, PcepObject, RpObject, SrpObject } from '../model/objects.ts';
-import { findTlv } from '../model/tlvs.ts';
+import { echoOf } from '../model/units.ts';
 
 /** Why one request, response, report, update or initiation is refused. Answer with `sessionError(code, echo)`. */
 export interface Fault {
@@ -40,18 +40,10 @@ export class Refusal {
 const CLOSING: readonly ErrorCode[] = [PcepError.LspIdentifiersMissing, PcepError.P2mpLspIdentifiersMissing];
 const KNOWN_CLASSES: ReadonlySet<number> = new Set(Object.values(ObjectClass));
 
-/** Other TLVs are left out, so that the PCErr fits in a message however large the object was. */
-function echoOf(head: RpObject | SrpObject): RpObject | SrpObject {
-  const { processingRule: _, ...object } = head;
-  const setupType = findTlv(head.tlvs, 'path-setup-type');
-  return { ...object, tlvs: setupType ? [setupType] : [] };
-}
-
 export function faultOf({ code, detail }: Refusal, unit: readonly PcepObject[] = []): Fault {
-  const [head] = unit;
   return {
     code,
-    echo: head?.kind === 'rp' || head?.kind === 'srp' ? [echoOf(head)] : [],
+    echo: echoOf(unit),
     reason: detail ? `${describeError(code)}: ${detail}` : describeError(code),
     closesSession: CLOSING.includes(code),
   };
@@ -63,6 +55,19 @@ export function refuseUnknown(objects: readonly PcepObject[], options: ParseOpti
     if (object.kind !== 'opaque' || !object.processingRule || options.understands?.(object)) continue;
     const code = KNOWN_CLASSES.has(object.objectClass) ? PcepError.UnknownObjectType : PcepError.UnknownObjectClass;
     return new Refusal(code, `class ${object.objectClass}, type ${object.objectType}`);
+  }
+  return undefined;
+}
+
+/** No comparison or booking can work with these. An infinite metric is a bound that never binds. */
+function refuseFloats(objects: readonly PcepObject[]): Refusal | undefined {
+  for (const object of objects) {
+    if (object.kind === 'bandwidth' && !(object.bytesPerSecond >= 0 && object.bytesPerSecond < Infinity)) {
+      return new Refusal(PcepError.MalformedObject, `the bandwidth is ${object.bytesPerSecond}`);
+    }
+    if (object.kind === 'metric' && Number.isNaN(object.value)) {
+      return new Refusal(PcepError.MalformedObject, 'a metric is not a number');
+    }
   }
   return undefined;
 }
@@ -82,7 +87,7 @@ export function parseUnits<Item>(
 ): Parsed<Item> {
   const parsed: Parsed<Item> = { items: [], faults: headless ? [faultOf(new Refusal(headless))] : [] };
   for (const unit of units) {
-    const item = refuseUnknown(unit, options) ?? parse(unit);
+    const item = refuseUnknown(unit, options) ?? refuseFloats(unit) ?? parse(unit);
     if (item instanceof Refusal) parsed.faults.push(faultOf(item, unit));
     else parsed.items.push(item);
   }

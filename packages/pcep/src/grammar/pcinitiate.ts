@@ -6,6 +6,7 @@ import { findTlv } from '../model/tlvs.ts';
 import { type Parsed, type ParseOptions, Refusal } from './faults.ts';
 import type { LeafGroup } from './leaf-groups.ts';
 import { attributeSlots, type Draft, inOrder, type Slot, type Unclaimed, withFlags } from './parts.ts';
+import { refuseSrEro } from './segments.ts';
 import {
   type CommandHead,
   claimDetails,
@@ -13,7 +14,6 @@ import {
   intendedSlots,
   type LspDetails,
   parseCommands,
-  refuseMixed,
   withKind,
 } from './stateful.ts';
 
@@ -46,7 +46,7 @@ function parseCreation(head: CommandHead, objects: Unclaimed): LspInitiation | R
   const endPoints = objects.first('end-points');
   const ero = objects.first('ero');
   if (!ero) return new Refusal(PcepError.EroMissing);
-  return refuseMixed(ero, PcepError.MixedEro) ?? { kind: 'p2p', ...head, endPoints, ero, ...claimDetails(objects) };
+  return refuseSrEro(ero) ?? { kind: 'p2p', ...head, endPoints, ero, ...claimDetails(objects) };
 }
 
 function parseInitiation(head: CommandHead, objects: Unclaimed): LspInitiation | Refusal {

@@ -19,20 +19,12 @@ import {
   isExplicit,
   isRecorded,
   type LeafGroup,
-  leafGroupSlots,
   type RecordedRoute,
   refuseLeafTypes,
 } from './leaf-groups.ts';
 import { attributeSlots, type Draft, emptyEro, inOrder, type Slot, Unclaimed } from './parts.ts';
-import {
-  claimDetails,
-  hasSegments,
-  intendedSlots,
-  type LspDetails,
-  refuseMixed,
-  withKind,
-  withoutPlaceholder,
-} from './stateful.ts';
+import { hasSegments, refuseSrRro } from './segments.ts';
+import { claimDetails, intendedSlots, type LspDetails, withKind, withoutPlaceholder } from './stateful.ts';
 
 interface ReportHead {
   srp?: SrpObject;
@@ -89,7 +81,7 @@ function parseP2p(head: ReportHead & ActualValues, objects: Unclaimed): P2pRepor
   if (!ero) return new Refusal(PcepError.EroMissing, which);
   if (lacksIdentifiers(head, ero)) return new Refusal(PcepError.LspIdentifiersMissing, which);
   const rro = objects.first('rro');
-  return refuseMixed(rro, PcepError.MixedRro) ?? { kind: 'p2p', ...head, ero, rro, ...claimDetails(objects) };
+  return refuseSrRro(rro) ?? { kind: 'p2p', ...head, ero, rro, ...claimDetails(objects) };
 }
 
 type ReportedGroup = LeafGroup<ExplicitRoute | RecordedRoute>;
@@ -120,7 +112,7 @@ function parseP2mp(head: ReportHead & ActualValues, objects: Unclaimed): P2mpRep
   for (const group of groups) {
     const explicit = group.routes.filter(isExplicit);
     const recorded = group.routes.filter(isRecorded);
-    if (recorded.length > 0) actual.push({ ...group, routes: recorded });
+    if (recorded.length > 0) actual.push(withoutPlaceholder({ ...group, routes: recorded }));
     if (explicit.length > 0 || recorded.length === 0) intended.push(withoutPlaceholder({ ...group, routes: explicit }));
   }
   return { kind: 'p2mp', ...head, intended, actual, ...claimDetails(objects) };
@@ -150,6 +142,11 @@ function actualSlots({ actualBandwidth, actualMetrics }: Draft<ActualValues>, re
   return actualBandwidth && { ...actualBandwidth, existing: true };
 }
 
+/** Without an RRO the group would read as an intended one. */
+function recordedSlots({ endPoints, s2ls, routes }: Draft<LeafGroup<RecordedRoute>>): Slot {
+  return [endPoints, s2ls, routes?.length ? routes : { kind: 'rro', subobjects: [] }];
+}
+
 function reportSlots(report: Draft<LspReport>): Slot {
   if (report.kind === 'end-of-sync') return [report.srp, report.lsp, emptyEro(), report.others];
   const routes: Slot =
@@ -157,7 +154,7 @@ function reportSlots(report: Draft<LspReport>): Slot {
       ? [report.ero, actualSlots(report, report.rro)]
       : [
           intendedSlots(report.intended),
-          actualSlots(report, report.actual?.length ? report.actual.map(leafGroupSlots) : undefined),
+          actualSlots(report, report.actual?.length ? report.actual.map(recordedSlots) : undefined),
         ];
   const head = [report.srp, withKind(report.lsp, report.kind)];
   return [head, report.associations, routes, attributeSlots(report), report.others];

@@ -5,6 +5,7 @@ import type { Message, RouteObject } from '../model/objects.ts';
 import { type Parsed, type ParseOptions, Refusal } from './faults.ts';
 import type { LeafGroup } from './leaf-groups.ts';
 import { attributeSlots, type Draft, emptyEro, inOrder, type Slot, type Unclaimed } from './parts.ts';
+import { refuseSrEro } from './segments.ts';
 import {
   type CommandHead,
   claimDetails,
@@ -12,7 +13,6 @@ import {
   intendedSlots,
   type LspDetails,
   parseCommands,
-  refuseMixed,
   withKind,
 } from './stateful.ts';
 
@@ -37,7 +37,7 @@ function parseUpdate(head: CommandHead, objects: Unclaimed): LspUpdate | Refusal
   }
   const ero = objects.first('ero') ?? (triggersSync ? emptyEro() : undefined);
   if (!ero) return new Refusal(PcepError.EroMissing);
-  return refuseMixed(ero, PcepError.MixedEro) ?? { kind: 'p2p', ...head, ero, ...claimDetails(objects) };
+  return refuseSrEro(ero) ?? { kind: 'p2p', ...head, ero, ...claimDetails(objects) };
 }
 
 /** Parses a PCUpd, after reassembly. */

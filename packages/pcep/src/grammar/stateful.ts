@@ -1,4 +1,4 @@
-import { type ErrorCode, PcepError } from '../model/error-codes.ts';
+import { PcepError } from '../model/error-codes.ts';
 import { LspFlag } from '../model/flags.ts';
 import type { AssociationObject, LspObject, Message, PcepObject, RouteObject, SrpObject } from '../model/objects.ts';
 import { splitUnits } from '../model/units.ts';
@@ -41,8 +41,8 @@ export function parseCommands<Item>(
   return parseUnits(units, parseUnit, options, isHeadless(preamble, units) ? PcepError.SrpMissing : undefined);
 }
 
-/** A group with no routes has one empty ERO on the wire (RFC 8623, 6.6.2). */
-export function withoutPlaceholder(group: LeafGroup): LeafGroup {
+/** A group with no routes has one empty route on the wire (RFC 8623, 6.6.2). */
+export function withoutPlaceholder<Route extends RouteObject>(group: LeafGroup<Route>): LeafGroup<Route> {
   const { routes } = group;
   return routes.length === 1 && routes[0].subobjects.length === 0 ? { ...group, routes: [] } : group;
 }
@@ -62,14 +62,4 @@ export function claimIntendedTree(objects: Unclaimed): LeafGroup[] | Refusal {
 
 export function withKind(lsp: LspObject, kind: 'p2p' | 'p2mp'): LspObject {
   return withFlags(lsp, LspFlag.P2mp, kind === 'p2mp' ? LspFlag.P2mp : 0);
-}
-
-export function hasSegments(route: RouteObject | undefined): boolean {
-  return route?.subobjects.some(({ kind }) => kind === 'sr') ?? false;
-}
-
-/** RFC 8664, 5.2.1 and 5.3. Unknown subobjects pass, since routers do send them. */
-export function refuseMixed(route: RouteObject | undefined, code: ErrorCode): Refusal | undefined {
-  const mixed = hasSegments(route) && route?.subobjects.some(({ kind }) => kind !== 'sr' && kind !== 'opaque');
-  return mixed ? new Refusal(code) : undefined;
 }

@@ -1,6 +1,7 @@
 import { MessageType } from './code-points.ts';
 import { LspFlag, RpFlag } from './flags.ts';
-import type { Message, PcepObject } from './objects.ts';
+import type { Message, PcepObject, RpObject, SrpObject } from './objects.ts';
+import { findTlv } from './tlvs.ts';
 
 /** A message cut into its requests, responses, reports, updates or initiations. */
 export interface Units {
@@ -30,6 +31,14 @@ export function splitUnits({ type, objects }: Message): Units {
     current.push(object);
   }
   return { preamble, units };
+}
+
+/** The unit's RP or SRP, for a PCErr. Most TLVs are left out, so that it fits however large the object was. */
+export function echoOf([head]: readonly PcepObject[]): (RpObject | SrpObject)[] {
+  if (head?.kind !== 'rp' && head?.kind !== 'srp') return [];
+  const { processingRule: _, ...object } = head;
+  const setupType = findTlv(head.tlvs, 'path-setup-type');
+  return [{ ...object, tlvs: setupType ? [setupType] : [] }];
 }
 
 export function canFragment(type: number): boolean {

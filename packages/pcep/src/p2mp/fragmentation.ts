@@ -107,18 +107,22 @@ export function fragmentMessage(message: Message, maxLength: number = MAX_MESSAG
   const capacity = maxLength - HEADER_LENGTH;
   if (!canFragment(type) || totalLength(message.objects) <= capacity) return [message];
   const { preamble, units } = splitUnits(message);
-  const bodies: PcepObject[][] = [preamble];
+  const bodies: PcepObject[][] = [[...preamble]];
   let room = capacity - totalLength(preamble);
   if (room < 0) throw new PcepEncodeError('Cannot fragment: the objects before the first request do not fit in one');
+  // An SVEC set may span messages (RFC 5440, 7.13.3), but what precedes the sets holds only for its own message.
+  const firstSet = preamble.findIndex(({ kind }) => kind === 'svec');
+  const repeated = firstSet < 0 ? preamble : preamble.slice(0, firstSet);
+  const freshRoom = capacity - totalLength(repeated);
   units.forEach((unit, index) => {
     // The preamble cannot travel alone, so the first item leaves room for it.
-    const limit = index === 0 ? room : capacity;
+    const limit = index === 0 ? room : freshRoom;
     const parts = totalLength(unit) <= limit ? [unit] : cutUnit(unit, limit);
     parts.forEach((part, at) => {
       const length = totalLength(part);
       if (at > 0 || length > room) {
-        bodies.push([]);
-        room = capacity;
+        bodies.push([...repeated]);
+        room = freshRoom;
       }
       for (const object of part) bodies[bodies.length - 1].push(object);
       room -= length;

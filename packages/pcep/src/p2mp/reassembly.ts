@@ -72,6 +72,15 @@ function join(bodies: readonly PcepObject[][]): PcepObject[] {
   return flattenPieces(pieces);
 }
 
+const identity = (object: PcepObject): string =>
+  JSON.stringify(object, (_, value: unknown) => (typeof value === 'bigint' ? String(value) : value));
+
+/** A sender may repeat all of a preamble, or its start, before each fragment. */
+function joinPreambles(earlier: PcepObject[], later: PcepObject[]): PcepObject[] {
+  const [shorter, longer] = earlier.length < later.length ? [earlier, later] : [later, earlier];
+  return shorter.every((object, at) => identity(object) === identity(longer[at])) ? longer : [...earlier, ...later];
+}
+
 /** Joins the fragments that one session receives. The caller supplies the time. */
 export class Reassembler {
   private readonly limits: ReassemblyLimits;
@@ -96,7 +105,7 @@ export class Reassembler {
       return { message, faults };
     }
     const { preamble, units } = splitUnits(message);
-    const preambles = [preamble];
+    let preambles = preamble;
     const whole: PcepObject[][] = [];
     let unfinished: Series | undefined;
     for (const unit of units) {
@@ -108,7 +117,7 @@ export class Reassembler {
       else if (series) {
         if (series.dropped) faults.push(failure(type, series.head, series.dropped));
         else {
-          preambles.push(series.preamble);
+          preambles = joinPreambles(series.preamble, preambles);
           whole.push([...series.head, ...join([...series.bodies, body])]);
         }
         this.remove(key, series);
