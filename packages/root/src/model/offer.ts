@@ -44,7 +44,8 @@ export interface Crossing extends Peering {
 /** A domain agrees to crossings from this node of a neighbour to one of its ports. */
 export interface Inbound {
   readonly neighbour: DomainId;
-  readonly from: string;
+  /** Absent for any node, since a foreign PCE does not say. */
+  readonly from?: string;
   readonly port: number;
 }
 
@@ -68,6 +69,8 @@ export interface Offer {
   /** The port of the source, if it is here. */
   readonly sourcePort?: number;
   readonly targets: readonly Target[];
+  /** Some of its nodes may not branch or bud, so it may fail to join the ports that the root chooses. */
+  readonly branchLimited?: boolean;
   /** For lack of nodes that can branch, no port feeds two targets. */
   readonly exclusiveTargets?: boolean;
   /** The leaves that it was asked about and that are not its nodes. */

@@ -1,0 +1,100 @@
+import { sumOver } from '@hpce/paths';
+import {
+  type Branch,
+  carries,
+  type Forest,
+  type GraftOrder,
+  measuredMetrics,
+  NoPathError,
+  type Route,
+  withRoundingRoom,
+} from '@hpce/root';
+import { unique } from '@hpce/runtime';
+import type { Grown } from './tasks/forest.ts';
+import type { ForestEnd, ForestSpec, ForestStart, Way } from './tasks/forest-problem.ts';
+import { arcValues } from './tasks/rules.ts';
+import { sortLeaves, type Workbench } from './workbench.ts';
+
+export interface Disclosure {
+  /** Opens the domain's own keys. */
+  open(route: Route): Route;
+  /** The route as the one who asked may see it. */
+  show(route: Route): Route;
+}
+
+/** A graft order in terms of the snapshot, and the way back from a grown forest to the reply. */
+export class Graft {
+  readonly spec: ForestSpec;
+  /** For each end of the order, its index in the spec; -1 if the domain cannot or will not serve it. */
+  readonly endIndexes: number[] = [];
+  readonly #bench: Workbench;
+  readonly #order: GraftOrder;
+  readonly #disclosure: Disclosure;
+  readonly #ends: ForestEnd[] = [];
+
+  constructor(bench: Workbench, order: GraftOrder, disclosure: Disclosure) {
+    const { land, rules, request } = bench;
+    const { ted, terrain } = land;
+    this.#bench = bench;
+    this.#order = order;
+    this.#disclosure = disclosure;
+    const starts = order.entries.map(({ node, ...entry }): ForestStart => {
+      const vertex = ted.vertexOf(node);
+      if (vertex !== undefined) return { ...entry, vertex };
+      throw new NoPathError(node === request.source ? 'unknown-source' : 'no-path', `${node} is none of its nodes`);
+    });
+    const mayLeave = carries(ted.id, ted.policy.transit, order.sourceDomain);
+    for (const exit of order.exits) {
+      const peering = mayLeave ? land.peeringOf(exit) : undefined;
+      const limits = exit.weights.map(withRoundingRoom);
+      this.#addEnd(peering === undefined ? undefined : terrain.nodeCount + peering, { leg: exit.leg, limits, maxRank: exit.rank });
+    }
+    const leaf = { leg: rules.passages.length, limits: rules.leafBounds.map(({ max }) => max), maxRank: Infinity };
+    for (const node of request.leaves) this.#addEnd(ted.vertexOf(node), leaf);
+    const pinned = order.pinned.map((route) => this.#pinnedWay(route));
+    for (const { start, arcs } of pinned) {
+      const vertex = arcs.length > 0 ? terrain.graph.head[arcs[arcs.length - 1]] : starts[start].vertex;
+      this.#addEnd(vertex, { ...leaf, limits: leaf.limits.map(() => Infinity) });
+    }
+    this.spec = { rules, starts, ends: this.#ends, pinned, alone: order.alone ?? false };
+  }
+
+  /** With nothing but pinned branches, the order only asks for their measures. */
+  get isSettled(): boolean {
+    return this.spec.ends.length === this.spec.pinned.length;
+  }
+
+  forest({ ways, slack }: Pick<Grown, 'ways' | 'slack'> = { ways: [], slack: 0 }): Forest {
+    const { land, request } = this.#bench;
+    const { starts, ends, pinned } = this.spec;
+    const fresh = ways.slice(0, ends.length - pinned.length).filter((way) => way !== undefined);
+    const [leafValues, treeValues] = (['leaf', 'tree'] as const).map((scope) =>
+      measuredMetrics(request, scope).map((metric) => arcValues(land.terrain, metric)),
+    );
+    const branch = (route: Route, { arcs }: Way): Branch => ({ route, values: leafValues.map((values) => sumOver(arcs, values)) });
+    const arcs = unique([...fresh, ...pinned].flatMap((way) => way.arcs));
+    return {
+      name: land.ted.name,
+      version: land.ted.version,
+      branches: [
+        ...pinned.map((way, index) => branch(this.#order.pinned[index], way)),
+        ...fresh.map((way) => branch(this.#disclosure.show(land.routeOver(starts[way.start].vertex, way.arcs)), way)),
+      ],
+      totals: treeValues.map((values) => sumOver(arcs, values)),
+      slack,
+      unknown: sortLeaves(this.#bench).unknown,
+    };
+  }
+
+  #addEnd(vertex: number | undefined, end: Omit<ForestEnd, 'vertex' | 'feeder'>): void {
+    const feeder = this.#order.feeders?.[this.endIndexes.length] ?? -1;
+    this.endIndexes.push(vertex === undefined ? -1 : this.#ends.push({ ...end, vertex, ...(feeder >= 0 && { feeder }) }) - 1);
+  }
+
+  #pinnedWay(route: Route): Way {
+    const start = this.#order.entries.findIndex(({ node }) => node === route[0].node);
+    const arcs = this.#bench.land.arcsOf(this.#disclosure.open(route));
+    if (start >= 0 && arcs) return { start, arcs };
+    throw new NoPathError('no-path', 'a route that must stay runs over a link that it does not have');
+  }
+}

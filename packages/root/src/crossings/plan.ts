@@ -1,0 +1,80 @@
+import { type ConstrainedTree, parentArcs, pathTo } from '@hpce/paths';
+import { obtain } from '@hpce/runtime';
+import type { DomainEdge, DomainId } from '../model/domain-tree.ts';
+import type { Progress } from '../model/graft.ts';
+import type { Peering } from '../model/offer.ts';
+import { leafBounds, type PathRequest } from '../model/request.ts';
+import type { BoundaryGraph } from './boundary-graph.ts';
+
+/** A crossing that the tree is to use. Its `rank` is that of the entry which it leads to. */
+export interface Planned extends Peering, Progress {
+  readonly domain: DomainId;
+  readonly price: number;
+}
+
+export interface Plan {
+  readonly crossings: readonly Planned[];
+  /** For each leaf that the offers promise, the crossings on its way. */
+  readonly ways: ReadonlyMap<string, readonly Planned[]>;
+}
+
+export const NO_CROSSINGS: Plan = { crossings: [], ways: new Map() };
+
+export function hasCycle(edges: readonly DomainEdge[]): boolean {
+  for (let rest = edges; rest.length > 0; ) {
+    const entered = new Set(rest.map(([, downstream]) => downstream));
+    const inner = rest.filter(([upstream]) => entered.has(upstream));
+    if (inner.length === rest.length) return true;
+    rest = inner;
+  }
+  return false;
+}
+
+interface Passing {
+  readonly depth: number;
+  readonly cost: number;
+  readonly used: readonly number[];
+  /** For each bound, what it may add to `used`. */
+  spare: number[];
+}
+
+/**
+ * Reads the crossings off a tree on the offers. What a path leaves unused of a bound is shared out among its domains,
+ * so that each can build a cheaper forest without knowing what the others do.
+ */
+export function planOf(joined: BoundaryGraph, tree: ConstrainedTree, request: PathRequest): Plan {
+  const limits = leafBounds(request).map(({ max }) => max);
+  const parentArc = parentArcs(joined.graph, tree.arcs);
+  const unreachable = new Set(tree.unreachable);
+  const passings = new Map<number, Passing>();
+  const arcsTo = new Map<string, number[]>();
+  for (const { domain, targets } of joined.offers) {
+    for (const { port, leaves } of targets) {
+      if (unreachable.has(joined.vertexOf(domain, port))) continue;
+      const crossed: number[] = [];
+      let at = { depth: 0, cost: 0, used: limits.map(() => 0) };
+      for (const arc of pathTo(joined.graph, parentArc, joined.vertexOf(domain, port))) {
+        const { cost, weights, crossing } = joined.arcs[arc];
+        at = { depth: at.depth + (crossing ? 1 : 0), cost: at.cost + cost, used: at.used.map((used, bound) => used + (weights[bound] ?? 0)) };
+        if (!crossing) continue;
+        crossed.push(arc);
+        obtain(passings, arc, () => ({ ...at, spare: limits.map(() => Infinity) }));
+      }
+      for (const passing of crossed.flatMap((arc) => passings.get(arc) ?? [])) {
+        const share = request.objective === 'spt' ? 0 : passing.depth / (at.depth + 1);
+        passing.spare = passing.spare.map((spare, bound) => Math.min(spare, Math.max(0, limits[bound] - at.used[bound]) * share));
+      }
+      for (const leaf of leaves) arcsTo.set(leaf, crossed);
+    }
+  }
+  const planned = new Map<number, Planned>();
+  for (const [arc, { depth, cost, used, spare }] of passings) {
+    const { domain, crossing } = joined.arcs[arc];
+    if (!crossing) continue;
+    const { from, to, neighbour, link, leg } = crossing;
+    const price = request.objective === 'spt' ? cost : crossing.cost;
+    planned.set(arc, { domain, from, to, neighbour, link, leg, price, rank: depth, weights: used.map((weight, bound) => weight + spare[bound]) });
+  }
+  const ways = new Map([...arcsTo].map(([leaf, arcs]) => [leaf, arcs.flatMap((arc) => planned.get(arc) ?? [])]));
+  return { crossings: [...planned.values()], ways };
+}

@@ -1,0 +1,116 @@
+import { type ConstrainedTree, countPathSets } from '@hpce/paths';
+import { type Grafted, graft } from '../grafting/assemble.ts';
+import type { Site } from '../grafting/measure.ts';
+import { graftFromOffer } from '../grafting/offered-domain.ts';
+import type { Standing } from '../grafting/standing.ts';
+import type { Offer, Vspt } from '../model/offer.ts';
+import { stageBudgetMs } from '../model/request.ts';
+import { endOf } from '../model/route.ts';
+import { treeTask } from '../tasks/tree.ts';
+import { BoundaryGraph } from './boundary-graph.ts';
+import { enumerateOverPool } from './enumeration.ts';
+import { type CrossingFilter, crossingFilter, crossingName } from './filter.ts';
+import { type Plan, planOf } from './plan.ts';
+import { countsBorderNodes, crossingProblem, domainsOfArcs } from './problem.ts';
+
+/** Offers cannot show every limit inside a domain, so a graft may fail and other crossings be tried. */
+export const MAX_ATTEMPTS = 16;
+
+/** What the domains have offered for a request. */
+export interface Market extends Vspt {
+  readonly kind: 'core' | 'summaries';
+  /** A further rule for the crossings. */
+  readonly allows?: CrossingFilter;
+}
+
+export interface Choice {
+  readonly plan: Plan;
+  readonly cost: number;
+  readonly lowerBound: number;
+  readonly pathSets?: number;
+}
+
+export interface Outcome extends Grafted {
+  readonly market?: Market;
+  readonly choice?: Choice;
+}
+
+export function joinMarket({ request, placement }: Site, standing: Standing, market: Market, banned: ReadonlySet<string>): BoundaryGraph {
+  const meetsRules = crossingFilter(request, placement);
+  const { tree } = standing.measured;
+  const allows: CrossingFilter = (offer, crossing) =>
+    meetsRules(offer, crossing) &&
+    (market.allows?.(offer, crossing) ?? true) &&
+    (crossing.from === crossing.to || !tree.has(crossing.to)) &&
+    (banned.size === 0 || !banned.has(crossingName(offer.domain, crossing)));
+  return new BoundaryGraph(market.offers, { allows, anchors: standing.anchors(), countsBorderNodes: countsBorderNodes(request) });
+}
+
+export async function choose(site: Site, standing: Standing, market: Market, banned: ReadonlySet<string> = new Set()): Promise<Choice> {
+  const { request, context, placement } = site;
+  const joined = joinMarket(site, standing, market, banned);
+  const problem = crossingProblem(joined, request, standing);
+  const domains = request.constraints.noReentry && !placement.isTree ? domainsOfArcs(joined) : undefined;
+  const isCore = market.kind === 'core';
+  const found =
+    isCore && request.enumerate
+      ? await enumerateOverPool(context.pool, problem)
+      : await context.pool.run(treeTask, { problem, domains, budgetMs: stageBudgetMs(request) / (banned.size > 0 ? 4 : 1) });
+  const tree: ConstrainedTree = found ?? { arcs: [], cost: 0, lowerBound: 0, unreachable: [...problem.terminals] };
+  const pathSets = isCore ? countPathSets(problem) : undefined;
+  return { plan: planOf(joined, tree, request), cost: tree.cost, lowerBound: tree.lowerBound, pathSets };
+}
+
+/** A foreign PCE grafts nothing, so its offer answers in its place. */
+export function withOffers(site: Site, offers: readonly Offer[]): Site {
+  const foreign = new Map(offers.filter(({ routes }) => routes).map((offer) => [offer.domain, offer]));
+  const pceOf: Site['pceOf'] = (domain) => {
+    const offer = foreign.get(domain);
+    return offer ? { graft: async (request, order) => graftFromOffer(offer, request, order) } : site.pceOf(domain);
+  };
+  return { ...site, pceOf };
+}
+
+/** The crossings at the domain that failed a leaf which the offers had promised; none if all were served. */
+export function suspects({ placement }: Site, { plan, forests, measured, losses }: Grafted): string[] {
+  for (const [leaf, way] of plan.ways) {
+    if (measured.pieces.has(leaf)) continue;
+    const failed = way.find(({ domain, to }) => !forests.get(domain)?.branches.some(({ route }) => endOf(route) === to));
+    const domain = failed?.domain ?? placement.domainOf.get(leaf);
+    if (losses.some((loss) => loss.domain === domain)) continue;
+    const near = plan.crossings.filter((crossing) => crossing.domain === domain || crossing.neighbour === domain);
+    return [...new Set([...(failed ? [failed] : []), ...near])].map((crossing) => crossingName(crossing.domain, crossing));
+  }
+  return [];
+}
+
+export function isBetter(outcome: Grafted, best: Grafted | undefined, site: Site): boolean {
+  if (!best) return true;
+  const [a, b] = [outcome.measured, best.measured];
+  const cost = { scope: site.request.objective === 'spt' ? 'leaf' : 'tree', metric: site.request.metric } as const;
+  return a.pieces.size === b.pieces.size ? a.value(cost) < b.value(cost) : a.pieces.size > b.pieces.size;
+}
+
+/** Chooses crossings and grafts. Where a domain cannot do what was chosen, it tries the next cheapest choices. */
+export async function searchMarket(plain: Site, standing: Standing, market: Market): Promise<Outcome> {
+  const site = withOffers(plain, market.offers);
+  const open = [{ banned: [] as string[], choice: await choose(site, standing, market) }];
+  const seen = new Set<string>();
+  let best: Outcome | undefined;
+  for (let attempt = 0; ; attempt++) {
+    const [{ banned, choice }] = open.splice(0, 1);
+    const grafted = await graft(site, standing, choice.plan);
+    // Once crossings are banned, the bound no longer covers every choice.
+    const outcome = { ...grafted, market, choice: banned.length > 0 ? { ...choice, lowerBound: 0 } : choice };
+    best = best && !isBetter(outcome, best, site) ? best : outcome;
+    for (const suspect of suspects(site, grafted)) {
+      const more = [...banned, suspect].sort();
+      if (seen.size >= 4 * MAX_ATTEMPTS || seen.has(`${more}`)) continue;
+      seen.add(`${more}`);
+      open.push({ banned: more, choice: await choose(site, standing, market, new Set(more)) });
+    }
+    open.sort((a, b) => b.choice.plan.ways.size - a.choice.plan.ways.size || a.choice.cost - b.choice.cost);
+    const served = best.measured.pieces.size - standing.measured.pieces.size;
+    if (open.length === 0 || open[0].choice.plan.ways.size <= served || attempt >= MAX_ATTEMPTS) return best;
+  }
+}

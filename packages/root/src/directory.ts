@@ -1,0 +1,70 @@
+import { obtain } from '@hpce/runtime';
+import type { Announcement } from './model/announcement.ts';
+import type { DomainId } from './model/domain-tree.ts';
+import { prefixKey } from './model/prefix.ts';
+
+interface Index {
+  readonly lengths: ReadonlySet<number>;
+  readonly byPrefix: ReadonlyMap<string, readonly DomainId[]>;
+  /** Boundary nodes and PCE ids. */
+  readonly byAddress: ReadonlyMap<string, ReadonlySet<DomainId>>;
+}
+
+function indexOf(announcements: Iterable<Announcement>): Index {
+  const lengths = new Set<number>();
+  const byPrefix = new Map<string, DomainId[]>();
+  const byAddress = new Map<string, Set<DomainId>>();
+  const note = (address: string, domain: DomainId): unknown => obtain(byAddress, address, () => new Set()).add(domain);
+  for (const { domain, prefixes, pceIds, peerings } of announcements) {
+    for (const [address, length] of prefixes.map((prefix) => prefix.split('/'))) {
+      lengths.add(Number(length));
+      obtain(byPrefix, prefixKey(address, Number(length)), () => []).push(domain);
+    }
+    for (const pceId of pceIds) note(pceId, domain);
+    for (const { from, to, neighbour } of peerings) {
+      note(from, domain);
+      if (from === to) note(to, neighbour);
+    }
+  }
+  return { lengths, byPrefix, byAddress };
+}
+
+/** The domains that have announced themselves. */
+export class Directory {
+  readonly #announcements = new Map<DomainId, Announcement>();
+  #index: Index | undefined;
+
+  add(announcement: Announcement): void {
+    this.#announcements.set(announcement.domain, announcement);
+    this.#index = undefined;
+  }
+
+  get(domain: DomainId): Announcement | undefined {
+    return this.#announcements.get(domain);
+  }
+
+  /** In an order that does not depend on who announced first. */
+  all(): Announcement[] {
+    return [...this.#announcements.values()].sort((a, b) => (a.domain < b.domain ? -1 : 1));
+  }
+
+  /** The domains that named the address as a boundary node or PCE id. */
+  ownersOf(address: string): DomainId[] {
+    return [...(this.#indexed().byAddress.get(address) ?? [])];
+  }
+
+  /** The domains in whose prefixes the address lies. */
+  covering(address: string): DomainId[] {
+    const { lengths, byPrefix } = this.#indexed();
+    return [...new Set([...lengths].flatMap((length) => byPrefix.get(prefixKey(address, length)) ?? []))];
+  }
+
+  mayOwn(domain: DomainId, address: string): boolean {
+    return !this.get(domain)?.prefixesCoverNodes || this.covering(address).includes(domain);
+  }
+
+  #indexed(): Index {
+    this.#index ??= indexOf(this.all());
+    return this.#index;
+  }
+}

@@ -1,0 +1,97 @@
+import { obtain, unique } from '@hpce/runtime';
+import { LRUCache } from 'lru-cache';
+import { type Federation, lossOf } from './federation.ts';
+import { asOf, type DomainId } from './model/domain-tree.ts';
+import type { Loss } from './model/offer.ts';
+
+const REMEMBERED_ADDRESSES = 200_000;
+
+export interface Located {
+  /** More than one only for a node on the border of IGP areas. */
+  readonly owners: ReadonlyMap<string, readonly DomainId[]>;
+  /** The domains that were asked and did not say. */
+  readonly losses: readonly Loss[];
+}
+
+interface Search {
+  readonly owners: Map<string, DomainId[]>;
+  readonly losses: Loss[];
+}
+
+/** Finds the domains of addresses: from announcements where it can, and otherwise by asking. */
+export class Locator {
+  readonly #federation: Federation;
+  readonly #heard = new LRUCache<string, { domains: DomainId[]; versions: string }>({ max: REMEMBERED_ADDRESSES });
+
+  constructor(federation: Federation) {
+    this.#federation = federation;
+  }
+
+  /** `home` is asked first and alone, so that no other domain hears of its nodes. */
+  async locate(addresses: readonly string[], named: readonly DomainId[], home?: DomainId): Promise<Located> {
+    const { directory, others, isParent } = this.#federation;
+    const search: Search = { owners: new Map(), losses: [] };
+    for (const address of addresses) {
+      const known = this.#known(address);
+      if (known) search.owners.set(address, known);
+    }
+    const missing = (): string[] => unique(addresses.filter((address) => !search.owners.has(address)));
+    if (home !== undefined && missing().length > 0) await this.#ask([home], missing(), search);
+    if (missing().length > 0) {
+      const domains = unique([...directory.all().map(({ domain }) => domain), ...others, ...(isParent ? [] : named)]);
+      await this.#ask(domains.filter((domain) => domain !== home), missing(), search);
+    }
+    return search;
+  }
+
+  forget(addresses: readonly string[]): void {
+    for (const address of addresses) this.#heard.delete(address);
+  }
+
+  #versions(domains: readonly DomainId[]): string {
+    return `${domains.map((domain) => this.#federation.directory.get(domain)?.version)}`;
+  }
+
+  #known(address: string): DomainId[] | undefined {
+    const { directory } = this.#federation;
+    const announced = directory.ownersOf(address);
+    if (announced.length > 0) return announced;
+    const heard = this.#heard.get(address);
+    if (heard && heard.versions === this.#versions(heard.domains)) return heard.domains;
+    const covering = directory.covering(address);
+    return covering.length === 1 && directory.get(covering[0])?.prefixesCoverNodes ? covering : undefined;
+  }
+
+  /** Ends as soon as all are found, so that a silent domain delays only the requests that may concern it. */
+  #ask(domains: readonly DomainId[], addresses: readonly string[], search: Search): Promise<void> {
+    const { directory } = this.#federation;
+    const found = new Map<string, DomainId[]>();
+    const waiting = new Set(domains);
+    const askOne = async (domain: DomainId): Promise<void> => {
+      const possible = addresses.filter((address) => directory.mayOwn(domain, address));
+      try {
+        const own = possible.length > 0 ? await this.#federation.pceOf(domain).locate(possible) : [];
+        for (const address of own) obtain(found, address, () => []).push(domain);
+      } catch (error) {
+        search.losses.push(lossOf(domain, error));
+      }
+      waiting.delete(domain);
+    };
+    const isSettled = (): boolean => {
+      if (waiting.size === 0) return true;
+      const systems = new Set([...found.values()].flat().map(asOf));
+      return addresses.every((address) => found.has(address)) && ![...waiting].some((domain) => systems.has(asOf(domain)));
+    };
+    return new Promise<void>((resolve, reject) => {
+      if (domains.length === 0) resolve();
+      for (const domain of domains) askOne(domain).then(() => isSettled() && resolve(), reject);
+    }).then(() => {
+      for (const address of addresses) {
+        const owners = found.get(address)?.toSorted();
+        if (!owners) continue;
+        search.owners.set(address, owners);
+        this.#heard.set(address, { domains: owners, versions: this.#versions(owners) });
+      }
+    });
+  }
+}

@@ -1,0 +1,24 @@
+import ipaddr from 'ipaddr.js';
+
+export function isIpv6(address: string): boolean {
+  return address.includes(':');
+}
+
+export function hostLength(address: string): number {
+  return isIpv6(address) ? 128 : 32;
+}
+
+function bitsOf(address: string): bigint {
+  return ipaddr.parse(address).toByteArray().reduce((bits, byte) => (bits << 8n) | BigInt(byte), 0n);
+}
+
+/** Equal for two addresses exactly when their first `length` bits are. */
+export function prefixKey(address: string, length: number): string {
+  if (isIpv6(address)) return `6/${length}/${bitsOf(address) >> BigInt(128 - Math.min(128, length))}`;
+  const bits = address.split('.').reduce((sum, byte) => sum * 256 + Number(byte), 0);
+  return `4/${length}/${Math.floor(bits / 2 ** (32 - Math.min(32, length)))}`;
+}
+
+export function inPrefix(address: string, prefix: string, length: number): boolean {
+  return prefixKey(address, length) === prefixKey(prefix, length);
+}
