@@ -133,3 +133,14 @@ test('refuses a pair that names no terminal, and fixed arcs that are no tree', (
   expect(() => diverseTrees({ ...problem, pairs: [[2, 1]] }, new Budget(1))).toThrow(/no terminal of the second/);
   expect(() => diverseTrees({ ...problem, fixedFirst: [2] }, new Budget(1))).toThrow(/do not form a tree/);
 });
+
+test.each([
+  [165, 'link'],
+  [169, 'node'],
+  [75, 'srlg'],
+] as const)('ends where an ideal path runs against the tree and loses an arc to a rule (seed %d)', (seed, level) => {
+  const { problem, danger } = smallCase(seed, level, 'rules');
+  const found = diverseTrees(problem, new Budget(50));
+  assert(found);
+  checkedCouple(problem, danger, found);
+});

@@ -102,3 +102,12 @@ test('a tree bound a tenth under the weight of the cheapest tree adds little to 
   assert(tree);
   expect(tree.cost / tree.lowerBound).toBeLessThan(1.08);
 });
+
+test('serves every leaf where few nodes can branch and the delay is bounded too', () => {
+  forSeeds(3, (seed) => {
+    const problem = meshProblem(seed, 1500, 100, ['arcLimits', 'pathBounds']);
+    const tree = solveTree(problem, new Budget(100));
+    assert(tree);
+    expect(checked(problem, tree).unreachable).toEqual([]);
+  });
+});

@@ -43,7 +43,7 @@ export class Draft {
     this.distance = this.#measures[pathBounds.length]?.depth;
   }
 
-  /** Starts again from `arcs`, parents first, leaving out those that break a limit or enter a vertex again. */
+  /** Starts again from `arcs`, leaving out those that break a limit, enter a vertex again or close a cycle. */
   load(arcs: readonly number[]): void {
     const { head } = this.#rules.graph;
     const { root } = this.#rules.problem;
@@ -55,7 +55,9 @@ export class Draft {
     this.#touched.length = 0;
     this.#firstChild[root] = -1;
     this.#used.fill(0);
-    for (const arc of arcs) if (this.parentArc[head[arc]] < 0 && this.fullLimit(arc) < 0) this.link(arc);
+    for (const arc of arcs) {
+      if (this.parentArc[head[arc]] < 0 && this.fullLimit(arc) < 0 && !this.#closesCycle(arc)) this.link(arc);
+    }
     this.refresh(root);
   }
 
@@ -152,6 +154,13 @@ export class Draft {
     const vertices = this.below(top);
     for (const vertex of vertices) this.#place(vertex, this.parentArc[vertex]);
     return vertices;
+  }
+
+  /** For an arc whose head has no parent. */
+  #closesCycle(arc: number): boolean {
+    const from = this.#rules.graph.tail[arc];
+    const to = this.#rules.graph.head[arc];
+    return from === to || (this.#firstChild[to] >= 0 && this.topOf(from) === to);
   }
 
   /** Attaches `vertex` by `arc`, or with -1 detaches it. */

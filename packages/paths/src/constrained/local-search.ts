@@ -76,13 +76,16 @@ export class LocalSearch {
     );
   }
 
-  /** Prices arcs at their cost, blurred by `noise`, plus some of their weight in each tree bound. */
+  /** Prices arcs at their cost, blurred by `noise`, plus some of their weight in each bound that pinches. */
   #style(noise: number, tree: ScoredTree): Style {
     const { cost } = this.#reach;
     const barred = this.#barred;
     const salt = this.#dice.below(2 ** 30);
-    const tolls = this.#rules.treeBounds.map(({ weight }) => {
-      const pressure = this.#dice.next() ** 2 * (tree.excess > 0 ? 10 : 2);
+    const { treeBounds, pathBounds } = this.#rules;
+    // Cheap paths use up the room under the path bounds, which the terminals that are left out need.
+    const cramped = tree.served.length > 0 && tree.served.length < this.#reach.terminals.length;
+    const tolls = [...treeBounds, ...(cramped ? pathBounds : [])].map(({ weight }) => {
+      const pressure = this.#dice.next() ** 2 * (tree.excess > 0 || cramped ? 10 : 2);
       return { weight, rate: (pressure * (tree.cost || 1)) / (sumOver(tree.arcs, weight) || 1) };
     });
     const price = (arc: number): number => {
