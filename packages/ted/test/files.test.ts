@@ -153,6 +153,25 @@ describe('limits', () => {
   });
 });
 
+test('a JSON Lines file may have comment lines', () => {
+  const path = fileOf('r.jsonl', '// exported\n  # by hand\n{"source": 1}\n');
+  expect(readJsonLines(path, z.object({ source: z.number() }))).toEqual([{ line: 3, value: { source: 1 } }]);
+});
+
+test.each([
+  ['[\n{"source": 1},\n{"source": 2}\n]\n', 'is one JSON value, not JSON Lines'],
+  ['[{"source": 1}]', 'is one JSON value, not JSON Lines'],
+  ['{\n  "source": 1\n}\n', 'is one JSON value, not JSON Lines'],
+  ['\n', 'is empty'],
+])('%j is refused as a whole where JSON Lines are expected', (text, cause) => {
+  expect(() => readJsonLines(fileOf('r.jsonl', text), z.object({}))).toThrow(`r.jsonl: ${cause}`);
+});
+
+test.each(['\u001b[32mOslo', 'Oslo\0', 'Os\nlo', 'Os\tlo'])('the name %j is refused', (name) => {
+  const content = { domain: { name: 'alpha', as: 64500 }, nodes: [{ id: '10.1.0.1', name }] };
+  expect(() => parseDomain(content, 'alpha')).toThrow(/nodes\[0\]\.name: expected a name of 1 to 255 printable/);
+});
+
 test('a bad line of a JSON Lines file spoils no other', () => {
   const path = fileOf('r.jsonl', '\ufeff{"source": 1}\r\n\r\n{"sorce": 2}\r\n{\r\n{"source": 3}');
   const lines = readJsonLines(path, z.strictObject({ source: z.number().optional() }));

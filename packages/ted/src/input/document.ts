@@ -16,9 +16,25 @@ function isJson(file: string, text: string): boolean {
   return /\.json$/i.test(file) || /^\s*[{[]/.test(text);
 }
 
-export function readSource(file: string, options: YamlOptions = {}): Source {
+function readContent(file: string): string {
   const text = readText(file);
   if (text.trim() === '') throw new InputError(`${file}: is empty`);
+  return text;
+}
+
+/** An array, or an object spread over lines, would give a syntax error for each line and name the cause in none. */
+function refusePlainJson(file: string, text: string): void {
+  if (!/^\[|\n/.test(text.trim())) return;
+  try {
+    JSON.parse(text);
+  } catch {
+    return;
+  }
+  throw new InputError(`${file}: is one JSON value, not JSON Lines; write one object a line, with no list around them`);
+}
+
+export function readSource(file: string, options: YamlOptions = {}): Source {
+  const text = readContent(file);
   const excerpt = { file, text, firstLine: 1 };
   return isJson(file, text) ? parseJson(excerpt) : parseYaml(excerpt, options);
 }
@@ -28,11 +44,13 @@ export function readDocument<Schema extends z.ZodType>(path: string, schema: Sch
   return validate(readSource(path), schema);
 }
 
-/** Each line that is not blank, with its value or its error. Only a file that cannot be read at all throws. */
+/** Each line but blanks and comments, with its value or its error. Only a file that is of no use at all throws. */
 export function readJsonLines<Schema extends z.ZodType>(path: string, schema: Schema): JsonLine<z.output<Schema>>[] {
   const lines: JsonLine<z.output<Schema>>[] = [];
-  for (const [index, text] of readText(path).split('\n').entries()) {
-    if (text.trim() === '') continue;
+  const content = readContent(path);
+  refusePlainJson(path, content);
+  for (const [index, text] of content.split('\n').entries()) {
+    if (/^\s*(?:$|\/\/|#)/.test(text)) continue;
     const line = index + 1;
     try {
       lines.push({ line, value: validate(parseJson({ file: path, text, firstLine: line }), schema) });

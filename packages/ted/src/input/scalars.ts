@@ -41,11 +41,11 @@ export function integerSchema(low: number, high: number): Scalar<number> {
 }
 
 /** Names are composed (NFC) and get plain spaces, so that they compare equal however they were typed. */
-export const nameSchema = scalar('a name of 1 to 255 characters', (written) => {
+export const nameSchema = scalar('a name of 1 to 255 printable characters', (written) => {
   const name = String(written)
     .normalize()
     .replace(/\p{Zs}/gu, ' ');
-  return name.length >= 1 && name.length <= 255 ? name : undefined;
+  return name.length >= 1 && name.length <= 255 && !/[\p{Cc}\p{Zl}\p{Zp}]/u.test(name) ? name : undefined;
 });
 
 const FLAG_WORDS: ReadonlyMap<string, boolean> = new Map([
