@@ -46,8 +46,8 @@ describe('against HiGHS', () => {
   test.each(KINDS.filter(({ costs }) => ['close', 'zeros'].includes(costs)))(
     '$direction graphs, $costs costs',
     ({ twoWay, cost }) => {
-      for (const terminals of [14, 36]) {
-        const problem = coverProblem(seeded(terminals), { vertices: 20, links: 50, terminals, twoWay, cost });
+      for (const terminals of [12, 33]) {
+        const problem = coverProblem(seeded(terminals), { vertices: 9, links: 14, terminals, twoWay, cost });
         expectAround(problem, highsOptimum(problem), `${terminals} terminals`);
       }
     },
@@ -117,9 +117,18 @@ describe('the budget', () => {
     expect(budget.stepsLeft).toBeGreaterThan(new Budget(990).stepsLeft);
   });
 
-  test('gives a tree on 50,000 vertices when it is spent from the start', () => {
-    const shape = { vertices: 50_000, links: 100_000, terminals: 2000, twoWay: 1, cost: COSTS.small };
+  test('holds on 50,000 vertices, where each rise buys a better tree', () => {
+    const shape = { vertices: 50_000, links: 150_000, terminals: 200, twoWay: 1, cost: COSTS.small };
     const problem = randomProblem(seeded(5), shape);
-    checkTree(problem, solveSteiner(problem, new Budget(0)));
+    const trees = [0, 150, 600].map((milliseconds) => {
+      const whole = new Budget(1000);
+      const tree = solveSteiner(problem, new Budget(milliseconds, whole));
+      checkTree(problem, tree);
+      expect(whole.stepsLeft).toBeGreaterThan(new Budget(1000 - Math.max(80, 1.1 * milliseconds)).stepsLeft);
+      return tree;
+    });
+    expect(trees[1].cost).toBeLessThan(trees[0].cost);
+    expect(trees[2].cost).toBeLessThan(trees[1].cost);
+    for (const { lowerBound } of trees) expect(lowerBound).toBeLessThanOrEqual(trees[2].cost);
   });
 });

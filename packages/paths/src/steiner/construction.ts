@@ -2,15 +2,20 @@ import type { Budget } from '../budget.ts';
 import { VertexHeap } from '../vertex-heap.ts';
 import type { Dual } from './dual-ascent.ts';
 import { type Instance, sizeOf } from './instance.ts';
+import { GRACE_STEPS } from './pacing.ts';
 
-/** After this many passes over the graph new branches stop attracting terminals, which keeps the time near linear. */
+/** After this many passes over the graph, or as the budget ends, new branches stop attracting terminals. */
 const MOST_PASSES = 30;
 
 /**
  * The shortest-path construction: joins the nearest terminal to the tree until all are in, by one Dijkstra search that
  * carries on from each new branch. Returns the arcs top down, or nothing if `weight` cuts a terminal off.
  */
-export function constructTree(instance: Instance, weight: Float64Array, budget: Budget): number[] | undefined {
+export function constructTree(
+  instance: Pick<Instance, 'graph' | 'root' | 'terminals' | 'isTerminal'>,
+  weight: Float64Array,
+  budget: Budget,
+): number[] | undefined {
   const { graph, root, isTerminal } = instance;
   const { outStart, outArcs, head, tail } = graph;
   const distance = new Float64Array(graph.vertexCount).fill(Infinity);
@@ -18,7 +23,7 @@ export function constructTree(instance: Instance, weight: Float64Array, budget: 
   const inTree = new Uint8Array(graph.vertexCount);
   const heap = new VertexHeap();
   const arcs: number[] = [];
-  const stepLimit = MOST_PASSES * sizeOf(graph);
+  const stepLimit = Math.min(MOST_PASSES * sizeOf(graph), Math.max(GRACE_STEPS, budget.stepsLeft - sizeOf(graph)));
   let steps = 0;
   let missing = instance.terminals.length;
   distance[root] = 0;

@@ -36,6 +36,13 @@ export interface Reduction {
   readonly trail: Trail;
 }
 
+/** A problem on some of the arcs of a larger one. */
+export interface Part {
+  readonly problem: SteinerProblem;
+  /** The larger problem's number for each arc. */
+  readonly arcs: readonly number[];
+}
+
 export function flagsOf(members: readonly number[], size: number): Uint8Array {
   const flags = new Uint8Array(size);
   for (const member of members) flags[member] = 1;
@@ -75,6 +82,19 @@ export function treeWithin(problem: SteinerProblem, arcs: readonly number[]): nu
     }
   }
   return pruned(problem, ordered);
+}
+
+/** Each terminal needs an arc of its own into it. The terminals must be distinct, and not the root. */
+export function entryBound({ graph, cost, terminals }: SteinerProblem): number {
+  let sum = 0;
+  for (const terminal of terminals) {
+    let cheapest = Infinity;
+    for (let slot = graph.inStart[terminal]; slot < graph.inStart[terminal + 1]; slot++) {
+      cheapest = Math.min(cheapest, cost[graph.inArcs[slot]]);
+    }
+    sum += cheapest;
+  }
+  return sum;
 }
 
 export function sizeOf(graph: Digraph): number {

@@ -4,8 +4,9 @@ import { constructTree, hasOnlyTerminals, treeOfDual } from './construction.ts';
 import { reduce } from './degree-tests.ts';
 import { dualAscent } from './dual-ascent.ts';
 import type { Incumbent } from './incumbent.ts';
-import type { Instance, Reduction } from './instance.ts';
+import { entryBound, type Reduction } from './instance.ts';
 import { improveTree } from './local-search.ts';
+import { affordsPass } from './pacing.ts';
 import { dropDearArcs } from './reduced-cost-test.ts';
 import { rerooted } from './undirected.ts';
 
@@ -22,18 +23,6 @@ export interface OpenProblem extends Reduction {
 /** Another round pays when the last one took out this share of the arcs. */
 const WORTH_A_ROUND = 0.1;
 
-function ownBound({ graph, cost, terminals }: Instance): number {
-  let sum = 0;
-  for (const terminal of terminals) {
-    let cheapest = Infinity;
-    for (let arc = graph.inStart[terminal]; arc < graph.inStart[terminal + 1]; arc++) {
-      cheapest = Math.min(cheapest, cost[arc]);
-    }
-    sum += cheapest;
-  }
-  return sum;
-}
-
 /** One dual ascent, the tree that it suggests, and the arcs that the two rule out of `cost`. */
 function probe(
   problem: Reduction,
@@ -43,7 +32,7 @@ function probe(
 ): (OpenProblem & { dropped: number }) | undefined {
   const { instance, fixedCost, trail } = problem;
   const dual = dualAscent(instance, incumbent.limit - fixedCost, budget.share(0.5));
-  const bound = fixedCost + (dual.complete ? dual.bound : Math.max(dual.bound, ownBound(instance)));
+  const bound = fixedCost + (dual.complete ? dual.bound : Math.max(dual.bound, entryBound(instance)));
   if (bound >= incumbent.limit) return undefined;
   let tree = dual.complete ? treeOfDual(instance, dual, budget) : constructTree(instance, instance.cost, budget);
   if (!tree) return undefined;
@@ -52,7 +41,9 @@ function probe(
   tree = improveTree(instance, tree, budget);
   incumbent.offer(problem, tree);
   if (bound >= incumbent.limit) return undefined;
-  const dropped = budget.spent ? 0 : dropDearArcs(instance, dual, incumbent.limit - fixedCost, cost, budget);
+  const dropped = affordsPass(instance.graph, budget)
+    ? dropDearArcs(instance, dual, incumbent.limit - fixedCost, cost, budget)
+    : 0;
   return { instance, fixedCost, trail, bound, cost, tree, dropped };
 }
 
@@ -78,7 +69,7 @@ export function tighten(
     if (!best) return undefined;
     let dropped = best.dropped;
     const others = instance.undirected ? Math.min(roots - 1, instance.terminals.length) : 0;
-    for (let tried = 0; tried < others && dropped <= enough && !budget.spent; tried++) {
+    for (let tried = 0; tried < others && dropped <= enough && affordsPass(instance.graph, budget); tried++) {
       const turned = rerooted(instance, Math.floor(((tried + 0.5) * instance.terminals.length) / others));
       const other = probe({ ...problem, instance: turned }, cost, incumbent, budget);
       if (!other) return undefined;
@@ -87,8 +78,8 @@ export function tighten(
     }
     bound = Math.max(bound, best.bound);
     if (bound >= incumbent.limit) return undefined;
-    if (instance.undirected && !budget.spent) dropped += dropLongEdges(instance, cost, budget);
-    if (dropped <= enough || budget.spent) return { ...best, bound };
+    if (instance.undirected && affordsPass(instance.graph, budget)) dropped += dropLongEdges(instance, cost, budget);
+    if (dropped <= enough || !affordsPass(instance.graph, budget)) return { ...best, bound };
     problem = reduce({ ...best.instance, cost }, budget, problem);
   }
 }
