@@ -38,6 +38,10 @@ export class Graft {
     this.#bench = bench;
     this.#order = order;
     this.#disclosure = disclosure;
+    for (const { leg, weights } of [...order.entries, ...order.exits]) {
+      if (leg <= rules.passages.length && weights.length === rules.leafBounds.length) continue;
+      throw new NoPathError('no-path', 'the graft order does not fit the request');
+    }
     const starts = order.entries.map(({ node, ...entry }): ForestStart => {
       const vertex = ted.vertexOf(node);
       if (vertex !== undefined) return { ...entry, vertex };
@@ -47,7 +51,11 @@ export class Graft {
     for (const exit of order.exits) {
       const peering = mayLeave ? land.peeringOf(exit) : undefined;
       const limits = exit.weights.map(withRoundingRoom);
-      this.#addEnd(peering === undefined ? undefined : terrain.nodeCount + peering, { leg: exit.leg, limits, maxRank: exit.rank });
+      this.#addEnd(peering === undefined ? undefined : terrain.nodeCount + peering, {
+        leg: exit.leg,
+        limits,
+        maxRank: exit.rank,
+      });
     }
     const leaf = { leg: rules.passages.length, limits: rules.leafBounds.map(({ max }) => max), maxRank: Infinity };
     for (const node of request.leaves) this.#addEnd(ted.vertexOf(node), leaf);
@@ -71,7 +79,10 @@ export class Graft {
     const [leafValues, treeValues] = (['leaf', 'tree'] as const).map((scope) =>
       measuredMetrics(request, scope).map((metric) => arcValues(land.terrain, metric)),
     );
-    const branch = (route: Route, { arcs }: Way): Branch => ({ route, values: leafValues.map((values) => sumOver(arcs, values)) });
+    const branch = (route: Route, { arcs }: Way): Branch => ({
+      route,
+      values: leafValues.map((values) => sumOver(arcs, values)),
+    });
     const arcs = unique([...fresh, ...pinned].flatMap((way) => way.arcs));
     return {
       name: land.ted.name,
@@ -88,7 +99,9 @@ export class Graft {
 
   #addEnd(vertex: number | undefined, end: Omit<ForestEnd, 'vertex' | 'feeder'>): void {
     const feeder = this.#order.feeders?.[this.endIndexes.length] ?? -1;
-    this.endIndexes.push(vertex === undefined ? -1 : this.#ends.push({ ...end, vertex, ...(feeder >= 0 && { feeder }) }) - 1);
+    this.endIndexes.push(
+      vertex === undefined ? -1 : this.#ends.push({ ...end, vertex, ...(feeder >= 0 && { feeder }) }) - 1,
+    );
   }
 
   #pinnedWay(route: Route): Way {

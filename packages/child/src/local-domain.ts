@@ -56,10 +56,16 @@ export class LocalDomain implements DomainPce {
   /** Its own part and those downstream are worked out at the same time, since neither depends on the other. */
   async vspt(request: PathRequest, order: VsptOrder): Promise<Vspt> {
     const bench = this.#bench({ ...request, leaves: order.branch.leaves });
-    const [own, downstream] = await Promise.all([offerVsptPart(bench, order), gatherVspt(this.#options.pceOf, request, order)]);
+    const [own, downstream] = await Promise.all([
+      offerVsptPart(bench, order),
+      gatherVspt(this.#options.pceOf, request, order),
+    ]);
     const offers = [own, ...downstream.offers];
     const isRoot = order.upstream === undefined;
-    return { offers: isRoot ? offers : trimVspt(offers, request, bench.land.ted.policy.maxPaths), losses: downstream.losses };
+    return {
+      offers: isRoot ? offers : trimVspt(offers, request, bench.land.ted.policy.maxPaths),
+      losses: downstream.losses,
+    };
   }
 
   async summary(request: PathRequest, order: SummaryOrder): Promise<Offer> {

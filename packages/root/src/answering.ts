@@ -9,7 +9,12 @@ import { procedureOf } from './procedures.ts';
 
 type Why = Pick<Unreachable, 'cause' | 'reason'>;
 
-function lossBefore({ placement }: Site, { losses, market, plan }: Outcome, leaf: string, domain: DomainId): Loss | undefined {
+function lossBefore(
+  { placement }: Site,
+  { losses, market, plan }: Outcome,
+  leaf: string,
+  domain: DomainId,
+): Loss | undefined {
   const all = [...losses, ...(market?.losses ?? [])];
   const onWay = [placement.sourceDomain, domain, ...(plan.ways.get(leaf) ?? []).map(({ domain: passed }) => passed)];
   const { edges, isTree } = placement;
@@ -20,22 +25,37 @@ function lossBefore({ placement }: Site, { losses, market, plan }: Outcome, leaf
 
 export function unreachableIn(site: Site, outcome: Outcome): Unreachable[] {
   const { placement, context, request } = site;
-  const unknown = new Set([...outcome.forests.values(), ...(outcome.market?.offers ?? [])].flatMap((part) => part.unknown));
+  const unknown = new Set(
+    [...outcome.forests.values(), ...(outcome.market?.offers ?? [])].flatMap((part) => part.unknown),
+  );
   context.locator.forget([...unknown]);
   const why = (leaf: string, domain: DomainId): Why => {
     if (unknown.has(leaf)) return { cause: 'unknown-destination', reason: `${domainLabel(domain)} has no such node` };
     const loss = lossBefore(site, outcome, leaf, domain);
     if (loss) return { cause: loss.cause, reason: loss.reason };
     if (!context.isParent && !placement.edges && domain !== placement.sourceDomain && request.useCore === undefined) {
-      return { cause: 'pce-unavailable', reason: 'it is in another domain, and there is neither a parent PCE nor a domain tree' };
+      return {
+        cause: 'pce-unavailable',
+        reason: 'it is in another domain, and there is neither a parent PCE nor a domain tree',
+      };
     }
-    return { cause: 'no-path', reason: request.useCore === undefined ? 'no path leads to it' : 'the stored core tree does not lead to it' };
+    return {
+      cause: 'no-path',
+      reason: request.useCore === undefined ? 'no path leads to it' : 'the stored core tree does not lead to it',
+    };
   };
   const missed = [...placement.leavesOf].flatMap(([domain, leaves]) =>
     leaves.filter((leaf) => !outcome.measured.pieces.has(leaf)).map((leaf) => ({ leaf, ...why(leaf, domain) })),
   );
   const groups = [...groupBy(missed, ({ reason }) => reason).values()];
-  return [...placement.unreachable, ...groups.map((group) => ({ leaves: group.map(({ leaf }) => leaf), cause: group[0].cause, reason: group[0].reason }))];
+  return [
+    ...placement.unreachable,
+    ...groups.map((group) => ({
+      leaves: group.map(({ leaf }) => leaf),
+      cause: group[0].cause,
+      reason: group[0].reason,
+    })),
+  ];
 }
 
 function gapOf(cost: number, slack: number): number | undefined {
@@ -54,11 +74,15 @@ function reportOf(site: Site, { market, choice, measured, forests, slack }: Outc
   const proofs: Proof[] = [{ of: 'forests', gap: gapOf(cost, slack) }];
   if (market) {
     const isBounded = choice && trimmedBy.length === 0 && (!isSteered(site) || choice.cost === choice.lowerBound);
-    proofs.unshift({ of: market.kind, gap: isBounded ? gapOf(choice.cost, choice.cost - choice.lowerBound) : undefined });
+    proofs.unshift({
+      of: market.kind,
+      gap: isBounded ? gapOf(choice.cost, choice.cost - choice.lowerBound) : undefined,
+    });
   }
   const domains = [...measured.entries()].map(([domain, entries]) => {
     const offer = offerOf.get(domain);
-    const { name = domainLabel(domain) } = forests.get(domain) ?? measured.tallies.get(domain) ?? offer ?? site.context.directory.get(domain) ?? {};
+    const { name = domainLabel(domain) } =
+      forests.get(domain) ?? measured.tallies.get(domain) ?? offer ?? site.context.directory.get(domain) ?? {};
     return { domain, name, entries, offered: offer ? offer.segments.length + offer.crossings.length : 0 };
   });
   const hasCoreCost = market?.kind === 'core' && site.request.objective === 'mct' && !isSteered(site);

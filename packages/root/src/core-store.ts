@@ -29,7 +29,8 @@ export class CoreStore {
 
   async load(sourceDomain: DomainId, name: string): Promise<readonly StoredCrossing[]> {
     const record = await this.#store.get(keyOf(sourceDomain, name));
-    if (!record) throw new NoPathError('no-path', `no core tree from the source's domain is stored as ${JSON.stringify(name)}`);
+    if (!record)
+      throw new NoPathError('no-path', `no core tree from the source's domain is stored as ${JSON.stringify(name)}`);
     return codec.decode(record.value).crossings;
   }
 }

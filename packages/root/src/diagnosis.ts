@@ -31,7 +31,11 @@ function suspectsIn(constraints: Constraints): Suspect[] {
     return Array.isArray(rule) ? rule.length > 0 : rule;
   });
   return [
-    ...kinds.map((kind) => ({ words: WORDS[kind], alone: { [kind]: constraints[kind] }, without: { ...constraints, [kind]: undefined } })),
+    ...kinds.map((kind) => ({
+      words: WORDS[kind],
+      alone: { [kind]: constraints[kind] },
+      without: { ...constraints, [kind]: undefined },
+    })),
     ...bounds.map((bound) => ({
       words: `the bound of ${bound.max} on ${bound.metric} ${bound.scope === 'tree' ? 'over the tree' : 'along the path'}`,
       alone: { bounds: [bound] },
@@ -41,7 +45,11 @@ function suspectsIn(constraints: Constraints): Suspect[] {
 }
 
 /** Finds which constraints stand in the way, by computing again without each (RFC 5440, 7.5). */
-export async function diagnose(request: PathRequest, answer: Answer, compute: (request: PathRequest) => Promise<Answer>): Promise<Answer> {
+export async function diagnose(
+  request: PathRequest,
+  answer: Answer,
+  compute: (request: PathRequest) => Promise<Answer>,
+): Promise<Answer> {
   const blocked = answer.unreachable.filter(({ cause }) => cause === 'no-path').flatMap(({ leaves }) => leaves);
   const suspects = suspectsIn(request.constraints);
   if (blocked.length === 0 || suspects.length === 0) return answer;
@@ -54,7 +62,9 @@ export async function diagnose(request: PathRequest, answer: Answer, compute: (r
   const freed = await Promise.all(probes.map(freedBy));
   const culpritsOf = (leaf: string): { culprits: Suspect[]; joiner: string } => {
     const single = suspects.filter((_, index) => freed[index].has(leaf));
-    return single.length > 0 || !freed[freed.length - 1].has(leaf) ? { culprits: single, joiner: ' together with ' } : { culprits: suspects, joiner: ' or ' };
+    return single.length > 0 || !freed[freed.length - 1].has(leaf)
+      ? { culprits: single, joiner: ' together with ' }
+      : { culprits: suspects, joiner: ' or ' };
   };
   const guilty = new Set(blocked.flatMap((leaf) => culpritsOf(leaf).culprits));
   if (guilty.size === 0) return answer;
@@ -63,12 +73,17 @@ export async function diagnose(request: PathRequest, answer: Answer, compute: (r
     const byReason = new Map<string, string[]>();
     for (const leaf of group.leaves) {
       const { culprits, joiner } = culpritsOf(leaf);
-      const reason = culprits.length > 0 ? `no path meets ${culprits.map(({ words }) => words).join(joiner)}` : group.reason;
+      const reason =
+        culprits.length > 0 ? `no path meets ${culprits.map(({ words }) => words).join(joiner)}` : group.reason;
       if (!byReason.get(reason)?.push(leaf)) byReason.set(reason, [leaf]);
     }
     return [...byReason].map(([reason, leaves]) => ({ ...group, leaves, reason }));
   });
   const bounds = [...guilty].flatMap(({ alone }) => alone.bounds ?? []);
-  const unmet: Constraints = Object.assign({}, ...[...guilty].map(({ alone }) => alone), bounds.length > 0 && { bounds });
+  const unmet: Constraints = Object.assign(
+    {},
+    ...[...guilty].map(({ alone }) => alone),
+    bounds.length > 0 && { bounds },
+  );
   return { ...answer, unreachable, unmet };
 }

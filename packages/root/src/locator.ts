@@ -39,7 +39,11 @@ export class Locator {
     if (home !== undefined && missing().length > 0) await this.#ask([home], missing(), search);
     if (missing().length > 0) {
       const domains = unique([...directory.all().map(({ domain }) => domain), ...others, ...(isParent ? [] : named)]);
-      await this.#ask(domains.filter((domain) => domain !== home), missing(), search);
+      await this.#ask(
+        domains.filter((domain) => domain !== home),
+        missing(),
+        search,
+      );
     }
     return search;
   }
@@ -80,7 +84,9 @@ export class Locator {
     const isSettled = (): boolean => {
       if (waiting.size === 0) return true;
       const systems = new Set([...found.values()].flat().map(asOf));
-      return addresses.every((address) => found.has(address)) && ![...waiting].some((domain) => systems.has(asOf(domain)));
+      return (
+        addresses.every((address) => found.has(address)) && ![...waiting].some((domain) => systems.has(asOf(domain)))
+      );
     };
     return new Promise<void>((resolve, reject) => {
       if (domains.length === 0) resolve();

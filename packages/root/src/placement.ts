@@ -31,7 +31,9 @@ export interface Placement extends Located {
 
 function addressesIn(request: PathRequest): string[] {
   const { entries = [], exits = [] } = request.constraints;
-  const pinned = pinnedRoutes(request).flat().flatMap(({ node, key }) => (key ? [node, key.pceId] : [node]));
+  const pinned = pinnedRoutes(request)
+    .flat()
+    .flatMap(({ node, key }) => (key ? [node, key.pceId] : [node]));
   return [request.source, ...freeLeaves(request), ...pinned, ...entries, ...exits, ...(request.pceSequences ?? [])];
 }
 
@@ -39,7 +41,10 @@ export function ownersOrFail({ owners, losses }: Located, address: string, role:
   const found = owners.get(address);
   if (found) return found;
   if (losses.length > 0) throw new NoPathError(losses[0].cause, losses[0].reason);
-  throw new NoPathError(role === 'source' ? 'unknown-source' : 'no-path', `the ${role} ${address} is in no known domain`);
+  throw new NoPathError(
+    role === 'source' ? 'unknown-source' : 'no-path',
+    `the ${role} ${address} is in no known domain`,
+  );
 }
 
 function sequencesOf(request: PathRequest, located: Located): (readonly DomainId[])[] {
@@ -52,7 +57,11 @@ function sequencesOf(request: PathRequest, located: Located): (readonly DomainId
 }
 
 /** A sequence may leave out the source's domain and, for a path, the destination's (RFC 7897, 3.4.3). */
-function edgesOf(sequences: readonly (readonly DomainId[])[], sourceDomain: DomainId, last?: readonly DomainId[]): DomainEdge[] {
+function edgesOf(
+  sequences: readonly (readonly DomainId[])[],
+  sourceDomain: DomainId,
+  last?: readonly DomainId[],
+): DomainEdge[] {
   const whole = sequences.map((sequence) => {
     const start = sequence.findIndex((domain) => contains(domain, sourceDomain));
     const from = start < 0 ? [sourceDomain, ...sequence] : sequence.slice(start);
@@ -76,7 +85,8 @@ function withAreas(edges: readonly DomainEdge[], top: DomainId, known: readonly 
 
 function configuredEdges({ defaults }: RootContext, sourceDomain: DomainId): readonly DomainEdge[] | undefined {
   return defaults.domainTrees?.find(
-    (edges) => edges.some(([upstream]) => contains(upstream, sourceDomain)) && !edges.some(([, to]) => to === sourceDomain),
+    (edges) =>
+      edges.some(([upstream]) => contains(upstream, sourceDomain)) && !edges.some(([, to]) => to === sourceDomain),
   );
 }
 
@@ -86,20 +96,39 @@ function unplaced(leaves: readonly string[], { losses }: Located): Unreachable[]
   return [{ leaves, cause: loss?.cause ?? 'unknown-destination', reason: loss?.reason ?? 'it is in no known domain' }];
 }
 
+/** A PCE that knows only RFC 5441 cannot be asked for its nodes, but the end of a sequence tells the domain. */
+function withAssumedEnd({ directory }: RootContext, request: PathRequest, located: Located): Located {
+  const [leaf] = request.leaves;
+  const last = request.domainSequences?.[0]?.at(-1);
+  if (request.p2mp || last === undefined || located.owners.has(leaf) || directory.get(last)) return located;
+  return { ...located, owners: new Map([...located.owners, [leaf, [last]]]) };
+}
+
 export async function place(context: RootContext, request: PathRequest, home?: DomainId): Promise<Placement> {
   const named = unique([...(request.domainSequences ?? []).flat(), ...(context.defaults.domainTrees ?? []).flat(2)]);
-  const located = await context.locator.locate(addressesIn(request), named, home);
+  const located = withAssumedEnd(context, request, await context.locator.locate(addressesIn(request), named, home));
   const sequences = sequencesOf(request, located);
   const sourceOwners = ownersOrFail(located, request.source, 'source');
-  const sourceDomain = sourceOwners.find((owner) => sequences.some(([first]) => first === owner)) ?? sourceOwners.find((owner) => owner === home) ?? sourceOwners[0];
+  const sourceDomain =
+    sourceOwners.find((owner) => sequences.some(([first]) => first === owner)) ??
+    sourceOwners.find((owner) => owner === home) ??
+    sourceOwners[0];
 
-  const known = unique([...context.directory.all().map(({ domain }) => domain), ...context.others, ...[...located.owners.values()].flat()]);
+  const known = unique([
+    ...context.directory.all().map(({ domain }) => domain),
+    ...context.others,
+    ...[...located.owners.values()].flat(),
+  ]);
   const last = request.p2mp ? undefined : located.owners.get(allLeaves(request)[0]);
   const given = sequences.length > 0 ? edgesOf(sequences, sourceDomain, last) : configuredEdges(context, sourceDomain);
   const top = sequences.flat().find((domain) => contains(domain, sourceDomain)) ?? sourceDomain;
   const edges = given && withAreas(given, top, known);
   const isTree = edges !== undefined && domainTreeFault(edges) === undefined;
-  const usable = edges && (isTree ? branchesIn(branchFrom(sourceDomain, edges)).map(({ domain }) => domain) : [sourceDomain, ...edges.flat()]);
+  const usable =
+    edges &&
+    (isTree
+      ? branchesIn(branchFrom(sourceDomain, edges)).map(({ domain }) => domain)
+      : [sourceDomain, ...edges.flat()]);
 
   const domainOf = new Map<string, DomainId>();
   for (const leaf of allLeaves(request)) {
@@ -108,15 +137,26 @@ export async function place(context: RootContext, request: PathRequest, home?: D
     if (owners) domainOf.set(leaf, nearest ?? owners[0]);
   }
   const leaves = unique(freeLeaves(request));
-  const unreachable = unplaced(leaves.filter((leaf) => !domainOf.has(leaf)), located);
+  const unreachable = unplaced(
+    leaves.filter((leaf) => !domainOf.has(leaf)),
+    located,
+  );
   const leavesOf = new Map<DomainId, string[]>();
   for (const [domain, own] of groupBy(leaves, (leaf) => domainOf.get(leaf))) {
     if (domain === undefined) continue;
     const { destinationDomain = domain } = request;
     if (!contains(destinationDomain, domain)) {
-      unreachable.push({ leaves: own, cause: 'not-in-named-domain', reason: `it is not in ${domainLabel(destinationDomain)}` });
+      unreachable.push({
+        leaves: own,
+        cause: 'not-in-named-domain',
+        reason: `it is not in ${domainLabel(destinationDomain)}`,
+      });
     } else if (usable && !usable.includes(domain)) {
-      unreachable.push({ leaves: own, cause: 'outside-domain-tree', reason: `${domainLabel(domain)} is not in the domain tree` });
+      unreachable.push({
+        leaves: own,
+        cause: 'outside-domain-tree',
+        reason: `${domainLabel(domain)} is not in the domain tree`,
+      });
     } else obtain(leavesOf, domain, () => own);
   }
   return { ...located, sourceDomain, domainOf, leavesOf, unreachable, edges, isTree };

@@ -24,13 +24,17 @@ async function coreMarket(site: Site, edges: readonly DomainEdge[]): Promise<Mar
   const branch = withoutBareBranches(branchFrom(placement.sourceDomain, edges, placement.leavesOf));
   try {
     const order = { branch, waitMs: context.waitMs };
-    return { kind: 'core', ...(await context.pceOf(branch.domain).vspt(forDomains(request, leavesIn(branch)), order)) };
+    const passed = { ...forDomains(request, leavesIn(branch)), domainSequences: request.domainSequences };
+    return { kind: 'core', ...(await context.pceOf(branch.domain).vspt(passed, order)) };
   } catch (error) {
     return { kind: 'core', offers: [], losses: [lossOf(branch.domain, error)] };
   }
 }
 
-export async function summaryMarket(site: Site, domains: readonly DomainId[] = candidateDomains(site.context, site.placement)): Promise<Market> {
+export async function summaryMarket(
+  site: Site,
+  domains: readonly DomainId[] = candidateDomains(site.context, site.placement),
+): Promise<Market> {
   const part = procedureOf(site) === 'joint' ? 'leaves' : 'entry-prices';
   return { kind: 'summaries', ...(await gatherSummaries(site.context, site.request, site.placement, domains, part)) };
 }
@@ -39,7 +43,9 @@ export async function summaryMarket(site: Site, domains: readonly DomainId[] = c
 function needsCosts({ p2mp, procedure, domainObjective, constraints }: PathRequest): boolean {
   const { include, exclude } = constraints;
   const avoids = exclude?.some(({ desired }) => desired);
-  return Boolean(domainObjective === 'mbn' || include?.length || avoids || (!p2mp && (procedure !== 'core-tree' || domainObjective)));
+  return Boolean(
+    domainObjective === 'mbn' || include?.length || avoids || (!p2mp && (procedure !== 'core-tree' || domainObjective)),
+  );
 }
 
 /** The markets to try, in order, until one serves every leaf. */
@@ -49,7 +55,8 @@ export async function* marketsFor(site: Site): AsyncGenerator<Market> {
   if (isCoreTree && placement.edges && placement.isTree) {
     yield await coreMarket(site, placement.edges);
   } else if (placement.edges || context.isParent) {
-    if (isCoreTree && !placement.edges && !needsCosts(request)) yield await coreMarket(site, await fewestDomains(context, request, placement));
+    if (isCoreTree && !placement.edges && !needsCosts(request))
+      yield await coreMarket(site, await fewestDomains(context, request, placement));
     yield await summaryMarket(site);
   }
 }
@@ -64,12 +71,17 @@ function staysInside(site: Site, standing: Standing): boolean {
 }
 
 /** The stored crossings that lead to a domain with leaves, if no rule of the request could speak against any. */
-function storedPlan({ request, placement }: Site, standing: Standing, stored: readonly StoredCrossing[]): Plan | undefined {
+function storedPlan(
+  { request, placement }: Site,
+  standing: Standing,
+  stored: readonly StoredCrossing[],
+): Plan | undefined {
   const { bandwidth, affinities, exclude, branchNodes, ...others } = request.constraints;
   const isRuled = Object.values(others).some((rule) => (Array.isArray(rule) ? rule.length > 0 : rule));
   if (isRuled || request.objective === 'spt' || placement.edges || !standing.isBare) return undefined;
   const needed = new Set(placement.leavesOf.keys());
-  for (const domain of needed) for (const crossing of stored) if (crossing.neighbour === domain) needed.add(crossing.domain);
+  for (const domain of needed)
+    for (const crossing of stored) if (crossing.neighbour === domain) needed.add(crossing.domain);
   const crossings = stored.filter(({ neighbour }) => needed.has(neighbour));
   return { crossings: crossings.map((crossing) => ({ ...crossing, leg: 0, weights: [], price: 0 })), ways: new Map() };
 }
@@ -81,16 +93,22 @@ async function onStoredCore(site: Site, standing: Standing, name: string): Promi
   if (plan) return graft(site, standing, plan);
   const names = new Set(stored.map((crossing) => crossingName(crossing.domain, crossing)));
   const market = await summaryMarket(site, unique([sourceDomain, ...stored.map(({ neighbour }) => neighbour)]));
-  return searchMarket(site, standing, { ...market, allows: ({ domain }, crossing) => names.has(crossingName(domain, crossing)) });
+  return searchMarket(site, standing, {
+    ...market,
+    allows: ({ domain }, crossing) => names.has(crossingName(domain, crossing)),
+  });
 }
 
 /** Whether every leaf is served that some computation could serve. */
 export function isComplete({ placement }: Site, outcome: Outcome): boolean {
-  const hopeless = new Set([...outcome.forests.values(), ...(outcome.market?.offers ?? [])].flatMap(({ unknown }) => unknown));
+  const hopeless = new Set(
+    [...outcome.forests.values(), ...(outcome.market?.offers ?? [])].flatMap(({ unknown }) => unknown),
+  );
   const lost = new Set([...outcome.losses, ...(outcome.market?.losses ?? [])].map(({ domain }) => domain));
   if (lost.has(placement.sourceDomain)) return true;
   return [...placement.leavesOf].every(
-    ([domain, leaves]) => lost.has(domain) || leaves.every((leaf) => outcome.measured.pieces.has(leaf) || hopeless.has(leaf)),
+    ([domain, leaves]) =>
+      lost.has(domain) || leaves.every((leaf) => outcome.measured.pieces.has(leaf) || hopeless.has(leaf)),
   );
 }
 
@@ -100,7 +118,12 @@ export async function findTree(site: Site, standing: Standing): Promise<Outcome>
   if (best && isComplete(site, best)) return best;
   for await (const market of marketsFor(site)) {
     const outcome = await searchMarket(site, standing, market);
-    if (!best || outcome.measured.pieces.size > best.measured.pieces.size || (!best.market && isBetter(outcome, best, site))) best = outcome;
+    if (
+      !best ||
+      outcome.measured.pieces.size > best.measured.pieces.size ||
+      (!best.market && isBetter(outcome, best, site))
+    )
+      best = outcome;
     if (isComplete(site, best)) break;
   }
   return best ?? graft(site, standing, NO_CROSSINGS);

@@ -55,7 +55,8 @@ export class Root implements PathService {
   }
 
   async computePair(pair: PairRequest, home?: DomainId): Promise<readonly [Answer, Answer]> {
-    const explain = (request: PathRequest, answer: Answer): Promise<Answer> => diagnose(request, answer, (probe) => this.#answer(probe, home));
+    const explain = (request: PathRequest, answer: Answer): Promise<Answer> =>
+      diagnose(request, answer, (probe) => this.#answer(probe, home));
     try {
       const [first, second] = await Promise.all([this.#site(pair.first, home), this.#site(pair.second, home)]);
       const answers = await findPair(pair, first, second);
@@ -72,12 +73,17 @@ export class Root implements PathService {
 
   async #answer(request: PathRequest, home: DomainId | undefined): Promise<Answer> {
     try {
-      const site = await this.#site(request, home);
+      const site = await this.#site(
+        request.sequenceOnly && request.p2mp ? { ...request, objective: 'mct' } : request,
+        home,
+      );
       const standing = await standingOf(site);
       if (request.sequenceOnly) return await findSequences(site, standing);
       const outcome = await findBoundedTree(site, standing);
       if (request.saveCore !== undefined && outcome.measured.pieces.size > 0) {
-        const used = outcome.plan.crossings.filter(({ from, to }) => from === to || outcome.measured.tree.stepInto(to)?.from === from);
+        const used = outcome.plan.crossings.filter(
+          ({ from, to }) => from === to || outcome.measured.tree.stepInto(to)?.from === from,
+        );
         await site.context.cores.save(site.placement.sourceDomain, request.saveCore, used);
       }
       return answerOf(site, outcome);

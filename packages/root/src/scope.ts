@@ -7,7 +7,11 @@ import type { PathRequest } from './model/request.ts';
 function mayConcern(directory: Directory, domain: DomainId, resource: Resource): boolean {
   switch (resource.kind) {
     case 'prefix':
-      return !resource.wholeNode || resource.length < hostLength(resource.address) || directory.mayOwn(domain, resource.address);
+      return (
+        !resource.wholeNode ||
+        resource.length < hostLength(resource.address) ||
+        directory.mayOwn(domain, resource.address)
+      );
     case 'unnumbered':
       return directory.mayOwn(domain, resource.routerId);
     case 'link':
@@ -30,10 +34,23 @@ export function forDomains(request: PathRequest, leaves: readonly string[]): Pat
 }
 
 /** What one domain needs to know of a request. */
-export function forDomain(directory: Directory, domain: DomainId, request: PathRequest, leaves: readonly string[]): PathRequest {
-  const { bandwidth, affinities, exclude, include, branchNodes, bounds } = mapResources(request.constraints, (resource) =>
-    mayConcern(directory, domain, resource) ? resource : undefined,
+export function forDomain(
+  directory: Directory,
+  domain: DomainId,
+  request: PathRequest,
+  leaves: readonly string[],
+): PathRequest {
+  const { bandwidth, affinities, exclude, include, branchNodes, bounds } = mapResources(
+    request.constraints,
+    (resource) => (mayConcern(directory, domain, resource) ? resource : undefined),
   );
-  const constraints = { bandwidth, affinities, exclude: exclude?.length ? exclude : undefined, include, branchNodes, bounds };
+  const constraints = {
+    bandwidth,
+    affinities,
+    exclude: exclude?.length ? exclude : undefined,
+    include,
+    branchNodes,
+    bounds,
+  };
   return { ...forDomains(request, leaves), constraints };
 }

@@ -22,7 +22,13 @@ export async function findSequences(site: Site, standing: Standing): Promise<Ans
     const sequence = [sourceDomain, ...way.map(({ neighbour }) => neighbour)];
     sequences.set(`${sequence}`, sequence);
   }
-  const unreachable = unreachableIn(site, { ...best, measured: standing.measured, forests: new Map(), losses: [], slack: 0 })
+  const unreachable = unreachableIn(site, {
+    ...best,
+    measured: standing.measured,
+    forests: new Map(),
+    losses: [],
+    slack: 0,
+  })
     .map((group) => ({ ...group, leaves: group.leaves.filter((leaf) => !best.plan.ways.has(leaf)) }))
     .filter(({ leaves }) => leaves.length > 0);
   return { routes: [], sequences: [...sequences.values()], cost: 0, values: [], unreachable };

@@ -11,7 +11,9 @@ const ROUNDS = 7;
 const DOMINANCE = 256;
 
 export function brokenTreeBounds({ request }: Site, { measured }: Pick<Outcome, 'measured'>): Bound[] {
-  return (request.constraints.bounds ?? []).filter((bound) => bound.scope === 'tree' && !(measured.value(bound) <= withRoundingRoom(bound.max)));
+  return (request.constraints.bounds ?? []).filter(
+    (bound) => bound.scope === 'tree' && !(measured.value(bound) <= withRoundingRoom(bound.max)),
+  );
 }
 
 /**
@@ -24,14 +26,20 @@ export async function findBoundedTree(site: Site, standing: Standing): Promise<O
   const broken = brokenTreeBounds(site, first);
   if (broken.length === 0) return first;
   const costOf = ({ measured }: Outcome): number => measured.value({ scope: 'tree', metric: request.metric });
-  const priced = broken.flatMap(({ metric, max }) => (isLinkMetric(metric) && metric !== request.metric ? [{ metric, max }] : []));
+  const priced = broken.flatMap(({ metric, max }) =>
+    isLinkMetric(metric) && metric !== request.metric ? [{ metric, max }] : [],
+  );
   let best: Outcome | undefined;
   let [low, high] = [1 / DOMINANCE, DOMINANCE];
   for (let round = 0; round < ROUNDS && priced.length > 0 && (round === 0 || best); round++) {
     const scale = round === 0 ? high : Math.sqrt(low * high);
-    const surcharges = priced.map(({ metric, max }) => ({ metric, factor: (scale * Math.max(1, costOf(first))) / Math.max(1, max) }));
+    const surcharges = priced.map(({ metric, max }) => ({
+      metric,
+      factor: (scale * Math.max(1, costOf(first))) / Math.max(1, max),
+    }));
     const outcome = await findTree({ ...site, request: { ...request, surcharges } }, standing);
-    const fits = brokenTreeBounds(site, outcome).length === 0 && outcome.measured.pieces.size >= first.measured.pieces.size;
+    const fits =
+      brokenTreeBounds(site, outcome).length === 0 && outcome.measured.pieces.size >= first.measured.pieces.size;
     if (fits && (!best || costOf(outcome) < costOf(best))) best = { ...outcome, choice: undefined, slack: Infinity };
     [low, high] = fits ? [low, scale] : [scale, high];
   }

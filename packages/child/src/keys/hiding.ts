@@ -26,7 +26,8 @@ export function openRoute(route: Route, keys: PathKeys): Route {
   return route.flatMap((hop, at) => {
     if (!hop.key || !keys.owns(hop.key)) return [hop];
     const segment = keys.segment(hop.key);
-    if (segment && segment[0].node === route[at - 1]?.node && segment.at(-1)?.node === hop.node) return segment.slice(1);
+    if (segment && segment[0].node === route[at - 1]?.node && segment.at(-1)?.node === hop.node)
+      return segment.slice(1);
     throw new NoPathError('key-unknown', `path key ${hop.key.key} of ${hop.key.pceId} is unknown or has expired`);
   });
 }

@@ -20,15 +20,26 @@ export interface LeafOffer {
 /** By leaf and entry, the least weight for each leaf bound. No value means no path. */
 type Reach = Map<Leaf, Map<number, number[]>>;
 
-async function reachOf({ land, pool, rules }: Workbench, ports: Ports, entries: readonly number[], leaves: readonly Leaf[]): Promise<Reach> {
-  const places = [...entries.map((entry) => ports.places[entry]), ...leaves.map(({ vertex }) => ({ vertex, leg: ports.lastLeg }))];
+async function reachOf(
+  { land, pool, rules }: Workbench,
+  ports: Ports,
+  entries: readonly number[],
+  leaves: readonly Leaf[],
+): Promise<Reach> {
+  const places = [
+    ...entries.map((entry) => ports.places[entry]),
+    ...leaves.map(({ vertex }) => ({ vertex, leg: ports.lastLeg })),
+  ];
   const sweep = { from: [...entries.keys()], to: leaves.map((_, index) => entries.length + index) };
   const input = { terrain: land.terrain, rules, places, sweeps: [sweep], relays: [], exits: [] };
   const reach: Reach = new Map(leaves.map((leaf) => [leaf, new Map()]));
   for (const { from, to, weights } of (await pool.run(surveyTask, input)).segments) {
     const ways = obtain(reach, leaves[to - entries.length], () => new Map());
     const least = ways.get(entries[from]) ?? weights;
-    ways.set(entries[from], weights.map((weight, bound) => Math.min(weight, least[bound])));
+    ways.set(
+      entries[from],
+      weights.map((weight, bound) => Math.min(weight, least[bound])),
+    );
   }
   return reach;
 }
@@ -49,7 +60,9 @@ function growFromEach(bench: Workbench, ports: Ports, { entries, leaves }: Part)
 }
 
 function partsBy(leaves: readonly Leaf[], entriesOf: (leaf: Leaf, index: number) => number[]): Part[] {
-  const served = leaves.map((leaf, index) => ({ leaf, entries: entriesOf(leaf, index) })).filter(({ entries }) => entries.length > 0);
+  const served = leaves
+    .map((leaf, index) => ({ leaf, entries: entriesOf(leaf, index) }))
+    .filter(({ entries }) => entries.length > 0);
   return [...groupBy(served, ({ entries }) => `${entries}`).values()].map((group) => ({
     leaves: group.map(({ leaf }) => leaf),
     entries: group[0].entries,
@@ -83,7 +96,9 @@ export async function offerParts(bench: Workbench, ports: Ports, whole: Part, pr
     const port = ports.choice();
     targets.push({ port, leaves: part.leaves.map(({ node }) => node) });
     part.entries.forEach((entry, at) => {
-      const weights = bench.rules.leafBounds.map((_, bound) => largest(part.leaves.map((leaf) => reach.get(leaf)?.get(entry)?.[bound] ?? 0)));
+      const weights = bench.rules.leafBounds.map((_, bound) =>
+        largest(part.leaves.map((leaf) => reach.get(leaf)?.get(entry)?.[bound] ?? 0)),
+      );
       segments.push({ from: entry, to: port, cost: prices[at]?.cost ?? 0, weights });
     });
   }

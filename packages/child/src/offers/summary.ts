@@ -17,7 +17,12 @@ export async function offerSummary(bench: Workbench, { part, hasSource }: Summar
   if (part === 'boundary') {
     const sweeps = [{ from: boundary, to: boundary }];
     const survey = await pool.run(surveyTask, { ...common, sweeps, relays: boundary, exits: ports.exits });
-    return { ...ports.offer(), segments: survey.segments, crossings: ports.crossings(survey.exits), inbound: ports.inbound };
+    return {
+      ...ports.offer(),
+      segments: survey.segments,
+      crossings: ports.crossings(survey.exits),
+      inbound: ports.inbound,
+    };
   }
 
   const { leaves, unknown } = sortLeaves(bench);

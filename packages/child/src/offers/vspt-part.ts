@@ -31,7 +31,14 @@ export async function offerVsptPart(bench: Workbench, { branch, upstream }: Vspt
   const leafPorts = new Set(targets.map(({ port }) => port));
   const sweeps = [{ from: entries, to: [...exits, ...leafPorts] }];
   const [survey, together] = await Promise.all([
-    pool.run(surveyTask, { terrain: land.terrain, rules, places: ports.places, sweeps, relays: [], exits: ports.exits }),
+    pool.run(surveyTask, {
+      terrain: land.terrain,
+      rules,
+      places: ports.places,
+      sweeps,
+      relays: [],
+      exits: ports.exits,
+    }),
     offerTogether(bench, ports, entries, singles.length > 0 ? [] : leaves),
   ]);
   // A core tree ends at the entries, so the way on to a leaf costs it nothing.

@@ -79,11 +79,14 @@ export class ForestProblem {
     const pinnedStarts = new Set(pinned.map(({ start }) => start));
     const taken = new Set([...pinnedArcs].map((arc) => head[arc]));
     for (const start of pinnedStarts) taken.add(starts[start].vertex);
-    for (const vertex of taken) for (const arc of inArcs.subarray(inStart[vertex], inStart[vertex + 1])) cost[arc] = Infinity;
+    for (const vertex of taken)
+      for (const arc of inArcs.subarray(inStart[vertex], inStart[vertex + 1])) cost[arc] = Infinity;
     const plain = pinnedArcs.size > 0 && rules.objective === 'spt' ? plainCosts(this.#terrain, rules) : undefined;
     for (const arc of pinnedArcs) cost[arc] = plain?.[arc] ?? 0;
     for (const vertex of rules.bannedVertices) taken.add(vertex);
-    const prices = starts.map(({ vertex, price }, start) => (taken.has(vertex) && !pinnedStarts.has(start) ? Infinity : price));
+    const prices = starts.map(({ vertex, price }, start) =>
+      taken.has(vertex) && !pinnedStarts.has(start) ? Infinity : price,
+    );
     return this.layers.spread(cost, prices);
   }
 
@@ -136,12 +139,23 @@ export class ForestProblem {
     const onStarts = (weightOf: (start: ForestStart, index: number) => number): Float64Array =>
       this.layers.spread(new Float64Array(this.#terrain.te.length), starts.map(weightOf));
     if (ends.some(({ maxRank }) => starts.some(({ rank }) => rank > maxRank))) {
-      bounds.push(this.#bound(onStarts(({ rank }) => rank), ({ maxRank }) => maxRank));
+      bounds.push(
+        this.#bound(
+          onStarts(({ rank }) => rank),
+          ({ maxRank }) => maxRank,
+        ),
+      );
     }
     if (starts.length > 1 && ends.some(({ feeder }) => feeder !== undefined)) {
       bounds.push(
-        this.#bound(onStarts((_, index) => index), ({ feeder }) => feeder ?? Infinity),
-        this.#bound(onStarts((_, index) => starts.length - index), ({ feeder }) => starts.length - (feeder ?? -Infinity)),
+        this.#bound(
+          onStarts((_, index) => index),
+          ({ feeder }) => feeder ?? Infinity,
+        ),
+        this.#bound(
+          onStarts((_, index) => starts.length - index),
+          ({ feeder }) => starts.length - (feeder ?? -Infinity),
+        ),
       );
     }
     return bounds;

@@ -24,7 +24,11 @@ function grow(terrain: Terrain, spec: ForestSpec, budgetMs: number): Grown {
   const tree = solveTree(forest.problem, new Budget(budgetMs));
   if (!tree) return { ways: spec.ends.map(() => undefined), cost: 0, slack: 0 };
   const slack = Math.max(0, tree.cost - tree.lowerBound);
-  return { ways: forest.ways(tree), cost: tree.cost, slack: slack > 0 && spec.rules.objective === 'spt' ? Infinity : slack };
+  return {
+    ways: forest.ways(tree),
+    cost: tree.cost,
+    slack: slack > 0 && spec.rules.objective === 'spt' ? Infinity : slack,
+  };
 }
 
 export const forestTask: Task<ForestInput, Grown[]> = {

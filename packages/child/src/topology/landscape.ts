@@ -13,7 +13,9 @@ export class Landscape {
   constructor(ted: Ted) {
     const { snapshot, peerings } = ted;
     this.ted = ted;
-    const areaArcs = peerings.flatMap(({ from, to }, peering) => (from === to ? [snapshot.linkArcCount + peering] : []));
+    const areaArcs = peerings.flatMap(({ from, to }, peering) =>
+      from === to ? [snapshot.linkArcCount + peering] : [],
+    );
     this.terrain = { ...snapshot, areaArcs };
     this.boundary = groupBy(peerings.keys(), (peering) => snapshot.graph.tail[snapshot.linkArcCount + peering]);
   }

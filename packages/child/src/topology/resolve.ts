@@ -96,7 +96,10 @@ function exclusions(land: Landscape, { exclude = [] }: Constraints, secrets: Sec
       const touched = [...land.bothWays(arcs), ...vertices.flatMap((vertex) => land.arcsAt(vertex))];
       return bySrlg ? { vertices: [], arcs: sharingSrlgs(land, touched) } : { vertices, arcs: touched };
     });
-  return { vertices: extents.flatMap(({ vertices }) => vertices), arcs: [...new Set(extents.flatMap(({ arcs }) => arcs))] };
+  return {
+    vertices: extents.flatMap(({ vertices }) => vertices),
+    arcs: [...new Set(extents.flatMap(({ arcs }) => arcs))],
+  };
 }
 
 function unbranching(land: Landscape, { branchNodes }: Constraints, secrets: Secrets): number[] {

@@ -103,7 +103,9 @@ export class BoundaryGraph {
     const borderNodes = from === to ? 1 : 2;
     this.#add(this.vertexOf(domain, crossing.port), head, { domain, cost, weights, crossing, borderNodes });
     if (this.#arrivals.size === 0) return;
-    const here = inbound.find((each) => ports[each.port].node === from && ports[each.port].leg === ports[crossing.port].leg);
+    const here = inbound.find(
+      (each) => ports[each.port].node === from && ports[each.port].leg === ports[crossing.port].leg,
+    );
     const arrival = here && this.#arrivals.get(this.vertexOf(domain, here.port));
     if (arrival) this.#add(arrival, head, { domain, cost, weights, crossing, borderNodes: borderNodes - 1 });
   }
@@ -119,5 +121,7 @@ function arrivalPort({ inbound, ports }: Offer, upstream: DomainId, { from, to, 
     for (const each of inbound) obtain(index, ports[each.port].node, () => []).push(each);
     inboundIndexes.set(inbound, index);
   }
-  return index.get(to)?.find((each) => each.neighbour === upstream && (each.from ?? from) === from && ports[each.port].leg === leg)?.port;
+  return index
+    .get(to)
+    ?.find((each) => each.neighbour === upstream && (each.from ?? from) === from && ports[each.port].leg === leg)?.port;
 }

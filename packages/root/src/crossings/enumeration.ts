@@ -10,7 +10,10 @@ export const MAX_ENUMERATED = 1e8;
 export async function enumerateOverPool(pool: Pool, problem: Omit<TreeProblem, 'reject'>): Promise<ConstrainedTree> {
   const { graph, terminals, arcLimits, pathBounds, treeBounds, objective } = problem;
   if (objective !== 'mct' || arcLimits?.length || pathBounds?.length || treeBounds?.length) {
-    throw new NoPathError('no-resources', 'enumeration finds only a minimum-cost tree with no bounds and no limits on branches');
+    throw new NoPathError(
+      'no-resources',
+      'enumeration finds only a minimum-cost tree with no bounds and no limits on branches',
+    );
   }
   const count = countPathSets(problem);
   if (count > MAX_ENUMERATED) {
@@ -19,11 +22,18 @@ export async function enumerateOverPool(pool: Pool, problem: Omit<TreeProblem, '
   const shares = Math.min(pool.size, count);
   const edge = (share: number): number => Math.floor((count * share) / shares);
   const found = await Promise.all(
-    Array.from({ length: shares }, (_, share) => pool.run(enumerateTask, { problem, first: edge(share), end: edge(share + 1) })),
+    Array.from({ length: shares }, (_, share) =>
+      pool.run(enumerateTask, { problem, first: edge(share), end: edge(share + 1) }),
+    ),
   );
   const best = found.reduce((least, each) => (each.cost < least.cost ? each : least));
   // Over links that cost nothing, the best PathSet may reach a node twice.
   const parentArc = parentArcs(graph, best.arcs);
   const arcs = [...new Set(terminals.flatMap((terminal) => pathTo(graph, parentArc, terminal)))];
-  return { arcs, cost: best.cost, lowerBound: best.cost, unreachable: terminals.filter((terminal) => parentArc[terminal] < 0) };
+  return {
+    arcs,
+    cost: best.cost,
+    lowerBound: best.cost,
+    unreachable: terminals.filter((terminal) => parentArc[terminal] < 0),
+  };
 }

@@ -7,14 +7,22 @@ import type { Placement } from '../placement.ts';
 import { treeTask } from '../tasks/tree.ts';
 
 function isExcluded({ constraints }: PathRequest, domain: DomainId): boolean {
-  return (constraints.exclude ?? []).some(({ resource }) => resource.kind === 'domain' && contains(resource.domain, domain));
+  return (constraints.exclude ?? []).some(
+    ({ resource }) => resource.kind === 'domain' && contains(resource.domain, domain),
+  );
 }
 
 /** The domain tree with the fewest domains, from the announcements alone (RFC 8685, 3.4.1). */
-export async function fewestDomains({ directory, pool }: RootContext, request: PathRequest, { sourceDomain, leavesOf }: Placement): Promise<DomainEdge[]> {
+export async function fewestDomains(
+  { directory, pool }: RootContext,
+  request: PathRequest,
+  { sourceDomain, leavesOf }: Placement,
+): Promise<DomainEdge[]> {
   const all = directory.all();
   const vertexOf = new Map(all.map(({ domain }, vertex) => [domain, vertex]));
-  const neighboursOf = new Map(all.map(({ domain, peerings }) => [domain, new Set(peerings.map(({ neighbour }) => neighbour))]));
+  const neighboursOf = new Map(
+    all.map(({ domain, peerings }) => [domain, new Set(peerings.map(({ neighbour }) => neighbour))]),
+  );
   const edges = all
     .filter(({ domain, transit }) => carries(domain, transit, sourceDomain) && !isExcluded(request, domain))
     .flatMap(({ domain, peerings }) =>
@@ -24,7 +32,11 @@ export async function fewestDomains({ directory, pool }: RootContext, request: P
     );
   const vertex = (domain: DomainId): number => vertexOf.get(domain) ?? all.length;
   const problem = {
-    graph: buildDigraph(all.length + 1, edges.map(([from]) => vertex(from)), edges.map(([, to]) => vertex(to))),
+    graph: buildDigraph(
+      all.length + 1,
+      edges.map(([from]) => vertex(from)),
+      edges.map(([, to]) => vertex(to)),
+    ),
     cost: new Float64Array(edges.length).fill(1),
     root: vertex(sourceDomain),
     terminals: [...leavesOf.keys()].map(vertex),

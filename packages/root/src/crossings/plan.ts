@@ -55,14 +55,20 @@ export function planOf(joined: BoundaryGraph, tree: ConstrainedTree, request: Pa
       let at = { depth: 0, cost: 0, used: limits.map(() => 0) };
       for (const arc of pathTo(joined.graph, parentArc, joined.vertexOf(domain, port))) {
         const { cost, weights, crossing } = joined.arcs[arc];
-        at = { depth: at.depth + (crossing ? 1 : 0), cost: at.cost + cost, used: at.used.map((used, bound) => used + (weights[bound] ?? 0)) };
+        at = {
+          depth: at.depth + (crossing ? 1 : 0),
+          cost: at.cost + cost,
+          used: at.used.map((used, bound) => used + (weights[bound] ?? 0)),
+        };
         if (!crossing) continue;
         crossed.push(arc);
         obtain(passings, arc, () => ({ ...at, spare: limits.map(() => Infinity) }));
       }
       for (const passing of crossed.flatMap((arc) => passings.get(arc) ?? [])) {
         const share = request.objective === 'spt' ? 0 : passing.depth / (at.depth + 1);
-        passing.spare = passing.spare.map((spare, bound) => Math.min(spare, Math.max(0, limits[bound] - at.used[bound]) * share));
+        passing.spare = passing.spare.map((spare, bound) =>
+          Math.min(spare, Math.max(0, limits[bound] - at.used[bound]) * share),
+        );
       }
       for (const leaf of leaves) arcsTo.set(leaf, crossed);
     }
@@ -73,7 +79,17 @@ export function planOf(joined: BoundaryGraph, tree: ConstrainedTree, request: Pa
     if (!crossing) continue;
     const { from, to, neighbour, link, leg } = crossing;
     const price = request.objective === 'spt' ? cost : crossing.cost;
-    planned.set(arc, { domain, from, to, neighbour, link, leg, price, rank: depth, weights: used.map((weight, bound) => weight + spare[bound]) });
+    planned.set(arc, {
+      domain,
+      from,
+      to,
+      neighbour,
+      link,
+      leg,
+      price,
+      rank: depth,
+      weights: used.map((weight, bound) => weight + spare[bound]),
+    });
   }
   const ways = new Map([...arcsTo].map(([leaf, arcs]) => [leaf, arcs.flatMap((arc) => planned.get(arc) ?? [])]));
   return { crossings: [...planned.values()], ways };

@@ -32,37 +32,60 @@ function arcLimits(joined: BoundaryGraph, { constraints }: PathRequest, standing
   };
   const offerOf = new Map(joined.offers.map((offer) => [offer.domain, offer]));
   if (maxEntries < Infinity || localBranches) {
-    const most = (domain: string): number => (localBranches && offerOf.get(domain)?.targets.length ? Math.min(1, maxEntries) : maxEntries);
+    const most = (domain: string): number =>
+      localBranches && offerOf.get(domain)?.targets.length ? Math.min(1, maxEntries) : maxEntries;
     const hasSource = (domain: string): boolean => offerOf.get(domain)?.sourcePort !== undefined;
-    limitEach(({ crossing }) => crossing?.neighbour, (domain) => most(domain) - Math.max(standing.entriesOf(domain).length, Number(hasSource(domain))));
+    limitEach(
+      ({ crossing }) => crossing?.neighbour,
+      (domain) => most(domain) - Math.max(standing.entriesOf(domain).length, Number(hasSource(domain))),
+    );
   }
-  if (include.length > 0) limitEach(({ crossing }) => crossing && `${crossing.neighbour} ${crossing.to}`, () => 1);
+  if (include.length > 0)
+    limitEach(
+      ({ crossing }) => crossing && `${crossing.neighbour} ${crossing.to}`,
+      () => 1,
+    );
   if (joined.offers.some(({ branchLimited }) => branchLimited)) {
-    limitEach(({ domain, crossing }) => crossing && offerOf.get(domain)?.ports[crossing.port].singleExit && crossing.from, () => 1);
-    limitEach(({ domain, segment }) => {
-      const offer = offerOf.get(domain);
-      return segment && offer?.exclusiveTargets && !offer.ports[segment.to].node && `${domain} ${segment.from}`;
-    }, () => 1);
+    limitEach(
+      ({ domain, crossing }) => crossing && offerOf.get(domain)?.ports[crossing.port].singleExit && crossing.from,
+      () => 1,
+    );
+    limitEach(
+      ({ domain, segment }) => {
+        const offer = offerOf.get(domain);
+        return segment && offer?.exclusiveTargets && !offer.ports[segment.to].node && `${domain} ${segment.from}`;
+      },
+      () => 1,
+    );
   }
   return limits;
 }
 
 /** The choice of crossings as a tree problem on the joined offers. */
-export function crossingProblem(joined: BoundaryGraph, request: PathRequest, standing: Standing): Omit<TreeProblem, 'reject'> {
+export function crossingProblem(
+  joined: BoundaryGraph,
+  request: PathRequest,
+  standing: Standing,
+): Omit<TreeProblem, 'reject'> {
   const { graph, offers } = joined;
   const { domainObjective, constraints } = request;
   const counted = (arc: BoundaryArc): number => (domainObjective === 'mbn' ? arc.borderNodes : 1);
   const everywhere = (max: number): Float64Array => new Float64Array(graph.vertexCount).fill(withRoundingRoom(max));
   const counts = (constraints.bounds ?? []).filter(({ metric }) => !isLinkMetric(metric));
   const onPaths = [
-    ...leafBounds(request).map(({ max }, bound) => ({ weight: joined.values(({ weights }) => weights[bound] ?? 0), max })),
+    ...leafBounds(request).map(({ max }, bound) => ({
+      weight: joined.values(({ weights }) => weights[bound] ?? 0),
+      max,
+    })),
     ...counts.filter(({ scope }) => scope === 'leaf').map((bound) => countBound(joined, bound)),
   ];
   return {
     graph,
     cost: joined.values((arc) => arc.cost + (domainObjective && arc.crossing ? COUNT_PENALTY * counted(arc) : 0)),
     root: 0,
-    terminals: unique(offers.flatMap(({ domain, targets }) => targets.map(({ port }) => joined.vertexOf(domain, port)))),
+    terminals: unique(
+      offers.flatMap(({ domain, targets }) => targets.map(({ port }) => joined.vertexOf(domain, port))),
+    ),
     objective: request.objective,
     arcLimits: arcLimits(joined, request, standing),
     pathBounds: onPaths.map(({ weight, max }) => ({ weight, limit: everywhere(max) })),

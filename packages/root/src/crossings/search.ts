@@ -1,4 +1,5 @@
 import { type ConstrainedTree, countPathSets } from '@hpce/paths';
+import { groupBy } from '@hpce/runtime';
 import { type Grafted, graft } from '../grafting/assemble.ts';
 import type { Site } from '../grafting/measure.ts';
 import { graftFromOffer } from '../grafting/offered-domain.ts';
@@ -35,18 +36,32 @@ export interface Outcome extends Grafted {
   readonly choice?: Choice;
 }
 
-export function joinMarket({ request, placement }: Site, standing: Standing, market: Market, banned: ReadonlySet<string>): BoundaryGraph {
+export function joinMarket(
+  { request, placement }: Site,
+  standing: Standing,
+  market: Market,
+  banned: ReadonlySet<string>,
+): BoundaryGraph {
   const meetsRules = crossingFilter(request, placement);
   const { tree } = standing.measured;
   const allows: CrossingFilter = (offer, crossing) =>
     meetsRules(offer, crossing) &&
     (market.allows?.(offer, crossing) ?? true) &&
     (crossing.from === crossing.to || !tree.has(crossing.to)) &&
-    (banned.size === 0 || !banned.has(crossingName(offer.domain, crossing)));
-  return new BoundaryGraph(market.offers, { allows, anchors: standing.anchors(), countsBorderNodes: countsBorderNodes(request) });
+    (banned.size === 0 || !(banned.has(crossing.neighbour) || banned.has(crossingName(offer.domain, crossing))));
+  return new BoundaryGraph(market.offers, {
+    allows,
+    anchors: standing.anchors(),
+    countsBorderNodes: countsBorderNodes(request),
+  });
 }
 
-export async function choose(site: Site, standing: Standing, market: Market, banned: ReadonlySet<string> = new Set()): Promise<Choice> {
+export async function choose(
+  site: Site,
+  standing: Standing,
+  market: Market,
+  banned: ReadonlySet<string> = new Set(),
+): Promise<Choice> {
   const { request, context, placement } = site;
   const joined = joinMarket(site, standing, market, banned);
   const problem = crossingProblem(joined, request, standing);
@@ -55,7 +70,11 @@ export async function choose(site: Site, standing: Standing, market: Market, ban
   const found =
     isCore && request.enumerate
       ? await enumerateOverPool(context.pool, problem)
-      : await context.pool.run(treeTask, { problem, domains, budgetMs: stageBudgetMs(request) / (banned.size > 0 ? 4 : 1) });
+      : await context.pool.run(treeTask, {
+          problem,
+          domains,
+          budgetMs: stageBudgetMs(request) / (banned.size > 0 ? 4 : 1),
+        });
   const tree: ConstrainedTree = found ?? { arcs: [], cost: 0, lowerBound: 0, unreachable: [...problem.terminals] };
   const pathSets = isCore ? countPathSets(problem) : undefined;
   return { plan: planOf(joined, tree, request), cost: tree.cost, lowerBound: tree.lowerBound, pathSets };
@@ -68,18 +87,32 @@ export function withOffers(site: Site, offers: readonly Offer[]): Site {
     const offer = foreign.get(domain);
     return offer ? { graft: async (request, order) => graftFromOffer(offer, request, order) } : site.pceOf(domain);
   };
-  return { ...site, pceOf };
+  if (foreign.size === 0) return site;
+  // It also answers for the domains behind it.
+  const moved = [...foreign.values()].flatMap(({ domain, targets }) =>
+    targets.flatMap(({ leaves }) => leaves.map((leaf) => [leaf, domain] as const)),
+  );
+  const domainOf = new Map([...site.placement.domainOf, ...moved]);
+  const leavesOf = groupBy([...site.placement.leavesOf.values()].flat(), (leaf) => domainOf.get(leaf) ?? '');
+  return { ...site, pceOf, placement: { ...site.placement, domainOf, leavesOf } };
 }
 
-/** The crossings at the domain that failed a leaf which the offers had promised; none if all were served. */
+/** What to try without, if a leaf that the offers promised was not served: the domain that failed it, or a crossing there. */
 export function suspects({ placement }: Site, { plan, forests, measured, losses }: Grafted): string[] {
   for (const [leaf, way] of plan.ways) {
     if (measured.pieces.has(leaf)) continue;
-    const failed = way.find(({ domain, to }) => !forests.get(domain)?.branches.some(({ route }) => endOf(route) === to));
+    const failed = way.find(
+      ({ domain, to }) => !forests.get(domain)?.branches.some(({ route }) => endOf(route) === to),
+    );
     const domain = failed?.domain ?? placement.domainOf.get(leaf);
-    if (losses.some((loss) => loss.domain === domain)) continue;
+    const isLost = losses.some((loss) => loss.domain === domain);
+    if (isLost && failed && domain !== placement.sourceDomain && domain !== placement.domainOf.get(leaf))
+      return [failed.domain];
+    if (isLost) continue;
     const near = plan.crossings.filter((crossing) => crossing.domain === domain || crossing.neighbour === domain);
-    return [...new Set([...(failed ? [failed] : []), ...near])].map((crossing) => crossingName(crossing.domain, crossing));
+    return [...new Set([...(failed ? [failed] : []), ...near])].map((crossing) =>
+      crossingName(crossing.domain, crossing),
+    );
   }
   return [];
 }

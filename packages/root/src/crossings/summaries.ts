@@ -18,7 +18,12 @@ export class BoundaryCache {
     sizeCalculation: ({ segments, crossings, inbound }) => 16 + segments.length + crossings.length + inbound.length,
   });
 
-  async fetch(domain: DomainId, version: string | undefined, request: PathRequest, ask: () => Promise<Offer>): Promise<Offer> {
+  async fetch(
+    domain: DomainId,
+    version: string | undefined,
+    request: PathRequest,
+    ask: () => Promise<Offer>,
+  ): Promise<Offer> {
     const question = JSON.stringify([domain, request.metric, request.surcharges, request.constraints]);
     const offer = this.#offers.get(`${version} ${question}`) ?? (await ask());
     this.#offers.set(`${offer.version} ${question}`, offer);
@@ -28,20 +33,38 @@ export class BoundaryCache {
 
 function joinParts(boundary: Offer, rest: Offer): Offer {
   const ports = [...boundary.ports, ...rest.ports];
-  const used = [rest.sourcePort ?? -1, ...rest.targets.map(({ port }) => port), ...rest.segments.flatMap(({ from, to }) => [from, to])];
+  const used = [
+    rest.sourcePort ?? -1,
+    ...rest.targets.map(({ port }) => port),
+    ...rest.segments.flatMap(({ from, to }) => [from, to]),
+  ];
   if (boundary.version !== rest.version || used.some((port) => port >= ports.length)) {
     throw new NoPathError('no-resources', 'its topology changed during the computation');
   }
-  return { ...rest, ports, segments: [...boundary.segments, ...rest.segments], crossings: boundary.crossings, inbound: boundary.inbound };
+  return {
+    ...rest,
+    ports,
+    segments: [...boundary.segments, ...rest.segments],
+    crossings: boundary.crossings,
+    inbound: boundary.inbound,
+  };
 }
 
-async function summaryOf(context: RootContext, whole: PathRequest, placement: Placement, domain: DomainId, part: SummaryPart): Promise<Offer> {
+async function summaryOf(
+  context: RootContext,
+  whole: PathRequest,
+  placement: Placement,
+  domain: DomainId,
+  part: SummaryPart,
+): Promise<Offer> {
   const { directory, boundaries } = context;
   const pce = context.pceOf(domain);
   const request = forDomain(directory, domain, whole, placement.leavesOf.get(domain) ?? []);
   const hasSource = domain === placement.sourceDomain;
   const boundaryAt = (version: string | undefined): Promise<Offer> =>
-    boundaries.fetch(domain, version, request, () => pce.summary({ ...request, leaves: [] }, { part: 'boundary', hasSource: false }));
+    boundaries.fetch(domain, version, request, () =>
+      pce.summary({ ...request, leaves: [] }, { part: 'boundary', hasSource: false }),
+    );
   const boundary = boundaryAt(directory.get(domain)?.version);
   if (!hasSource && request.leaves.length === 0) return boundary;
   const [known, rest] = await Promise.all([boundary, pce.summary(request, { part, hasSource })]);
@@ -54,8 +77,18 @@ export function candidateDomains({ directory }: RootContext, { edges, sourceDoma
   return unique([sourceDomain, ...leavesOf.keys(), ...(edges?.flat() ?? announced.map(({ domain }) => domain))]);
 }
 
-export async function gatherSummaries(context: RootContext, request: PathRequest, placement: Placement, domains: readonly DomainId[], part: SummaryPart): Promise<Vspt> {
+export async function gatherSummaries(
+  context: RootContext,
+  request: PathRequest,
+  placement: Placement,
+  domains: readonly DomainId[],
+  part: SummaryPart,
+): Promise<Vspt> {
   const losses: Loss[] = [];
-  const offers = await askEach(new Set(domains).entries(), (domain) => summaryOf(context, request, placement, domain, part), losses);
+  const offers = await askEach(
+    new Set(domains).entries(),
+    (domain) => summaryOf(context, request, placement, domain, part),
+    losses,
+  );
   return { offers: [...offers.values()], losses };
 }

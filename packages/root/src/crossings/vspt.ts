@@ -7,7 +7,7 @@ import type { Loss, Offer, Vspt } from '../model/offer.ts';
 import type { PathRequest } from '../model/request.ts';
 import { BoundaryGraph } from './boundary-graph.ts';
 
-function heightOf({ downstream }: DomainBranch): number {
+export function heightOf({ downstream }: DomainBranch): number {
   return 1 + largest(downstream.map(heightOf));
 }
 
@@ -16,22 +16,36 @@ export function leavesIn(branch: DomainBranch): string[] {
 }
 
 /** Asks every next domain at once (RFC 5441, 4.2). Each waits less than the one before, so the silent one gets named. */
-export async function gatherVspt(pceOf: (domain: DomainId) => DomainPce, request: PathRequest, { branch, waitMs }: VsptOrder): Promise<Vspt> {
+export async function gatherVspt(
+  pceOf: (domain: DomainId) => DomainPce,
+  request: PathRequest,
+  { branch, waitMs }: VsptOrder,
+): Promise<Vspt> {
   const losses: Loss[] = [];
   const next = new Map(branch.downstream.map((each) => [each.domain, each]));
   const ask = (domain: DomainId, below: DomainBranch): Promise<Vspt> => {
-    const order = { branch: below, upstream: branch.domain, waitMs: (waitMs * heightOf(below)) / (heightOf(below) + 1) };
+    const order = {
+      branch: below,
+      upstream: branch.domain,
+      waitMs: (waitMs * heightOf(below)) / (heightOf(below) + 1),
+    };
     return pceOf(domain).vspt({ ...request, leaves: leavesIn(below) }, order);
   };
   const vspts = [...(await askEach(next, ask, losses)).values()];
-  return { offers: vspts.flatMap(({ offers }) => offers), losses: [...losses, ...vspts.flatMap((vspt) => vspt.losses)] };
+  return {
+    offers: vspts.flatMap(({ offers }) => offers),
+    losses: [...losses, ...vspts.flatMap((vspt) => vspt.losses)],
+  };
 }
 
 /** Each entry's shortest path is then all that the root can want. */
 function onlyShortestMatter({ objective, constraints }: PathRequest, offers: readonly Offer[]): boolean {
   const { bounds, entries, exits, borders, include, maxEntries, localBranches } = constraints;
-  const coupled = [bounds, entries, exits, borders, include].some((list) => list?.length) || maxEntries || localBranches;
-  return objective === 'spt' && !coupled && offers.every(({ branchLimited, transit }) => !branchLimited && transit === true);
+  const coupled =
+    [bounds, entries, exits, borders, include].some((list) => list?.length) || maxEntries || localBranches;
+  return (
+    objective === 'spt' && !coupled && offers.every(({ branchLimited, transit }) => !branchLimited && transit === true)
+  );
 }
 
 /** Keeps the cheapest paths from each entry of the first offer to each target, if there is a reason to drop any. */

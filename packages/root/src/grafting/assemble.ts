@@ -24,7 +24,8 @@ export interface Grafted {
 /** Works back from each leaf, so that a crossing that the domain behind it did not use is left out. */
 function joinForests(site: Site, tree: HopTree, plan: Plan, forests: Grafted['forests']): string[] {
   const branchTo = new Map<string, Route>();
-  for (const [domain, { branches }] of forests) for (const { route } of branches) branchTo.set(`${domain} ${endOf(route)}`, route);
+  for (const [domain, { branches }] of forests)
+    for (const { route } of branches) branchTo.set(`${domain} ${endOf(route)}`, route);
   const feeders = groupBy(plan.crossings, ({ neighbour, to }) => `${neighbour} ${to}`);
   const visiting = new Set<Route>();
   const attach = (domain: DomainId, end: string, exit?: Planned): boolean => {
@@ -33,25 +34,36 @@ function joinForests(site: Site, tree: HopTree, plan: Plan, forests: Grafted['fo
     if (!route || visiting.has(route)) return false;
     visiting.add(route);
     const start = route[0].node;
-    const isFed = tree.has(start) || feeders.get(`${domain} ${start}`)?.some((feeder) => attach(feeder.domain, start, feeder));
+    const isFed =
+      tree.has(start) || feeders.get(`${domain} ${start}`)?.some((feeder) => attach(feeder.domain, start, feeder));
     visiting.delete(route);
     const isLink = exit !== undefined && exit.from !== exit.to;
     if (isFed) tree.add(route, (at) => ({ domain, leaves: isLink && at === route.length - 1 }));
     return isFed ?? false;
   };
-  const isServed = (domain: DomainId, leaf: string): boolean => branchTo.has(`${domain} ${leaf}`) && attach(domain, leaf);
+  const isServed = (domain: DomainId, leaf: string): boolean =>
+    branchTo.has(`${domain} ${leaf}`) && attach(domain, leaf);
   return [...site.placement.leavesOf].flatMap(([domain, leaves]) => leaves.filter((leaf) => isServed(domain, leaf)));
 }
 
-export async function assemble(site: Site, standing: Standing, plan: Plan, forests: Grafted['forests'], losses: readonly Loss[]): Promise<Grafted> {
+export async function assemble(
+  site: Site,
+  standing: Standing,
+  plan: Plan,
+  forests: Grafted['forests'],
+  losses: readonly Loss[],
+): Promise<Grafted> {
   const tree = standing.measured.tree.copy();
   const pinned = standing.measured.leaves;
   const reached = joinForests(site, tree, plan, forests);
   const tallies = new Map([...forests].map(([domain, forest]) => [domain, tallyOf(forest)]));
   const whole = await measure(site, tree, [...pinned, ...reached], tallies);
   const bounds = (site.request.constraints.bounds ?? []).filter(({ scope }) => scope === 'leaf');
-  const within = reached.filter((leaf) => bounds.every(({ metric, max }) => whole.toLeaf(leaf, metric) <= withRoundingRoom(withRoundingRoom(max))));
-  const measured = within.length === reached.length ? whole : await measure(site, tree, [...pinned, ...within], tallies);
+  const within = reached.filter((leaf) =>
+    bounds.every(({ metric, max }) => whole.toLeaf(leaf, metric) <= withRoundingRoom(withRoundingRoom(max))),
+  );
+  const measured =
+    within.length === reached.length ? whole : await measure(site, tree, [...pinned, ...within], tallies);
   return { measured, plan, forests, losses, slack: sum([...forests.values()].map(({ slack }) => slack)) };
 }
 
@@ -59,6 +71,10 @@ export async function assemble(site: Site, standing: Standing, plan: Plan, fores
 export async function graft(site: Site, standing: Standing, plan: Plan): Promise<Grafted> {
   const assignments = assignmentsOf(site, standing, plan);
   const losses: Loss[] = [];
-  const forests = await askEach(assignments, (domain, { request, order }) => site.pceOf(domain).graft(request, order), losses);
+  const forests = await askEach(
+    assignments,
+    (domain, { request, order }) => site.pceOf(domain).graft(request, order),
+    losses,
+  );
   return assemble(site, standing, plan, forests, losses);
 }

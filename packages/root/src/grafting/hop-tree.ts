@@ -43,7 +43,8 @@ export class HopTree {
   /** Adds what follows the last node of `route` that the tree has. */
   add(route: Route, describe: (at: number) => Pick<Step, 'domain' | 'leaves'>): void {
     for (let at = route.findLastIndex(({ node }) => this.has(node)) + 1; at < route.length; at++) {
-      if (!this.has(route[at].node)) this.#steps.set(route[at].node, { from: route[at - 1].node, hop: route[at], ...describe(at) });
+      if (!this.has(route[at].node))
+        this.#steps.set(route[at].node, { from: route[at - 1].node, hop: route[at], ...describe(at) });
     }
   }
 

@@ -32,7 +32,10 @@ export function tallyOf({ name, version, totals, branches }: Forest): Tally {
 
 /** The tallies of recent trees, so that a change to one need not ask the domains that it leaves alone. */
 export class Measurements {
-  readonly #tallies = new LRUCache<string, Tally>({ maxSize: REMEMBERED_BRANCHES, sizeCalculation: ({ values }) => values.size + 1 });
+  readonly #tallies = new LRUCache<string, Tally>({
+    maxSize: REMEMBERED_BRANCHES,
+    sizeCalculation: ({ values }) => values.size + 1,
+  });
 
   get(domain: DomainId, request: PathRequest, branches: Iterable<string>): Tally | undefined {
     return this.#tallies.get(keyOf(domain, request, branches));
@@ -57,7 +60,13 @@ export class Measured {
   readonly #request: PathRequest;
   readonly #placement: Placement;
 
-  constructor(tree: HopTree, pieces: Measured['pieces'], tallies: Measured['tallies'], request: PathRequest, placement: Placement) {
+  constructor(
+    tree: HopTree,
+    pieces: Measured['pieces'],
+    tallies: Measured['tallies'],
+    request: PathRequest,
+    placement: Placement,
+  ) {
     this.tree = tree;
     this.pieces = pieces;
     this.tallies = tallies;
@@ -82,7 +91,9 @@ export class Measured {
       const own = this.#placement.domainOf.get(leaf);
       if (own !== undefined && own !== pieces.at(-1)?.domain) starts.push([own, leaf]);
     }
-    return new Map([...groupBy(starts, ([domain]) => domain)].map(([domain, own]) => [domain, unique(own.map(([, node]) => node))]));
+    return new Map(
+      [...groupBy(starts, ([domain]) => domain)].map(([domain, own]) => [domain, unique(own.map(([, node]) => node))]),
+    );
   }
 
   along(pieces: readonly Piece[], metric: LinkMetric): number {
@@ -117,13 +128,21 @@ export function distinct(pieces: Iterable<Piece>): Piece[] {
   return [...new Map([...pieces].map((piece) => [piece.text, piece])).values()];
 }
 
-async function tallyFor(site: Site, domain: DomainId, pieces: readonly Piece[], fresh: Tally | undefined): Promise<Tally> {
+async function tallyFor(
+  site: Site,
+  domain: DomainId,
+  pieces: readonly Piece[],
+  fresh: Tally | undefined,
+): Promise<Tally> {
   const { context, request, placement } = site;
   const texts = pieces.map(({ text }) => text);
   if (fresh?.values.size === texts.length && texts.every((text) => fresh.values.has(text))) return fresh;
   const known = context.measurements.get(domain, request, texts);
   if (known && known.version === (context.directory.get(domain)?.version ?? known.version)) return known;
-  const reported = [...(request.constraints.bounds ?? []), ...(request.reported ?? [])].map(({ scope, metric }) => ({ scope, metric }));
+  const reported = [...(request.constraints.bounds ?? []), ...(request.reported ?? [])].map(({ scope, metric }) => ({
+    scope,
+    metric,
+  }));
   const starts = unique(pieces.map(({ route }) => route[0].node));
   const entries = starts.map((node) => ({ node, price: 0, leg: 0, weights: [], rank: 0 }));
   const order = { sourceDomain: placement.sourceDomain, entries, exits: [], pinned: pieces.map(({ route }) => route) };
@@ -131,11 +150,17 @@ async function tallyFor(site: Site, domain: DomainId, pieces: readonly Piece[], 
 }
 
 /** Measures the ways to `leaves`. A domain is asked only if they use other branches than its forest has. */
-export async function measure(site: Site, tree: HopTree, leaves: readonly string[], forests: ReadonlyMap<DomainId, Tally> = new Map()): Promise<Measured> {
+export async function measure(
+  site: Site,
+  tree: HopTree,
+  leaves: readonly string[],
+  forests: ReadonlyMap<DomainId, Tally> = new Map(),
+): Promise<Measured> {
   const pieces = new Map(leaves.map((leaf) => [leaf, tree.piecesTo(leaf)]));
   const piecesOf = groupBy([...pieces.values()].flat(), ({ domain }) => domain);
   const losses: Loss[] = [];
-  const ask = (domain: DomainId, own: Piece[]): Promise<Tally> => tallyFor(site, domain, distinct(own), forests.get(domain));
+  const ask = (domain: DomainId, own: Piece[]): Promise<Tally> =>
+    tallyFor(site, domain, distinct(own), forests.get(domain));
   const tallies = await askEach(piecesOf, ask, losses);
   if (losses.length > 0) throw new NoPathError(losses[0].cause, losses[0].reason);
   for (const [domain, tally] of tallies) site.context.measurements.set(domain, site.request, tally);

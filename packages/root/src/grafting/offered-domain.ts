@@ -21,12 +21,16 @@ export function graftFromOffer(offer: Offer, request: PathRequest, { entries, pi
   ];
   const bounded = leafBounds(request).map(({ metric }) => metric);
   const valuesOf = ({ cost, weights }: (typeof paths)[number], scope: 'leaf' | 'tree'): number[] =>
-    measuredMetrics(request, scope).map((metric) => (metric === request.metric ? cost : (weights[bounded.indexOf(metric)] ?? Number.NaN)));
+    measuredMetrics(request, scope).map((metric) =>
+      metric === request.metric ? cost : (weights[bounded.indexOf(metric)] ?? Number.NaN),
+    );
   return {
     name: offer.name,
     version: offer.version,
     branches: chosen.map((path) => ({ route: path.route, values: valuesOf(path, 'leaf') })),
-    totals: measuredMetrics(request, 'tree').map((_, index) => sum(chosen.map((path) => valuesOf(path, 'tree')[index]))),
+    totals: measuredMetrics(request, 'tree').map((_, index) =>
+      sum(chosen.map((path) => valuesOf(path, 'tree')[index])),
+    ),
     slack: chosen.length > 1 ? Infinity : 0,
     unknown: offer.unknown,
   };

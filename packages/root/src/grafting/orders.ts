@@ -14,8 +14,14 @@ export interface Assignment {
 }
 
 /** One for each domain that the tree enters and that has something new to reach, and for those in `also`. */
-export function assignmentsOf(site: Site, standing: Standing, { crossings }: Plan, also: readonly DomainId[] = []): Map<DomainId, Assignment> {
-  const { sourceDomain, leavesOf } = site.placement;
+export function assignmentsOf(
+  site: Site,
+  standing: Standing,
+  { crossings }: Plan,
+  also: readonly DomainId[] = [],
+): Map<DomainId, Assignment> {
+  const { leavesOf } = site.placement;
+  const sourceDomain = site.request.origin ?? site.placement.sourceDomain;
   // Without a cycle among the domains no loop can close, and ranks would only tie the domains' hands.
   const isRanked = hasCycle(crossings.map(({ domain, neighbour }) => [domain, neighbour]));
   const rankOf = ({ rank }: Planned): number => (isRanked ? rank : 1);

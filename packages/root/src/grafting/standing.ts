@@ -76,7 +76,10 @@ export async function standingOf(site: Site): Promise<Standing> {
   for (const route of routes) {
     if (route[0].node === request.source) tree.add(route, (at) => describeStep(placement, route, at));
     if (routeText(tree.routeTo(endOf(route))) !== routeText(route)) {
-      throw new NoPathError('no-path', `the routes that must stay form no tree from the source: see that to ${endOf(route)}`);
+      throw new NoPathError(
+        'no-path',
+        `the routes that must stay form no tree from the source: see that to ${endOf(route)}`,
+      );
     }
   }
   return new Standing(await measure(site, tree, routes.map(endOf)), request);

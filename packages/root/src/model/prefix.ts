@@ -9,7 +9,10 @@ export function hostLength(address: string): number {
 }
 
 function bitsOf(address: string): bigint {
-  return ipaddr.parse(address).toByteArray().reduce((bits, byte) => (bits << 8n) | BigInt(byte), 0n);
+  return ipaddr
+    .parse(address)
+    .toByteArray()
+    .reduce((bits, byte) => (bits << 8n) | BigInt(byte), 0n);
 }
 
 /** Equal for two addresses exactly when their first `length` bits are. */

@@ -39,6 +39,8 @@ export interface PathRequest {
   readonly destinationDomain?: DomainId;
   /** Asks for the domains only, not for the routes. */
   readonly sequenceOnly?: boolean;
+  /** For a path that only continues another, the domain in which that began. Transit policies go by it. */
+  readonly origin?: DomainId;
   /** Stores the answer's crossings under this name. */
   readonly saveCore?: string;
   /** Grafts the leaves onto the core tree stored under this name. */

@@ -1,4 +1,13 @@
-import { Budget, type ConstrainedTree, type Contender, enumeratePathSets, type PathSet, type SteinerProblem, solveApart, type TerminalPair } from '@hpce/paths';
+import {
+  Budget,
+  type ConstrainedTree,
+  type Contender,
+  enumeratePathSets,
+  type PathSet,
+  type SteinerProblem,
+  solveApart,
+  type TerminalPair,
+} from '@hpce/paths';
 import type { Task } from '@hpce/runtime';
 
 export { treeTask } from './tree.ts';

@@ -12,7 +12,10 @@ export interface TreeInput {
  * A domain joins its entries and exits as it likes, so the only sure way to keep every path from coming back is to have
  * no cycle among the domains. Returns, for a cycle in the tree, all arcs between each two domains along it.
  */
-function domainCycle({ left, entered }: NonNullable<TreeInput['domains']>, tree: readonly number[]): number[][] | undefined {
+function domainCycle(
+  { left, entered }: NonNullable<TreeInput['domains']>,
+  tree: readonly number[],
+): number[][] | undefined {
   const crossings = tree.filter((arc) => left[arc] >= 0);
   const done = new Set<number>();
   const search = (domain: number, way: readonly number[]): number[] | undefined => {
@@ -28,7 +31,10 @@ function domainCycle({ left, entered }: NonNullable<TreeInput['domains']>, tree:
   };
   for (const first of crossings) {
     const cycle = search(left[first], []);
-    if (cycle) return cycle.map((arc) => [...left.keys()].filter((each) => left[each] === left[arc] && entered[each] === entered[arc]));
+    if (cycle)
+      return cycle.map((arc) =>
+        [...left.keys()].filter((each) => left[each] === left[arc] && entered[each] === entered[arc]),
+      );
   }
   return undefined;
 }

@@ -1,0 +1,86 @@
+import { findTlv, type OpaqueObject, type OpenObject, type PcepObject, type Tlv } from '@hpce/pcep';
+import type { Announcement } from '../model/announcement.ts';
+import type { Answer, Cause } from '../model/answer.ts';
+import type { BranchPair, PairOrder, SummaryOrder, VsptOrder } from '../model/domain-pce.ts';
+import type { Branch, Forest, GraftOrder } from '../model/graft.ts';
+import type { Offer, Vspt } from '../model/offer.ts';
+import type { Diversity, PathRequest } from '../model/request.ts';
+import { type Codec, FormatError, messageCodec } from './protobuf.ts';
+
+/** From the experimental ranges of RFC 8356. */
+const TLV_TYPE = 65520;
+const OBJECT_CLASS = 250;
+const OBJECT_TYPE = 1;
+const SIGNATURE = Buffer.from('hpce\0\0\0\x01', 'latin1');
+/** Leaves room in a fragment for the RP. */
+const CHUNK_BYTES = 60_000;
+const LENGTH_BYTES = 4;
+
+export const EXTENSION_TLV: Tlv = { kind: 'opaque', type: TLV_TYPE, value: SIGNATURE };
+
+export function hasExtension({ tlvs }: OpenObject): boolean {
+  return tlvs.some((tlv) => tlv.kind === 'opaque' && tlv.type === TLV_TYPE && SIGNATURE.equals(tlv.value));
+}
+
+export function hasHierarchy({ tlvs }: OpenObject): boolean {
+  return findTlv(tlvs, 'h-pce-capability') !== undefined;
+}
+
+export function isExtension(object: PcepObject): object is OpaqueObject {
+  return object.kind === 'opaque' && object.objectClass === OBJECT_CLASS && object.objectType === OBJECT_TYPE;
+}
+
+export interface Question {
+  readonly request?: Partial<PathRequest>;
+  readonly locate?: readonly string[];
+  readonly vspt?: VsptOrder;
+  readonly summary?: SummaryOrder;
+  readonly graft?: GraftOrder;
+  readonly graftPair?: PairOrder;
+  readonly compare?: readonly BranchPair[];
+  readonly announcement?: Announcement;
+}
+
+export interface Reply {
+  readonly failure?: { readonly cause: Cause; readonly reason: string };
+  readonly answer?: Omit<Answer, 'routes' | 'sequences'> & Partial<Pick<Answer, 'routes'>>;
+  readonly located?: readonly string[];
+  readonly vspt?: Vspt;
+  readonly summary?: Offer;
+  readonly forest?: Omit<Forest, 'branches'> & {
+    readonly branches: readonly (Partial<Branch> & Pick<Branch, 'values'>)[];
+  };
+  readonly shared?: readonly (readonly Diversity[])[];
+}
+
+/** Carries a protobuf message in as many objects as it needs, each with the length of its share in front. */
+class Carrier<Value> {
+  readonly #codec: Codec<Value>;
+
+  constructor(name: string) {
+    this.#codec = messageCodec(name);
+  }
+
+  write(value: Value): OpaqueObject[] {
+    const bytes = this.#codec.encode(value);
+    return Array.from({ length: Math.ceil(bytes.length / CHUNK_BYTES) }, (_, index): OpaqueObject => {
+      const chunk = bytes.subarray(index * CHUNK_BYTES, (index + 1) * CHUNK_BYTES);
+      const body = Buffer.alloc(LENGTH_BYTES + 4 * Math.ceil(chunk.length / 4));
+      body.writeUInt32BE(chunk.length);
+      body.set(chunk, LENGTH_BYTES);
+      return { kind: 'opaque', objectClass: OBJECT_CLASS, objectType: OBJECT_TYPE, body, processingRule: true };
+    });
+  }
+
+  read(objects: readonly PcepObject[]): Value {
+    const chunks = objects.filter(isExtension).map(({ body }) => {
+      const length = body.length < LENGTH_BYTES ? Infinity : new DataView(body.buffer, body.byteOffset).getUint32(0);
+      if (LENGTH_BYTES + length > body.length) throw new FormatError('A private object is shorter than it says');
+      return body.subarray(LENGTH_BYTES, LENGTH_BYTES + length);
+    });
+    return this.#codec.decode(Buffer.concat(chunks));
+  }
+}
+
+export const questions: Carrier<Question> = new Carrier('Question');
+export const replies: Carrier<Reply> = new Carrier('Reply');

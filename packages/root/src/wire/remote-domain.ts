@@ -1,0 +1,151 @@
+import { RpFlag } from '@hpce/pcep';
+import { type PcepPeer, PeerSilent, RequestRefused } from '@hpce/runtime';
+import { heightOf } from '../crossings/vspt.ts';
+import { type Cause, NoPathError } from '../model/answer.ts';
+import type { BranchPair, DomainPce, PairOrder, SummaryOrder, VsptOrder } from '../model/domain-pce.ts';
+import { branchesIn, type DomainId } from '../model/domain-tree.ts';
+import type { Forest, GraftOrder } from '../model/graft.ts';
+import type { Offer, Vspt } from '../model/offer.ts';
+import type { Diversity, PairRequest, PathRequest } from '../model/request.ts';
+import { writeDiversity } from './diversity.ts';
+import { hasExtension } from './extension.ts';
+import { plainRequests, vsptOfPaths } from './foreign-vspt.ts';
+import { pathsIn } from './read-answer.ts';
+import { type Call, call, intelligible, NO_REQUEST, type Returned } from './remote-pce.ts';
+import { readRoute } from './routes.ts';
+
+export interface RemoteDomainOptions {
+  readonly domain: DomainId;
+  /** Rejects with PeerSilent if no session can be had in that time. */
+  connect(timeoutMs: number): Promise<PcepPeer>;
+  readonly waitMs: number;
+  /** What its silence means to a request. */
+  readonly silence: Cause;
+}
+
+function required<Value>(value: Value | undefined): Value {
+  if (value === undefined) throw new PeerSilent('its answer lacks what was asked');
+  return value;
+}
+
+/** The ports of a summary's later part come after some that it does not list. */
+function checkOffer(offer: Offer, domains: readonly DomainId[], portCount: number = offer.ports.length): Offer {
+  const { segments, crossings, inbound, targets, routes, sourcePort } = offer;
+  const isSound =
+    domains.includes(offer.domain) &&
+    segments.every(({ from, to }) => from < portCount && to < portCount) &&
+    [...crossings, ...inbound, ...targets, { port: sourcePort ?? -1 }].every(({ port }) => port < portCount) &&
+    [...segments, ...crossings].every(({ cost, weights }) => ![cost, ...weights].some(Number.isNaN)) &&
+    (routes?.length ?? segments.length) === segments.length;
+  return required(isSound ? offer : undefined);
+}
+
+function forestIn({ response, reply }: Returned): Forest {
+  const forest = required(reply.forest);
+  const paths = intelligible(() => pathsIn(response));
+  const routeAt = (index: number): Forest['branches'][number]['route'] => {
+    const route = readRoute(required(paths[index]));
+    return required(route.length > 0 ? route : undefined);
+  };
+  return {
+    ...forest,
+    branches: forest.branches.map(({ route, values }, index) => ({ route: route ?? routeAt(index), values })),
+  };
+}
+
+/** Another domain's PCE. Whatever goes wrong with it becomes a NoPathError. */
+export class RemoteDomain implements DomainPce {
+  readonly #options: RemoteDomainOptions;
+
+  constructor(options: RemoteDomainOptions) {
+    this.#options = options;
+  }
+
+  /** A foreign PCE cannot be asked, so it owns only what the configuration says. */
+  locate(addresses: readonly string[]): Promise<readonly string[]> {
+    return this.#with(async (peer) => {
+      if (!hasExtension(peer.session.peerOpen)) return [];
+      const [{ reply }] = await this.#call(peer, [{ request: NO_REQUEST, question: { locate: addresses } }]);
+      return required(reply.located);
+    });
+  }
+
+  vspt(request: PathRequest, order: VsptOrder): Promise<Vspt> {
+    const waitMs = order.waitMs * (1 + 1 / heightOf(order.branch));
+    const flags = RpFlag.Vspt | (request.p2mp ? RpFlag.CoreTree : 0);
+    return this.#with(async (peer) => {
+      if (!hasExtension(peer.session.peerOpen)) {
+        const calls = plainRequests(request, order).map((plain): Call => ({ request: plain, flags: RpFlag.Vspt }));
+        return vsptOfPaths(
+          request,
+          order,
+          (await call(peer, calls, waitMs)).map(({ response }) => response),
+        );
+      }
+      const [{ reply }] = await this.#call(peer, [{ request, flags, question: { vspt: order } }], waitMs);
+      const { offers, losses } = required(reply.vspt);
+      const domains = branchesIn(order.branch).map(({ domain }) => domain);
+      return { offers: offers.map((offer) => checkOffer(offer, domains)), losses };
+    }, waitMs);
+  }
+
+  summary(request: PathRequest, order: SummaryOrder): Promise<Offer> {
+    return this.#with(async (peer) => {
+      const [{ reply }] = await this.#call(peer, [{ request, question: { summary: order } }]);
+      return checkOffer(
+        required(reply.summary),
+        [this.#options.domain],
+        order.part === 'boundary' ? undefined : Infinity,
+      );
+    });
+  }
+
+  graft(request: PathRequest, order: GraftOrder): Promise<Forest> {
+    return this.#with(async (peer) =>
+      forestIn((await this.#call(peer, [{ request, flags: RpFlag.CoreTree, question: { graft: order } }]))[0]),
+    );
+  }
+
+  graftPair(pair: PairRequest, order: PairOrder): Promise<readonly [Forest, Forest]> {
+    const flags = RpFlag.CoreTree;
+    const calls = [
+      { request: pair.first, flags, question: { graftPair: order } },
+      { request: pair.second, flags },
+    ];
+    return this.#with(async (peer) => {
+      const [first, second] = await this.#call(peer, calls, undefined, writeDiversity(pair));
+      return [forestIn(first), forestIn(second)];
+    });
+  }
+
+  compare(pairs: readonly BranchPair[]): Promise<readonly (readonly Diversity[])[]> {
+    return this.#with(async (peer) =>
+      required((await this.#call(peer, [{ request: NO_REQUEST, question: { compare: pairs } }]))[0].reply.shared),
+    );
+  }
+
+  async #call(
+    peer: PcepPeer,
+    calls: readonly Call[],
+    waitMs: number = this.#options.waitMs,
+    svecFlags?: number,
+  ): Promise<Returned[]> {
+    const returned = await call(peer, calls, waitMs, svecFlags);
+    const { failure } = returned[0].reply;
+    if (failure) throw new NoPathError(failure.cause, failure.reason);
+    return returned;
+  }
+
+  async #with<Result>(
+    work: (peer: PcepPeer) => Promise<Result>,
+    waitMs: number = this.#options.waitMs,
+  ): Promise<Result> {
+    try {
+      return await work(await this.#options.connect(waitMs));
+    } catch (error) {
+      if (error instanceof PeerSilent) throw new NoPathError(this.#options.silence, error.message);
+      if (error instanceof RequestRefused) throw new NoPathError('no-resources', `it refused (${error.message})`);
+      throw error;
+    }
+  }
+}

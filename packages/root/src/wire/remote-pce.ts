@@ -1,0 +1,104 @@
+import { BrokenTreeError, type Draft, type PathResponse, type PathRequest as PcepRequest } from '@hpce/pcep';
+import { type PcepPeer, PeerSilent } from '@hpce/runtime';
+import type { Announcement } from '../model/announcement.ts';
+import type { Answer } from '../model/answer.ts';
+import { DEFAULT_BUDGET_MS, type PairRequest, type PathRequest } from '../model/request.ts';
+import type { PathService } from '../root.ts';
+import { writeDiversity } from './diversity.ts';
+import { hasExtension, hasHierarchy, type Question, questions, type Reply, replies } from './extension.ts';
+import { FormatError } from './protobuf.ts';
+import { readAnswer } from './read-answer.ts';
+import { unsupported } from './read-routing.ts';
+import { type WriteOptions, writeRequest } from './write-request.ts';
+
+export interface Call extends WriteOptions {
+  readonly request: PathRequest;
+  readonly question?: Question;
+}
+
+export interface Returned {
+  readonly response: PathResponse;
+  readonly reply: Reply;
+}
+
+/** For a question that concerns no path. A PCReq needs END-POINTS all the same. */
+export const NO_REQUEST: PathRequest = {
+  p2mp: false,
+  source: '0.0.0.0',
+  leaves: ['0.0.0.0'],
+  objective: 'spt',
+  metric: 'te',
+  constraints: {},
+};
+
+function draftOf(peer: PcepPeer, { request, question, ...options }: Call): Draft<PcepRequest> {
+  const { draft, rest } = writeRequest(request, options);
+  const needed = Object.entries(rest).flatMap(([name, value]) => (value === undefined ? [] : [name]));
+  if (hasExtension(peer.session.peerOpen))
+    return { ...draft, others: questions.write({ ...question, request: needed.length > 0 ? rest : undefined }) };
+  const [lost] = [...Object.keys(question ?? {}), ...needed.filter((name) => name !== 'budgetMs')];
+  if (lost) throw unsupported(`the PCE lacks the private extension, which "${lost}" needs in this request`);
+  return draft;
+}
+
+/** Rejects with PeerSilent or RequestRefused. Time to compute comes on top of `waitMs`. */
+export async function call(
+  peer: PcepPeer,
+  calls: readonly Call[],
+  waitMs: number,
+  svecFlags?: number,
+): Promise<Returned[]> {
+  const timeoutMs = waitMs + (calls[0].request.budgetMs ?? DEFAULT_BUDGET_MS);
+  const responses = await peer.ask(
+    calls.map((each) => draftOf(peer, each)),
+    { timeoutMs, svecFlags },
+  );
+  return intelligible(() => responses.map((response) => ({ response, reply: replies.read(response.others) })));
+}
+
+export function intelligible<Value>(read: () => Value): Value {
+  try {
+    return read();
+  } catch (error) {
+    if (error instanceof FormatError || error instanceof BrokenTreeError)
+      throw new PeerSilent(`its answer was faulty (${error.message})`);
+    throw error;
+  }
+}
+
+/** A PCE that is asked for whole paths and trees: a parent by its child, or any PCE by a client. */
+export class RemotePce implements PathService {
+  readonly #peer: PcepPeer;
+  readonly #waitMs: number;
+
+  constructor(peer: PcepPeer, waitMs: number) {
+    this.#peer = peer;
+    this.#waitMs = waitMs;
+  }
+
+  async compute(request: PathRequest): Promise<Answer> {
+    return (await this.#ask([request]))[0];
+  }
+
+  async computePair(pair: PairRequest): Promise<readonly [Answer, Answer]> {
+    const [first, second] = await this.#ask([pair.first, pair.second], writeDiversity(pair));
+    return [first, second];
+  }
+
+  async announce(announcement: Announcement): Promise<void> {
+    await call(this.#peer, [{ request: NO_REQUEST, question: { announcement } }], this.#waitMs);
+  }
+
+  async #ask(requests: readonly PathRequest[], svecFlags?: number): Promise<Answer[]> {
+    const calls = requests.map((request): Call => {
+      const needsParent = Boolean(request.sequenceOnly || request.destinationDomain || request.constraints.noReentry);
+      return { request, hierarchical: needsParent || hasHierarchy(this.#peer.session.peerOpen) };
+    });
+    // A root may compute several times over: to meet a bound, or to say which constraint failed.
+    const waitMs = this.#waitMs + 16 * (requests[0].budgetMs ?? DEFAULT_BUDGET_MS);
+    const returned = await call(this.#peer, calls, waitMs, svecFlags);
+    return intelligible(() =>
+      returned.map(({ response, reply }, index) => readAnswer(requests[index], response, reply.answer)),
+    );
+  }
+}

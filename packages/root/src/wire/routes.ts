@@ -1,0 +1,91 @@
+import { DomainType, nodeHop, type Subobject, type Tlv } from '@hpce/pcep';
+import { asOf, type DomainId } from '../model/domain-tree.ts';
+import { isIpv6 } from '../model/prefix.ts';
+import type { Hop, PathKey, Route } from '../model/route.ts';
+
+/** An unnumbered hop holds an IPv4 router id only. */
+export function isStandardRoute(route: Route): boolean {
+  return route.every(({ link }, at) => link === undefined || !isIpv6(route[at - 1].node));
+}
+
+export function writeRoute(route: Route): Subobject[] {
+  return route.flatMap(({ node, key, link }, at): Subobject[] => {
+    if (key) return [{ kind: 'path-key', ...key }, nodeHop(node)];
+    if (link === undefined || isIpv6(route[at - 1].node)) return [nodeHop(node)];
+    return [{ kind: 'unnumbered', routerId: route[at - 1].node, interfaceId: link }, nodeHop(node)];
+  });
+}
+
+/** Labels and other subobjects that name no place are passed over. A route that leaves out its `source` gets it. */
+export function readRoute(subobjects: readonly Subobject[], source?: string): Route {
+  const route: Hop[] = source === undefined ? [] : [{ node: source }];
+  let via: { key?: PathKey; link?: number } = {};
+  for (const subobject of subobjects) {
+    if (subobject.kind === 'path-key') via = { key: { key: subobject.key, pceId: subobject.pceId } };
+    if (subobject.kind !== 'prefix' && subobject.kind !== 'unnumbered') continue;
+    const node = subobject.kind === 'prefix' ? subobject.address : subobject.routerId;
+    if (node !== route.at(-1)?.node) route.push({ node, ...(route.length > 0 && via) });
+    via = subobject.kind === 'unnumbered' ? { link: subobject.interfaceId } : {};
+  }
+  return route;
+}
+
+function areaOf(domain: DomainId): number | Uint8Array | undefined {
+  const [, area] = domain.split('/');
+  if (area === undefined) return undefined;
+  const parts = area.split('.');
+  const isOspf = parts.length === 4 && parts.every((part) => /^\d{1,3}$/.test(part));
+  return isOspf ? parts.reduce((sum, part) => sum * 256 + Number(part), 0) : Buffer.from(parts.join(''), 'hex');
+}
+
+function areaText(area: number | Uint8Array): string {
+  if (typeof area === 'number') return [24, 16, 8, 0].map((shift) => (area >>> shift) & 0xff).join('.');
+  const hex = Buffer.from(area).toString('hex');
+  return [hex.slice(0, 2), ...(hex.slice(2).match(/.{1,4}/g) ?? [])].join('.');
+}
+
+/** RFC 7897, 3.4. The short form of an AS is the one that every PCE knows. */
+export function writeDomain(domain: DomainId): Subobject[] {
+  const [as, area] = [asOf(domain), areaOf(domain)];
+  const system: Subobject = { kind: as > 0xffff ? 'as' : 'two-byte-as', as };
+  if (area === undefined) return [system];
+  return [system, typeof area === 'number' ? { kind: 'ospf-area', area } : { kind: 'isis-area', area }];
+}
+
+export function isDomain({ kind }: Subobject): boolean {
+  return kind === 'as' || kind === 'two-byte-as' || kind === 'ospf-area' || kind === 'isis-area';
+}
+
+/**
+ * For each subobject the domain that it names, if any. An area belongs to the AS before it, or to `homeAs`, and takes
+ * the place of an AS that comes right before it.
+ */
+export function readDomains(subobjects: readonly Subobject[], homeAs: number | undefined): (DomainId | undefined)[] {
+  let current = homeAs;
+  return subobjects.map((subobject, at) => {
+    if (subobject.kind === 'ospf-area' || subobject.kind === 'isis-area')
+      return `${current ?? 0}/${areaText(subobject.area)}`;
+    if (subobject.kind !== 'as' && subobject.kind !== 'two-byte-as') return undefined;
+    current = subobject.as;
+    return subobjects[at + 1]?.kind.endsWith('-area') ? undefined : `${current}`;
+  });
+}
+
+/** RFC 8685, 3.2.2. */
+export function writeDomainTlvs(domain: DomainId): Tlv[] {
+  const area = areaOf(domain);
+  const system: Tlv = { kind: 'domain-id', domainType: DomainType.As, id: asOf(domain) };
+  if (area === undefined) return [system];
+  return [
+    system,
+    { kind: 'domain-id', domainType: typeof area === 'number' ? DomainType.OspfArea : DomainType.IsisArea, id: area },
+  ];
+}
+
+export function readDomainTlvs(tlvs: readonly Tlv[], homeAs: number | undefined): DomainId | undefined {
+  const ids = tlvs.flatMap((tlv) => (tlv.kind === 'domain-id' ? [tlv] : []));
+  const as = ids.find(({ domainType }) => domainType <= DomainType.As)?.id;
+  const area = ids.find(({ domainType }) => domainType > DomainType.As)?.id;
+  if (area !== undefined) return `${as ?? homeAs ?? 0}/${areaText(area)}`;
+  return as === undefined ? undefined : `${as}`;
+}

@@ -1,0 +1,173 @@
+import { type Draft, findTlv, type KeyExpansionRequest, type PathResponse, PcepError, RpFlag } from '@hpce/pcep';
+import { type Batch, type BatchHandler, RequestRefused } from '@hpce/runtime';
+import type { Announcement } from '../model/announcement.ts';
+import { type Answer, NoPathError } from '../model/answer.ts';
+import type { DomainPce } from '../model/domain-pce.ts';
+import type { Forest } from '../model/graft.ts';
+import type { PairRequest, PathRequest } from '../model/request.ts';
+import type { PathKey, Route } from '../model/route.ts';
+import { pairFault } from '../protection/pair.ts';
+import type { PathService } from '../root.ts';
+import { readDiversity } from './diversity.ts';
+import { type Question, questions, type Reply, replies } from './extension.ts';
+import { FormatError } from './protobuf.ts';
+import { type Asked, type ReadRequest, readRequest } from './read-request.ts';
+import { unsupported } from './read-routing.ts';
+import { isStandardRoute, writeRoute } from './routes.ts';
+import { ero, metricsOf, noPathObject, replyRp, writeAnswer } from './write-answer.ts';
+
+/** What a PCE does for one peer. A part that is absent is refused. */
+export interface Backend {
+  readonly paths: PathService;
+  /** The peer announced the private extension. */
+  readonly isExtended: boolean;
+  /** Whether the peer may make H-PCE requests. */
+  readonly isHierarchical: boolean;
+  /** The AS of an area that is named without one. */
+  readonly homeAs?: number;
+  readonly domain?: DomainPce;
+  /** Throws RequestRefused if policy forbids the peer to use this domain for the request. */
+  admitTransit?(request: PathRequest): void;
+  /** For an upstream PCE that knows only RFC 5441: one answer for each entry. */
+  pathsFromEntries?(request: PathRequest): Promise<Answer[]>;
+  /** For a root that knows only RFC 7334. Undefined if the request is no graft. */
+  graftOntoCore?(request: PathRequest, core: readonly Route[]): Promise<Answer> | undefined;
+  expand?(key: PathKey): Route | undefined;
+  announce?(announcement: Announcement): void;
+}
+
+type Response = Draft<PathResponse>;
+
+interface Heard extends ReadRequest {
+  readonly question: Question;
+}
+
+function offered<Part>(part: Part | undefined): Part {
+  if (part === undefined) throw new RequestRefused(PcepError.CapabilityNotSupported);
+  return part;
+}
+
+function hear(backend: Backend, asked: Asked): Heard {
+  if (findTlv(asked.rp.tlvs, 'h-pce-flag') && !backend.isHierarchical)
+    throw new RequestRefused(PcepError.HpceNotAdvertised);
+  try {
+    const question = backend.isExtended ? questions.read(asked.others) : {};
+    return { ...readRequest(asked, backend.homeAs, question.request), question };
+  } catch (error) {
+    throw error instanceof FormatError ? new RequestRefused(PcepError.MalformedObject, error.message) : error;
+  }
+}
+
+function privately({ asked }: Heard, reply: Reply): Response {
+  return {
+    kind: asked.kind,
+    rp: replyRp(asked.rp),
+    others: replies.write(reply),
+    noPath: reply.failure && noPathObject([reply.failure.cause]),
+  };
+}
+
+function answering({ isExtended }: Backend, heard: Heard, answer: Answer): Response {
+  const response = writeAnswer(heard, answer);
+  if (!isExtended) return response;
+  const rest = { ...answer, routes: answer.routes.every(isStandardRoute) ? undefined : answer.routes };
+  return { ...response, others: [...(response.others ?? []), ...replies.write({ answer: rest })] };
+}
+
+function showing(heard: Heard, forest: Forest): Response {
+  const branches = forest.branches.map(({ route, values }) =>
+    isStandardRoute(route) ? { values } : { route, values },
+  );
+  const routes = forest.branches.map(({ route }) => ero(writeRoute(route)));
+  return { ...privately(heard, { forest: { ...forest, branches } }), kind: 'p2mp', groups: [{ routes }] };
+}
+
+/** A domain's failure is an answer to the root, not an error. */
+async function orFailure(
+  backend: Backend,
+  heard: readonly Heard[],
+  work: (domain: DomainPce) => Promise<Response[]>,
+): Promise<Response[]> {
+  try {
+    for (const { request } of heard) backend.admitTransit?.(request);
+    return await work(offered(backend.domain));
+  } catch (error) {
+    if (!(error instanceof NoPathError)) throw error;
+    return heard.map((each) => privately(each, { failure: { cause: error.cause, reason: error.message } }));
+  }
+}
+
+async function obey(domain: DomainPce, heard: Heard): Promise<Response> {
+  const { request, question } = heard;
+  if (question.locate) return privately(heard, { located: await domain.locate(question.locate) });
+  if (question.vspt) return privately(heard, { vspt: await domain.vspt(request, question.vspt) });
+  if (question.summary) return privately(heard, { summary: await domain.summary(request, question.summary) });
+  if (question.compare) return privately(heard, { shared: await domain.compare(question.compare) });
+  return showing(heard, await domain.graft(request, offered(question.graft)));
+}
+
+async function plainVspt({ pathsFromEntries }: Backend, heard: Heard): Promise<Response> {
+  if (!pathsFromEntries || heard.request.p2mp) throw new RequestRefused(PcepError.BrpcUnsupported);
+  const answers = await pathsFromEntries(heard.request);
+  const paths = answers.flatMap((answer) =>
+    answer.routes.map((route) => ({ ero: ero(writeRoute(route)), metrics: metricsOf(heard, answer) })),
+  );
+  if (paths.length > 0) return { kind: 'p2p', rp: replyRp(heard.asked.rp), paths, others: [...heard.ignored] };
+  const causes = answers.flatMap(({ unreachable }) =>
+    unreachable.map(({ cause }) => (cause === 'child-silent' ? 'chain-unavailable' : cause)),
+  );
+  return { kind: 'p2p', rp: replyRp(heard.asked.rp), noPath: noPathObject(causes) };
+}
+
+async function serveOne(backend: Backend, heard: Heard): Promise<Response> {
+  const { asked, request, recorded } = heard;
+  const { request: _, announcement, ...orders } = heard.question;
+  if (announcement) {
+    offered(backend.announce)(announcement);
+    return privately(heard, {});
+  }
+  if (Object.keys(orders).length > 0)
+    return (await orFailure(backend, [heard], async (domain) => [await obey(domain, heard)]))[0];
+  if (!request.p2mp && request.leaves.length === 0) throw new RequestRefused(PcepError.EndPointsMissing);
+  if (asked.rp.flags & RpFlag.Vspt) return plainVspt(backend, heard);
+  const grafting = asked.rp.flags & RpFlag.CoreTree ? backend.graftOntoCore?.(request, recorded) : undefined;
+  return answering(backend, heard, await (grafting ?? backend.paths.compute(request)));
+}
+
+async function servePair(backend: Backend, heard: readonly Heard[], pair: PairRequest): Promise<Response[]> {
+  const order = heard[0].question.graftPair;
+  if (order) {
+    return orFailure(backend, heard, async (domain) =>
+      (await domain.graftPair(pair, order)).map((forest, side) => showing(heard[side], forest)),
+    );
+  }
+  const fault = heard.some(({ asked }) => asked.rp.flags & RpFlag.Vspt) ? 'diverse VSPTs' : pairFault(pair);
+  if (fault) throw unsupported(fault);
+  return (await backend.paths.computePair(pair)).map((answer, side) => answering(backend, heard[side], answer));
+}
+
+/** RFC 5520, 3.2.3: a key that is unknown, expired or not the peer's to open gets the same answer. */
+function expand(backend: Backend, { rp, pathKey }: KeyExpansionRequest): Response {
+  const segment = backend.expand?.(pathKey);
+  return {
+    kind: 'p2p',
+    rp: replyRp(rp),
+    ...(segment ? { paths: [{ ero: ero(writeRoute(segment)) }] } : { noPath: noPathObject(['key-unknown']) }),
+  };
+}
+
+export function serve(backend: Backend): BatchHandler {
+  return async ({ requests, set }: Batch) => {
+    const wish = set && readDiversity(set);
+    if (!wish || wish.diverse.length === 0 || requests.length === 1) {
+      return Promise.all(
+        requests.map(async (each) =>
+          each.kind === 'key-expansion' ? expand(backend, each) : serveOne(backend, hear(backend, each)),
+        ),
+      );
+    }
+    const heard = requests.flatMap((each) => (each.kind === 'key-expansion' ? [] : [hear(backend, each)]));
+    if (heard.length !== 2 || requests.length !== 2) throw unsupported('diversity among more than two requests');
+    return servePair(backend, heard, { first: heard[0].request, second: heard[1].request, ...wish });
+  };
+}

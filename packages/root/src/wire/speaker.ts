@@ -1,0 +1,39 @@
+import { OfCode, PcepError, type Tlv } from '@hpce/pcep';
+import { type Log, PcepPeer, RequestRefused } from '@hpce/runtime';
+import type { DomainId } from '../model/domain-tree.ts';
+import { EXTENSION_TLV, hasExtension, isExtension } from './extension.ts';
+import { type Backend, serve } from './serve.ts';
+
+/** RFC 7334, 9.1. */
+export interface P2mpPolicy {
+  readonly singleDomain: boolean;
+  readonly multiDomain: boolean;
+  readonly advertise: boolean;
+}
+
+export const ALL_P2MP: P2mpPolicy = { singleDomain: true, multiDomain: true, advertise: true };
+export const DEFAULT_WAIT_MS = 5000;
+export const PARENT_NAME = 'parent';
+
+export function admitP2mp(policy: P2mpPolicy, kind: 'singleDomain' | 'multiDomain'): void {
+  if (!policy[kind]) throw new RequestRefused(PcepError.P2mpNotAllowed);
+}
+
+/** A child's name on the bus. */
+export function busNameOf(domain: DomainId): string {
+  return `as${domain.replace('/', '-').replaceAll('.', '_')}`;
+}
+
+/** What every PCE of ours says in its Open. */
+export function capabilities({ advertise, singleDomain, multiDomain }: P2mpPolicy): Tlv[] {
+  const showsP2mp = advertise && (singleDomain || multiDomain);
+  const codes = [OfCode.MCP, ...(showsP2mp ? [OfCode.SPT, OfCode.MCT] : []), OfCode.MTD, OfCode.MBN];
+  return [{ kind: 'of-list', codes }, ...(showsP2mp ? [{ kind: 'p2mp-capable' } as const] : []), EXTENSION_TLV];
+}
+
+/** Without a backend, the peer is only asked. */
+export function speakWith(session: PcepPeer['session'], log: Log, backend?: Omit<Backend, 'isExtended'>): PcepPeer {
+  const isExtended = hasExtension(session.peerOpen);
+  const handler = backend && serve({ ...backend, isExtended });
+  return new PcepPeer(session, { log, handler, understands: (object) => isExtended && isExtension(object) });
+}

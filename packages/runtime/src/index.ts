@@ -1,0 +1,8 @@
+export type { Store } from '@hpce/transport';
+export * from './collections.ts';
+export * from './http.ts';
+export * from './log.ts';
+export * from './peer.ts';
+export * from './peer-errors.ts';
+export * from './pool.ts';
+export type { Batch, BatchHandler } from './responder.ts';

@@ -1,0 +1,152 @@
+import {
+  type Draft,
+  describeError,
+  type ErrorCode,
+  type Fault,
+  fragmentMessage,
+  type Message,
+  MessageType,
+  Notification,
+  type ParseOptions,
+  type PathRequest,
+  type PathResponse,
+  PcepError,
+  parseErrors,
+  parseNotifications,
+  parseRequests,
+  parseResponses,
+  Reassembler,
+  sameCode,
+  sessionError,
+} from '@hpce/pcep';
+import { type Cancel, type Clock, type Session, systemClock } from '@hpce/transport';
+import type { Log } from './log.ts';
+import { PeerSilent, RequestRefused } from './peer-errors.ts';
+import { type AskOptions, Requester } from './requester.ts';
+import { type BatchHandler, Responder } from './responder.ts';
+
+export interface PeerOptions extends ParseOptions {
+  /** Without one, every request is refused. */
+  readonly handler?: BatchHandler;
+  readonly log: Log;
+  readonly clock?: Clock;
+}
+
+const STATEFUL_REFUSALS: Readonly<Record<number, ErrorCode | undefined>> = {
+  [MessageType.PCRpt]: PcepError.ReportWithoutCapability,
+  [MessageType.PCUpd]: PcepError.UpdateWithoutCapability,
+};
+
+const refuseAll: BatchHandler = () => Promise.reject(new RequestRefused(PcepError.CapabilityNotSupported));
+
+/** Requests and replies in both directions over one session, each direction with its own ids. */
+export class PcepPeer {
+  readonly session: Session;
+  readonly #options: PeerOptions;
+  readonly #clock: Clock;
+  readonly #reassembler = new Reassembler();
+  readonly #requester: Requester;
+  readonly #responder: Responder;
+  #cancelExpiry: Cancel | undefined;
+
+  constructor(session: Session, options: PeerOptions) {
+    const send = (message: Message): void => {
+      for (const fragment of fragmentMessage(message)) session.send(fragment);
+    };
+    this.session = session;
+    this.#options = options;
+    this.#clock = options.clock ?? systemClock;
+    this.#requester = new Requester(send, this.#clock);
+    this.#responder = new Responder(
+      send,
+      options.handler ?? refuseAll,
+      this.#clock,
+      options.log.child({ peer: session.peer }),
+    );
+    session.onMessage((message) => this.#receive(message));
+    session.onClose((cause) => {
+      this.#cancelExpiry?.();
+      this.#responder.close();
+      this.#requester.failAll(new PeerSilent(`the session with it ended (${cause})`));
+    });
+  }
+
+  /** One response for each request, whose ids it sets. Rejects with PeerSilent or RequestRefused. */
+  ask(requests: readonly Draft<PathRequest>[], options: AskOptions): Promise<PathResponse[]> {
+    const { closeCause } = this.session;
+    if (closeCause === undefined) return this.#requester.ask(requests, options);
+    return Promise.reject(new PeerSilent(`the session with it ended (${closeCause})`));
+  }
+
+  #receive(fragment: Message): void {
+    const { message, faults } = this.#reassembler.push(fragment, this.#clock.now());
+    for (const fault of faults) this.#report(fault, fault.messageType);
+    this.#watchFragments();
+    if (message) this.#dispatch(message);
+  }
+
+  #watchFragments(): void {
+    const { deadlineMs } = this.#reassembler;
+    if (deadlineMs === undefined || this.#cancelExpiry) return;
+    this.#cancelExpiry = this.#clock.after(Math.max(0, deadlineMs - this.#clock.now()), () => {
+      this.#cancelExpiry = undefined;
+      for (const fault of this.#reassembler.expire(this.#clock.now())) this.#report(fault, fault.messageType);
+      this.#watchFragments();
+    });
+  }
+
+  #report({ code, echo, reason, closesSession }: Fault, messageType: number): void {
+    const [head] = echo;
+    this.#options.log.debug({ peer: this.session.peer, reason }, 'refused part of a message');
+    if (head?.kind === 'rp' && messageType === MessageType.PCRep) {
+      this.#requester.fail(head.requestId, new PeerSilent(`its answer was faulty (${reason})`));
+    }
+    if (head?.kind === 'rp' && sameCode(code, PcepError.UnknownRequest)) this.session.reportUnknownRequest(head);
+    else this.session.send(sessionError(code, echo));
+    if (closesSession) this.session.close();
+  }
+
+  #dispatch(message: Message): void {
+    const { type } = message;
+    if (type === MessageType.PCReq) {
+      const parsed = parseRequests(message, this.#options);
+      for (const fault of parsed.faults) this.#report(fault, type);
+      this.#responder.take(parsed);
+    } else if (type === MessageType.PCRep) {
+      const { items, faults } = parseResponses(message, this.#options);
+      for (const fault of faults) this.#report(fault, type);
+      for (const response of items)
+        if (!this.#requester.settle(response)) this.session.reportUnknownRequest(response.rp);
+    } else if (type === MessageType.PCErr) this.#takeErrors(message);
+    else if (type === MessageType.PCNtf) this.#takeNotifications(message);
+    else this.session.send(sessionError(STATEFUL_REFUSALS[type] ?? PcepError.CapabilityNotSupported));
+  }
+
+  #takeErrors(message: Message): void {
+    for (const { about, codes } of parseErrors(message).items) {
+      const [{ type, value }] = codes;
+      if (about.length === 0)
+        this.#options.log.warn(
+          { peer: this.session.peer, error: describeError({ type, value }) },
+          'the peer reported an error',
+        );
+      // Error 8 speaks of a reply of ours, whose id is from the other direction.
+      if (type === PcepError.UnknownRequest.type) continue;
+      for (const head of about)
+        if (head.kind === 'rp') this.#requester.fail(head.requestId, new RequestRefused({ type, value }));
+    }
+  }
+
+  #takeNotifications(message: Message): void {
+    for (const { about, codes } of parseNotifications(message).items) {
+      const says = (code: ErrorCode): boolean => codes.some((each) => sameCode(each, code));
+      for (const head of about) {
+        if (head.kind !== 'rp') continue;
+        if (says(Notification.PccCancelsRequests)) this.#responder.cancel(head.requestId);
+        if (says(Notification.PceCancelsRequests))
+          this.#requester.fail(head.requestId, new PeerSilent('it gave the request up; see its log'));
+        if (says(Notification.Overloaded)) this.#requester.fail(head.requestId, new PeerSilent('it is overloaded'));
+      }
+    }
+  }
+}

@@ -1,0 +1,159 @@
+import {
+  buildErrors,
+  buildNotifications,
+  buildResponses,
+  type Draft,
+  type ErrorCode,
+  type Message,
+  Notification,
+  type ParsedRequests,
+  type PathRequest,
+  type PathResponse,
+  PcepError,
+  type RpObject,
+  type SynchronisedSet,
+  type Tlv,
+} from '@hpce/pcep';
+import type { Cancel, Clock } from '@hpce/transport';
+import type { Log } from './log.ts';
+import { RequestRefused } from './peer-errors.ts';
+
+/** RFC 5440, appendix B. */
+const SYNC_TIMER_MS = 60_000;
+const MAX_IN_PROGRESS = 4096;
+const MAX_WAITING_SETS = 256;
+
+/** One request, or the members of an SVEC in its order. */
+export interface Batch {
+  readonly requests: readonly PathRequest[];
+  readonly set?: SynchronisedSet;
+}
+
+/** Gives one response for each request, or throws RequestRefused. */
+export type BatchHandler = (batch: Batch) => Promise<Draft<PathResponse>[]>;
+
+interface WaitingSet {
+  readonly set: SynchronisedSet;
+  readonly members: Map<number, PathRequest>;
+  readonly cancelTimer: Cancel;
+}
+
+/** The requests that a peer has sent on one session. */
+export class Responder {
+  readonly #send: (message: Message) => void;
+  readonly #handler: BatchHandler;
+  readonly #clock: Clock;
+  readonly #log: Log;
+  readonly #sets = new Set<WaitingSet>();
+  readonly #inProgress = new Map<number, PathRequest>();
+  #overloaded = false;
+
+  constructor(send: (message: Message) => void, handler: BatchHandler, clock: Clock, log: Log) {
+    this.#send = send;
+    this.#handler = handler;
+    this.#clock = clock;
+    this.#log = log;
+  }
+
+  take({ items, sets, faults }: ParsedRequests): void {
+    const arrived = [
+      ...this.#sets,
+      ...sets.filter(({ svec }) => svec.requestIds.length > 0).map((set) => this.#await(set)),
+    ];
+    for (const request of items) {
+      const { requestId } = request.rp;
+      const waiting = arrived.filter(({ set }) => set.svec.requestIds.includes(requestId));
+      for (const { members } of waiting) members.set(requestId, request);
+      if (waiting.length === 0) void this.#serve({ requests: [request] });
+    }
+    const refused = faults.flatMap(({ echo }) => echo.flatMap((head) => (head.kind === 'rp' ? [head.requestId] : [])));
+    for (const waiting of arrived) {
+      const ids = waiting.set.svec.requestIds;
+      const overlaps = arrived.some(
+        (other) => other !== waiting && other.set.svec.requestIds.some((id) => ids.includes(id)),
+      );
+      if (overlaps) this.#drop(waiting, PcepError.UnsupportedParameter);
+      else if (ids.some((id) => refused.includes(id))) this.#drop(waiting);
+      else if (ids.every((id) => waiting.members.has(id))) this.#release(waiting);
+      else if (this.#sets.size > MAX_WAITING_SETS) this.#drop(waiting);
+    }
+  }
+
+  /** The work goes on, but its answer is not sent. */
+  cancel(requestId: number): void {
+    this.#inProgress.delete(requestId);
+    for (const waiting of this.#sets) if (waiting.members.delete(requestId)) this.#drop(waiting);
+  }
+
+  close(): void {
+    for (const { cancelTimer } of this.#sets) cancelTimer();
+    this.#sets.clear();
+  }
+
+  #await(set: SynchronisedSet): WaitingSet {
+    const waiting: WaitingSet = {
+      set,
+      members: new Map(),
+      cancelTimer: this.#clock.after(SYNC_TIMER_MS, () => this.#drop(waiting)),
+    };
+    this.#sets.add(waiting);
+    return waiting;
+  }
+
+  #release(waiting: WaitingSet): void {
+    waiting.cancelTimer();
+    this.#sets.delete(waiting);
+    const requests = [...new Set(waiting.set.svec.requestIds)].flatMap((id) => waiting.members.get(id) ?? []);
+    void this.#serve({ requests, set: waiting.set });
+  }
+
+  /** RFC 5440, 7.13.3: one member that fails cancels the set. */
+  #drop(waiting: WaitingSet, code?: ErrorCode): void {
+    waiting.cancelTimer();
+    this.#sets.delete(waiting);
+    const missing = code ? [] : waiting.set.svec.requestIds.filter((id) => !waiting.members.has(id));
+    const tlvs = missing.slice(0, 1024).map((requestId): Tlv => ({ kind: 'req-missing', requestId }));
+    this.#refuse([...waiting.members.values()], code ?? PcepError.SynchronisedRequestMissing, tlvs);
+  }
+
+  #refuse(requests: readonly PathRequest[], code: ErrorCode, tlvs: Tlv[] = []): void {
+    this.#send(buildErrors([{ about: requests.map(echoOf), codes: [{ kind: 'error', ...code, tlvs }] }]));
+  }
+
+  #notify(code: ErrorCode, requests: readonly PathRequest[] = []): void {
+    this.#send(
+      buildNotifications([{ about: requests.map(echoOf), codes: [{ kind: 'notification', ...code, tlvs: [] }] }]),
+    );
+  }
+
+  async #serve(batch: Batch): Promise<void> {
+    const { requests } = batch;
+    if (this.#inProgress.size >= MAX_IN_PROGRESS) {
+      this.#overloaded = true;
+      this.#notify(Notification.Overloaded, requests);
+      return;
+    }
+    for (const request of requests) this.#inProgress.set(request.rp.requestId, request);
+    // A retry has the same id, and then only the later one is answered.
+    const isWanted = (request: PathRequest): boolean => this.#inProgress.get(request.rp.requestId) === request;
+    try {
+      const responses = (await this.#handler(batch)).filter((_, index) => isWanted(requests[index]));
+      if (responses.length > 0) this.#send(buildResponses(responses));
+    } catch (error) {
+      const isRefusal = error instanceof RequestRefused;
+      if (isRefusal) this.#log.debug({ reason: error.message }, 'refused a request');
+      else this.#log.error({ err: error }, 'a request failed');
+      if (isRefusal) this.#refuse(requests, error.code);
+      else this.#notify(Notification.PceCancelsRequests, requests);
+    }
+    for (const request of requests.filter(isWanted)) this.#inProgress.delete(request.rp.requestId);
+    if (this.#overloaded && this.#inProgress.size < MAX_IN_PROGRESS / 2) {
+      this.#overloaded = false;
+      this.#notify(Notification.OverloadOver);
+    }
+  }
+}
+
+function echoOf({ rp }: PathRequest): RpObject {
+  return { ...rp, tlvs: rp.tlvs.filter(({ kind }) => kind === 'path-setup-type') };
+}
