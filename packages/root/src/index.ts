@@ -12,7 +12,7 @@ export * from './model/prefix.ts';
 export * from './model/request.ts';
 export * from './model/route.ts';
 export { failedAnswer, type PathService, Root } from './root.ts';
-export { EXTENSION_TLV, hasExtension, hasHierarchy } from './wire/extension.ts';
+export { EXTENSION_TLV, hasExtension, hasHierarchy, seeksParent } from './wire/extension.ts';
 export { recordCodec } from './wire/protobuf.ts';
 export { MAX_WAYPOINTS } from './wire/read-request.ts';
 export { RemoteDomain } from './wire/remote-domain.ts';

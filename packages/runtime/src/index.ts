@@ -1,4 +1,4 @@
-export type { Store } from '@hpce/transport';
+export type { Bus, Store } from '@hpce/transport';
 export * from './collections.ts';
 export * from './http.ts';
 export * from './log.ts';

@@ -1,11 +1,11 @@
-export { addressSchema, canonicalAddress } from './address.ts';
+export { addressSchema, canonicalAddress, prefixSchema } from './address.ts';
 export { asSchema, type DomainId, domainIdSchema } from './domain-id.ts';
 export { type JsonLine, readDocument, readJsonLines } from './input/document.ts';
 export { InputError } from './input/input-error.ts';
-export { bandwidthSchema } from './input/scalars.ts';
+export { bandwidthSchema, integerSchema, nameSchema, numberSchema } from './input/scalars.ts';
 export { readText } from './input/text.ts';
 export { parseValue } from './input/validate.ts';
-export { closest, printable } from './input/words.ts';
+export { closest, didYouMean, printable } from './input/words.ts';
 export { loadDomain, loadNetwork, parseDomain } from './load.ts';
 export type { Snapshot } from './snapshot.ts';
 export type { Ted } from './ted.ts';

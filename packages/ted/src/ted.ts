@@ -46,7 +46,7 @@ export class Ted {
   readonly as: number;
   readonly area: string | undefined;
   readonly prefixes: readonly string[];
-  /** Every node's id lies in one of the prefixes. */
+  /** Every address of every node lies in one of the prefixes. */
   readonly prefixesCoverNodes: boolean;
   readonly policy: Policy;
   /** By vertex. */
@@ -70,7 +70,7 @@ export class Ted {
     this.peerings = Object.freeze(peeringsOf(file));
     this.#topology = topologyOf(this.nodes, file);
     this.#owners = owners;
-    this.prefixesCoverNodes = prefixesCover(prefixes, this.#topology.nodes());
+    this.prefixesCoverNodes = prefixesCover(prefixes, this.addresses);
     this.snapshot = compile(this.#topology, this.peerings);
     const entries = [...file.links, ...this.peerings];
     for (const [arc, link] of this.snapshot.link.entries()) {

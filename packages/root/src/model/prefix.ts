@@ -22,6 +22,13 @@ export function prefixKey(address: string, length: number): string {
   return `4/${length}/${Math.floor(bits / 2 ** (32 - Math.min(32, length)))}`;
 }
 
+/** Each prefix is written "address/length", or is one address. */
+export function inAnyPrefix(address: string, prefixes: readonly string[]): boolean {
+  return prefixes
+    .map((prefix) => prefix.split('/'))
+    .some(([start, length]) => inPrefix(address, start, Number(length ?? hostLength(start))));
+}
+
 export function inPrefix(address: string, prefix: string, length: number): boolean {
   return prefixKey(address, length) === prefixKey(prefix, length);
 }

@@ -1,4 +1,4 @@
-import { findTlv, type OpaqueObject, type OpenObject, type PcepObject, type Tlv } from '@hpce/pcep';
+import { findTlv, HpceCapabilityFlag, type OpaqueObject, type OpenObject, type PcepObject, type Tlv } from '@hpce/pcep';
 import type { Announcement } from '../model/announcement.ts';
 import type { Answer, Cause } from '../model/answer.ts';
 import type { BranchPair, PairOrder, SummaryOrder, VsptOrder } from '../model/domain-pce.ts';
@@ -24,6 +24,10 @@ export function hasExtension({ tlvs }: OpenObject): boolean {
 
 export function hasHierarchy({ tlvs }: OpenObject): boolean {
   return findTlv(tlvs, 'h-pce-capability') !== undefined;
+}
+
+export function seeksParent({ tlvs }: OpenObject): boolean {
+  return ((findTlv(tlvs, 'h-pce-capability')?.flags ?? 0) & HpceCapabilityFlag.ParentRequest) !== 0;
 }
 
 export function isExtension(object: PcepObject): object is OpaqueObject {

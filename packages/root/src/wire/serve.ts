@@ -1,4 +1,12 @@
-import { type Draft, findTlv, type KeyExpansionRequest, type PathResponse, PcepError, RpFlag } from '@hpce/pcep';
+import {
+  type Draft,
+  type ErrorCode,
+  findTlv,
+  type KeyExpansionRequest,
+  type PathResponse,
+  PcepError,
+  RpFlag,
+} from '@hpce/pcep';
 import { type Batch, type BatchHandler, RequestRefused } from '@hpce/runtime';
 import type { Announcement } from '../model/announcement.ts';
 import { type Answer, NoPathError } from '../model/answer.ts';
@@ -21,8 +29,8 @@ export interface Backend {
   readonly paths: PathService;
   /** The peer announced the private extension. */
   readonly isExtended: boolean;
-  /** Whether the peer may make H-PCE requests. */
-  readonly isHierarchical: boolean;
+  /** The error for an H-PCE request, if the peer may make none (RFC 8685, 4.1). */
+  readonly hierarchyRefusal?: ErrorCode;
   /** The AS of an area that is named without one. */
   readonly homeAs?: number;
   readonly domain?: DomainPce;
@@ -48,8 +56,8 @@ function offered<Part>(part: Part | undefined): Part {
 }
 
 function hear(backend: Backend, asked: Asked): Heard {
-  if (findTlv(asked.rp.tlvs, 'h-pce-flag') && !backend.isHierarchical)
-    throw new RequestRefused(PcepError.HpceNotAdvertised);
+  if (findTlv(asked.rp.tlvs, 'h-pce-flag') && backend.hierarchyRefusal)
+    throw new RequestRefused(backend.hierarchyRefusal);
   try {
     const question = backend.isExtended ? questions.read(asked.others) : {};
     return { ...readRequest(asked, backend.homeAs, question.request), question };

@@ -1,5 +1,6 @@
 import { OfCode, PcepError, type Tlv } from '@hpce/pcep';
-import { type Log, PcepPeer, RequestRefused } from '@hpce/runtime';
+import { type Bus, type Endpoint, type Log, PcepPeer, type Pool, RequestRefused, type Store } from '@hpce/runtime';
+import type { RootDefaults } from '../federation.ts';
 import type { DomainId } from '../model/domain-tree.ts';
 import { EXTENSION_TLV, hasExtension, isExtension } from './extension.ts';
 import { type Backend, serve } from './serve.ts';
@@ -13,10 +14,26 @@ export interface P2mpPolicy {
 
 export const ALL_P2MP: P2mpPolicy = { singleDomain: true, multiDomain: true, advertise: true };
 export const DEFAULT_WAIT_MS = 5000;
+export const LOOPBACK: readonly string[] = ['127.0.0.0/8', '::1'];
 export const PARENT_NAME = 'parent';
 
 export function admitP2mp(policy: P2mpPolicy, kind: 'singleDomain' | 'multiDomain'): void {
   if (!policy[kind]) throw new RequestRefused(PcepError.P2mpNotAllowed);
+}
+
+/** What parent and child are set up with alike. */
+export interface PceOptions {
+  readonly pool: Pool;
+  readonly store: Store;
+  readonly log: Log;
+  readonly bus?: { readonly bus: Bus; readonly cluster: string };
+  /** Where to take PCEP over TCP, and from which addresses. By default from loopback only. */
+  readonly listen?: Endpoint;
+  readonly allow?: readonly string[];
+  readonly p2mp?: P2mpPolicy;
+  readonly defaults?: RootDefaults;
+  /** How long another PCE may take to answer, beside the solvers' budget. */
+  readonly waitMs?: number;
 }
 
 /** A child's name on the bus. */

@@ -1,0 +1,65 @@
+import { type OpenObject, PcepError } from '@hpce/pcep';
+import {
+  ALL_P2MP,
+  admitP2mp,
+  asOf,
+  type Backend,
+  type DomainId,
+  hasHierarchy,
+  inAnyPrefix,
+  type P2mpPolicy,
+  seeksParent,
+} from '@hpce/root';
+import type { Ted } from '@hpce/ted';
+import { graftOntoCore, pathsFromEntries } from './foreign-roots.ts';
+import type { Services } from './services.ts';
+
+export interface AccessOptions {
+  readonly ted: Ted;
+  readonly p2mp?: P2mpPolicy;
+  /** The addresses from which the operator may expand any of the domain's keys. */
+  readonly operators?: readonly string[];
+  /** The router id behind each address that routers connect from and that the topology does not have. */
+  readonly routers?: Readonly<Record<string, string>>;
+}
+
+type Service = Omit<Backend, 'isExtended'>;
+
+/** Everything that another PCE is told is hidden. */
+export function backendForPce(
+  services: Services,
+  { ted, p2mp = ALL_P2MP }: AccessOptions,
+  peerDomain?: DomainId,
+): Service {
+  return {
+    paths: services.forPeers,
+    homeAs: peerDomain === undefined ? ted.as : asOf(peerDomain),
+    domain: services.domain,
+    admitTransit: (request) => request.p2mp && admitP2mp(p2mp, 'multiDomain'),
+    pathsFromEntries: (request) => pathsFromEntries(ted, services.root, request, peerDomain),
+    graftOntoCore: (request, core) => {
+      if (core.length > 0) admitP2mp(p2mp, 'multiDomain');
+      return graftOntoCore(ted, services.domain, request, core);
+    },
+  };
+}
+
+/** A child is nobody's parent, but it passes its routers' H-PCE requests on to its own. */
+export function hierarchyRefusal(peerOpen: OpenObject, hasParent: boolean): Backend['hierarchyRefusal'] {
+  if (!hasParent || !hasHierarchy(peerOpen)) return PcepError.HpceNotAdvertised;
+  return seeksParent(peerOpen) ? PcepError.ParentRefused : undefined;
+}
+
+export function backendForRouter(services: Services, options: AccessOptions, address: string): Service {
+  const { ted, operators = [], routers = {} } = options;
+  const vertex = ted.vertexOfAddress(Object.hasOwn(routers, address) ? routers[address] : address);
+  return {
+    ...backendForPce(services, options),
+    paths: services.forRouters,
+    expand(key) {
+      const segment = services.confidences.segment(key);
+      const isHead = segment && vertex !== undefined && segment[0].node === ted.nodes[vertex].id;
+      return isHead || inAnyPrefix(address, operators) ? segment : undefined;
+    },
+  };
+}

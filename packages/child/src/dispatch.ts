@@ -1,0 +1,99 @@
+import {
+  type Answer,
+  admitP2mp,
+  allLeaves,
+  type DomainId,
+  failedAnswer,
+  NoPathError,
+  type P2mpPolicy,
+  type PairRequest,
+  type PathRequest,
+  type PathService,
+  type Root,
+  unreachableLeaves,
+} from '@hpce/root';
+import { PeerSilent, sum } from '@hpce/runtime';
+import type { Confidences } from './confidences.ts';
+import type { Landscape } from './topology/landscape.ts';
+
+export interface DispatchOptions {
+  readonly land: () => Landscape;
+  readonly confidences: Confidences;
+  readonly p2mp: P2mpPolicy;
+  readonly view: 'open' | 'hidden';
+  /** Knows this domain alone, and shows it as `view` says. */
+  readonly local: Root;
+  /** Absent for a peer that may ask only about this domain. */
+  readonly beyond?: {
+    /** This PCE as the root, along domain trees that it is given. */
+    readonly root: Root;
+    /** While there is a session with a parent. */
+    parent(): PathService | undefined;
+  };
+}
+
+type Ask = (
+  service: PathService | Root,
+  requests: readonly PathRequest[],
+  home: DomainId,
+) => Promise<readonly Answer[]>;
+
+const missing = (answers: readonly Answer[]): number => sum(answers.map((answer) => unreachableLeaves(answer).length));
+
+/** Decides who computes a request: this PCE by itself, its parent, or this PCE as the root of several. */
+export class Dispatch implements PathService {
+  readonly #options: DispatchOptions;
+
+  constructor(options: DispatchOptions) {
+    this.#options = options;
+  }
+
+  async compute(request: PathRequest): Promise<Answer> {
+    return (await this.#answer([request], async (service, [own], home) => [await service.compute(own, home)]))[0];
+  }
+
+  async computePair(pair: PairRequest): Promise<readonly [Answer, Answer]> {
+    const [a, b] = await this.#answer([pair.first, pair.second], (service, [first, second], home) =>
+      service.computePair({ ...pair, first, second }, home),
+    );
+    return [a, b];
+  }
+
+  async #answer(asked: readonly PathRequest[], ask: Ask): Promise<readonly Answer[]> {
+    const { land, confidences, p2mp, local, beyond } = this.#options;
+    const { ted } = land();
+    const requests = asked.map((request) => confidences.withRouterIds(request));
+    const isLocal = requests.every((request) =>
+      [request.source, ...allLeaves(request)].every((node) => ted.vertexOf(node) !== undefined),
+    );
+    const hasTree = requests.some((request) => request.p2mp);
+    if (hasTree) admitP2mp(p2mp, isLocal ? 'singleDomain' : 'multiDomain');
+    if (!beyond || (hasTree && !p2mp.multiDomain)) return ask(local, requests, ted.id);
+    const needsOthers = requests.some(
+      ({ p2mp: isTree, procedure, saveCore, useCore, sequenceOnly }) =>
+        (isTree && procedure === 'joint') || saveCore || useCore || sequenceOnly,
+    );
+    const own = isLocal && !needsOthers ? await ask(local, requests, ted.id) : undefined;
+    if (own && missing(own) === 0) return own;
+    const wide = await this.#beyond(beyond, requests, ask);
+    return own && missing(own) <= missing(wide) ? own : wide;
+  }
+
+  async #beyond(
+    { root, parent }: NonNullable<DispatchOptions['beyond']>,
+    requests: readonly PathRequest[],
+    ask: Ask,
+  ): Promise<readonly Answer[]> {
+    const { land, confidences, view } = this.#options;
+    try {
+      const answers = await confidences.guarding(requests, (guarded) => ask(parent() ?? root, guarded, land().ted.id));
+      return view === 'hidden'
+        ? answers
+        : answers.map((answer) => ({ ...answer, routes: answer.routes.map((route) => confidences.open(route)) }));
+    } catch (error) {
+      const cause =
+        error instanceof PeerSilent ? new NoPathError('pce-unavailable', `the parent PCE: ${error.message}`) : error;
+      return requests.map((request) => failedAnswer(request, cause));
+    }
+  }
+}

@@ -1,0 +1,95 @@
+import {
+  ALL_P2MP,
+  DEFAULT_WAIT_MS,
+  Directory,
+  type DomainId,
+  type DomainPce,
+  type Federation,
+  NoPathError,
+  type PathService,
+  type PceOptions,
+  Root,
+  type RootDefaults,
+} from '@hpce/root';
+import { unique } from '@hpce/runtime';
+import type { Ted } from '@hpce/ted';
+import { announcementOf, configuredAnnouncement } from './announcement.ts';
+import { Confidences } from './confidences.ts';
+import { Dispatch } from './dispatch.ts';
+import type { PathKeys } from './keys/path-keys.ts';
+import { LocalDomain } from './local-domain.ts';
+import type { PeerConfig } from './peers.ts';
+import { Landscape } from './topology/landscape.ts';
+
+export interface ServicesOptions extends PceOptions {
+  readonly ted: Ted;
+  readonly keys: PathKeys;
+  readonly peers?: readonly PeerConfig[];
+  readonly remote: (domain: DomainId) => DomainPce;
+  readonly parent: () => PathService | undefined;
+}
+
+/** What a child can compute, for each kind of peer. */
+export class Services {
+  readonly confidences: Confidences;
+  /** The domain as other PCEs see it. */
+  readonly domain: DomainPce;
+  /** This PCE as the root of several domains. */
+  readonly root: Root;
+  /** For the domain's own routers. */
+  readonly forRouters: PathService;
+  /** The same, with the domain's own segments left hidden. */
+  readonly forOutsiders: PathService;
+  /** For other PCEs, which may ask only about this domain. */
+  readonly forPeers: PathService;
+
+  constructor(options: ServicesOptions) {
+    const {
+      ted,
+      keys,
+      pool,
+      store,
+      peers = [],
+      remote,
+      parent,
+      p2mp = ALL_P2MP,
+      waitMs = DEFAULT_WAIT_MS,
+      defaults = {},
+    } = options;
+    const landscape = new Landscape(ted);
+    const land = (): Landscape => landscape;
+    const confidences = new Confidences(land, keys);
+    const localDomain = (view: 'open' | 'hidden'): DomainPce =>
+      new LocalDomain({ land, pool, keys, secrets: confidences, pceOf: remote, view });
+    const rootOf = (
+      own: DomainPce,
+      known: readonly PeerConfig[],
+      reach: Federation['pceOf'],
+      rootDefaults: RootDefaults,
+    ): Root => {
+      const directory = new Directory();
+      directory.add(announcementOf(ted, keys.pceIds));
+      for (const peer of known) if (peer.prefixes?.length) directory.add(configuredAnnouncement(peer));
+      const others = unique(known.map(({ domain }) => domain));
+      const pceOf: Federation['pceOf'] = (domain) => (domain === ted.id ? own : reach(domain));
+      return new Root({
+        federation: { directory, isParent: false, others, pceOf },
+        pool,
+        store,
+        waitMs,
+        defaults: rootDefaults,
+      });
+    };
+    const nobody = (): never => {
+      throw new NoPathError('pce-unavailable', 'this request may use only the domain that was asked');
+    };
+    this.confidences = confidences;
+    this.domain = localDomain('hidden');
+    this.root = rootOf(this.domain, peers, remote, defaults);
+    const [open, hidden] = [rootOf(localDomain('open'), [], nobody, {}), rootOf(this.domain, [], nobody, {})];
+    const common = { land, confidences, p2mp };
+    this.forRouters = new Dispatch({ ...common, view: 'open', local: open, beyond: { root: this.root, parent } });
+    this.forOutsiders = new Dispatch({ ...common, view: 'hidden', local: hidden, beyond: { root: this.root, parent } });
+    this.forPeers = new Dispatch({ ...common, view: 'hidden', local: hidden });
+  }
+}

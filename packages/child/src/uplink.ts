@@ -1,0 +1,76 @@
+import { HpceCapabilityFlag, PcepError, type Tlv } from '@hpce/pcep';
+import {
+  type Announcement,
+  hasExtension,
+  hasHierarchy,
+  type PathService,
+  RemotePce,
+  seeksParent,
+  writeDomainTlvs,
+} from '@hpce/root';
+import type { Log, PcepPeer } from '@hpce/runtime';
+import { type DialOptions, Redialler, type Session } from '@hpce/transport';
+
+/** The parent may wait for a silent domain in several stages before it answers. */
+const PARENT_WAITS = 6;
+
+export interface UplinkOptions {
+  readonly dial: (options: DialOptions) => Promise<Session>;
+  readonly tlvs: readonly Tlv[];
+  readonly announcement: () => Announcement;
+  readonly adopt: (session: Session) => PcepPeer;
+  readonly waitMs: number;
+  readonly log: Log;
+}
+
+/** Keeps the session with the parent up, and announces the domain on it. */
+export class Uplink {
+  /** Resolves when the parent first knows the domain. */
+  readonly announced: Promise<void>;
+  readonly #redialler: Redialler;
+  #parent: PathService | undefined;
+
+  constructor({ dial, tlvs, announcement, adopt, waitMs, log }: UplinkOptions) {
+    let onAnnounced = (): void => undefined;
+    this.announced = new Promise((resolve) => {
+      onAnnounced = resolve;
+    });
+    const options: DialOptions = {
+      tlvs: [
+        ...tlvs,
+        { kind: 'h-pce-capability', flags: HpceCapabilityFlag.ParentRequest },
+        ...writeDomainTlvs(announcement().domain),
+      ],
+      // RFC 8685, 3.2.1: the peer must know the hierarchy, and not want a parent itself.
+      refuseOpen: (open) => (hasHierarchy(open) && !seeksParent(open) ? undefined : PcepError.UnacceptableSession),
+    };
+    const onSession = async (session: Session): Promise<void> => {
+      const parent = new RemotePce(adopt(session), PARENT_WAITS * waitMs);
+      try {
+        if (hasExtension(session.peerOpen)) await parent.announce(announcement());
+      } catch (error) {
+        session.abort(`the domain could not be announced: ${error instanceof Error ? error.message : error}`);
+        return;
+      }
+      this.#parent = parent;
+      session.onClose(() => {
+        if (this.#parent === parent) this.#parent = undefined;
+      });
+      log.info('joined the parent');
+      onAnnounced();
+    };
+    this.#redialler = new Redialler({
+      dial: (signal) => dial({ ...options, signal }),
+      onSession,
+      onFailure: (cause, retryInMs) => log.warn({ cause, retryInMs }, 'no session with the parent'),
+    });
+  }
+
+  get parent(): PathService | undefined {
+    return this.#parent;
+  }
+
+  close(): void {
+    this.#redialler.stop();
+  }
+}

@@ -1,0 +1,101 @@
+import { randomBytes } from 'node:crypto';
+import { Child, type ChildOptions } from '@hpce/child';
+import { Parent } from '@hpce/parent';
+import { PARENT_NAME, type PathService, type PceOptions, type Route } from '@hpce/root';
+import type { Bus, Endpoint, Log, Pool } from '@hpce/runtime';
+import type { Ted } from '@hpce/ted';
+import { BusEndpoint, MemoryStore } from '@hpce/transport';
+import { clientOver } from './client.ts';
+import { bucketOrMemory, Resources } from './resources.ts';
+
+export interface ClusterOptions extends Pick<PceOptions, 'defaults' | 'waitMs'> {
+  readonly teds: readonly Ted[];
+  readonly bus: Bus;
+  readonly pool: Pool;
+  readonly log: Log;
+  readonly withParent: boolean;
+  /** Where each PCE takes TCP, if it does: the parent is number 0, and the domains follow. */
+  readonly listen?: (index: number) => Endpoint;
+  readonly child?: (ted: Ted) => Partial<ChildOptions>;
+}
+
+/** A parent and every domain's child in one process. They talk as they would apart. */
+export class Cluster {
+  readonly children = new Map<Ted, Child>();
+  parent: Parent | undefined;
+  /** Its own, so that several clusters can share a NATS server. */
+  readonly #name = `lab-${randomBytes(6).toString('hex')}`;
+  readonly #options: ClusterOptions;
+  readonly #resources = new Resources();
+
+  static async start(options: ClusterOptions): Promise<Cluster> {
+    const cluster = new Cluster(options);
+    await cluster.#open().catch(async (error: unknown) => {
+      await cluster.close();
+      throw error;
+    });
+    return cluster;
+  }
+
+  private constructor(options: ClusterOptions) {
+    this.#options = options;
+  }
+
+  /** Asks the parent, or else the source's child. Either way every domain's interior stays hidden. */
+  async client(): Promise<PathService> {
+    const { bus, log } = this.#options;
+    if (this.parent) {
+      const endpoint = this.#resources.hold(await BusEndpoint.open(bus, { cluster: this.#name, name: 'client' }));
+      return clientOver((options) => endpoint.dial(PARENT_NAME, options), log);
+    }
+    const serviceFor = (source: string): PathService => {
+      const all = [...this.children];
+      const [, child] = all.find(([ted]) => ted.vertexOf(source) !== undefined) ?? all[0];
+      return child.services.forOutsiders;
+    };
+    return {
+      compute: (request) => serviceFor(request.source).compute(request),
+      computePair: (pair) => serviceFor(pair.first.source).computePair(pair),
+    };
+  }
+
+  /** Each domain's own PCE opens its keys. */
+  expand(route: Route): Route {
+    return [...this.children.values()].reduce((hops, child) => child.services.confidences.open(hops), route);
+  }
+
+  async hide(routes: readonly Route[]): Promise<readonly Route[]> {
+    let hidden = routes;
+    for (const child of this.children.values()) hidden = await child.services.confidences.hide(hidden);
+    return hidden;
+  }
+
+  close(): Promise<void> {
+    return this.#resources.close();
+  }
+
+  async #open(): Promise<void> {
+    const { teds, bus, pool, log, withParent, listen, defaults, waitMs } = this.#options;
+    const common = { bus: { bus, cluster: this.#name }, pool, log, defaults, waitMs };
+    if (withParent) {
+      this.parent = this.#resources.hold(
+        await Parent.start({ ...common, store: bucketOrMemory(bus, 'hpce-lab', log), listen: listen?.(0) }),
+      );
+    }
+    const peers = withParent ? [] : teds.map(({ id }) => ({ domain: id }));
+    for (const [index, ted] of teds.entries()) {
+      const own = {
+        ted,
+        peers,
+        store: new MemoryStore(),
+        listen: listen?.(index + 1),
+        parent: withParent ? ('bus' as const) : undefined,
+      };
+      this.children.set(
+        ted,
+        this.#resources.hold(await Child.start({ ...common, ...own, ...this.#options.child?.(ted) })),
+      );
+    }
+    await Promise.all([...this.children.values()].map((child) => child.ready()));
+  }
+}

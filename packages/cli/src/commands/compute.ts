@@ -1,0 +1,135 @@
+import { createLog, LOG_LEVELS, RequestRefused } from '@hpce/runtime';
+import { InputError, integerSchema, type JsonLine, loadNetwork, parseValue, readJsonLines } from '@hpce/ted';
+import { dialTcp, type Session } from '@hpce/transport';
+import { z } from 'zod';
+import { clientOver } from '../client.ts';
+import { Cluster } from '../cluster.ts';
+import { endpointSchema } from '../endpoint.ts';
+import { resultText } from '../output/report.ts';
+import { type Result, resultJson } from '../output/result.ts';
+import { complain, print } from '../output/text.ts';
+import { writtenFrom } from '../requests/flags.ts';
+import { Names } from '../requests/names.ts';
+import { writeSaved } from '../requests/saved.ts';
+import { requestSchema, type Written } from '../requests/schema.ts';
+import { type Resources, using } from '../resources.ts';
+import { Solver } from './solver.ts';
+
+const off = z.boolean().default(false);
+
+const flagsSchema = z.object({
+  network: z.string().optional(),
+  pce: endpointSchema().optional(),
+  nats: z.string().optional(),
+  parent: z.boolean(),
+  requests: z.string().optional(),
+  save: z.string().optional(),
+  workers: integerSchema(0, 1024).optional(),
+  log: z.enum(LOG_LEVELS).default('error'),
+  json: off,
+  expand: off,
+  compare: off,
+});
+
+type Flags = z.output<typeof flagsSchema>;
+
+function checkUsage(
+  { network, pce, nats, parent, expand, requests, save }: Flags,
+  nodes: readonly string[],
+  written: Written,
+): void {
+  const startsFromFile = written.change !== undefined || written.diverseFrom !== undefined;
+  const faults = [
+    !network === !pce && 'give either --network DIR or --pce HOST:PORT',
+    pce && (nats || !parent) && '--nats and --no-parent set up the PCEs of --network, so they do not go with --pce',
+    pce && expand && "--expand needs --network: a PCE opens no other domain's keys, and shows its routers its own",
+    requests && nodes.length > 0 && 'give either --requests FILE or nodes, not both',
+    requests &&
+      (save || startsFromFile) &&
+      '--save, --change and --diverse-from are for one request, not for --requests',
+    !requests && !startsFromFile && nodes.length < 2 && 'give a source and where to go, or --requests FILE',
+  ];
+  const fault = faults.find((each) => typeof each === 'string' && each !== '');
+  if (fault) throw new InputError(fault);
+}
+
+async function openSolver(flags: Flags, resources: Resources): Promise<{ solver: Solver; names: Names }> {
+  const { network, pce, expand, compare } = flags;
+  const log = createLog(flags.log);
+  const teds = network ? loadNetwork(network) : [];
+  const names = new Names(teds);
+  if (pce) {
+    const service = await clientOver(
+      async (options): Promise<Session> => resources.hold(await dialTcp({ ...options, ...pce })),
+      log,
+    );
+    return { solver: new Solver({ service, names, expand, compare }), names };
+  }
+  const [bus, pool] = [await resources.bus(flags.nats, log), await resources.pool(flags.workers)];
+  const cluster = resources.hold(await Cluster.start({ teds, bus, pool, log, withParent: flags.parent }));
+  return { solver: new Solver({ service: await cluster.client(), names, cluster, expand, compare }), names };
+}
+
+function statusOf({ answer, backup }: Result): number {
+  const isEmpty = [answer, backup].some(
+    (each) => each && each.unreachable.length > 0 && each.routes.length === 0 && !each.sequences?.length,
+  );
+  return isEmpty ? 1 : 0;
+}
+
+/** A bad line gets a line of output too, and harms no other. */
+async function answerAll(
+  lines: readonly JsonLine<Written>[],
+  defaults: Written,
+  flags: Flags,
+  answer: (written: Written) => Promise<number>,
+): Promise<number> {
+  let worst = 0;
+  for (const { line, value, error } of lines) {
+    try {
+      if (error) throw error;
+      worst = Math.max(worst, await answer({ ...defaults, ...value }));
+    } catch (fault) {
+      if (!(fault instanceof InputError || fault instanceof RequestRefused)) throw fault;
+      const message = error ? error.message : `${flags.requests}:${line}: ${fault.message}`;
+      complain(message);
+      if (flags.json) print(JSON.stringify({ error: message }));
+      worst = Math.max(worst, fault instanceof InputError ? 2 : 1);
+    }
+  }
+  return worst;
+}
+
+function withNodes(written: Written, nodes: readonly string[], kind: 'tree' | 'path'): Written {
+  if (written.change !== undefined) return { ...written, leaves: [...nodes] };
+  if (nodes.length === 0) return written;
+  const [source, ...ends] = nodes;
+  return {
+    ...written,
+    source,
+    ...(ends.length > 0 && (kind === 'tree' ? { leaves: ends } : { destination: ends[0] })),
+  };
+}
+
+/** With a file of requests, the flags give the fields that a line leaves out. */
+export function runCompute(
+  kind: 'tree' | 'path',
+  nodes: readonly string[],
+  given: Readonly<Record<string, unknown>>,
+): Promise<number> {
+  const flags = parseValue(given, flagsSchema, 'the options');
+  const written = writtenFrom(given);
+  checkUsage(flags, nodes, written);
+  const lines = flags.requests === undefined ? undefined : readJsonLines(flags.requests, requestSchema);
+  return using(async (resources) => {
+    const { solver, names } = await openSolver(flags, resources);
+    const answer = async (request: Written): Promise<number> => {
+      const { result, tree } = await solver.solve(request, lines ? 'names' : 'files');
+      print(flags.json ? resultJson(result) : `${resultText(result, names)}${lines ? '\n' : ''}`);
+      // A failure must not wipe out the tree that it was to change.
+      if (flags.save && statusOf(result) === 0) writeSaved(flags.save, tree);
+      return statusOf(result);
+    };
+    return lines ? answerAll(lines, written, flags, answer) : answer(withNodes(written, nodes, kind));
+  });
+}

@@ -1,0 +1,78 @@
+import { fileURLToPath } from 'node:url';
+import { type Log, type Pool, startPool } from '@hpce/runtime';
+import {
+  type Bus,
+  InProcessBus,
+  MemoryStore,
+  NatsBus,
+  openJetStreamStore,
+  type Store,
+  StoreError,
+} from '@hpce/transport';
+
+/** What a command has opened, to be closed in the opposite order. */
+export class Resources {
+  readonly #held: { close(): unknown }[] = [];
+
+  hold<Resource extends { close(): unknown }>(resource: Resource): Resource {
+    this.#held.push(resource);
+    return resource;
+  }
+
+  /** The worker's bundle lies beside the program's. */
+  async pool(workers?: number): Promise<Pool> {
+    return this.hold(await startPool(fileURLToPath(new URL('worker.js', import.meta.url)), workers));
+  }
+
+  async bus(url: string | undefined, log: Log): Promise<Bus> {
+    return this.hold(
+      url ? await NatsBus.connect(url, { name: 'hpce', onStatus: (words) => log.warn(words) }) : new InProcessBus(),
+    );
+  }
+
+  async close(): Promise<void> {
+    for (const resource of this.#held.splice(0).reverse()) await resource.close();
+  }
+}
+
+export async function using<Result>(work: (resources: Resources) => Promise<Result>): Promise<Result> {
+  const resources = new Resources();
+  try {
+    return await work(resources);
+  } finally {
+    await resources.close();
+  }
+}
+
+/** Opens the bucket when it is first used. Where the bus has no JetStream, records last only as long as the process. */
+export function bucketOrMemory(bus: Bus, bucket: string, log: Log): Store {
+  let opening: Promise<Store> | undefined;
+  const open = async (): Promise<Store> => {
+    if (bus instanceof NatsBus && (bus.connection.info?.jetstream || bus.connection.info?.cluster))
+      return openJetStreamStore(bus, { bucket });
+    if (bus instanceof NatsBus) log.warn('NATS has no JetStream, so stored core trees end with this process');
+    return new MemoryStore();
+  };
+  const store = (): Promise<Store> => {
+    opening ??= open().catch((error: unknown) => {
+      opening = undefined;
+      throw error instanceof StoreError ? error : new StoreError(`${error}`);
+    });
+    return opening;
+  };
+  return {
+    get: async (key) => (await store()).get(key),
+    put: async (key, value) => (await store()).put(key, value),
+    create: async (key, value) => (await store()).create(key, value),
+    compareAndSet: async (key, value, revision) => (await store()).compareAndSet(key, value, revision),
+    delete: async (key) => (await store()).delete(key),
+    list: async (prefix) => (await store()).list(prefix),
+  };
+}
+
+/** Resolves when the process is told to end. */
+export function stopSignal(): Promise<void> {
+  return new Promise((resolve) => {
+    for (const signal of ['SIGINT', 'SIGTERM'] as const) process.once(signal, () => resolve());
+  });
+}
