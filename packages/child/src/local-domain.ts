@@ -10,7 +10,8 @@ import {
   type PairOrder,
   type PairRequest,
   type PathRequest,
-  type Route,
+  type SrlgOrder,
+  type SrlgReply,
   type SummaryOrder,
   stageBudgetMs,
   trimVspt,
@@ -23,8 +24,10 @@ import { hideRoute, openRoute } from './keys/hiding.ts';
 import type { PathKeys } from './keys/path-keys.ts';
 import { offerSummary } from './offers/summary.ts';
 import { offerVsptPart } from './offers/vspt-part.ts';
+import { partsOf, sharedBy } from './protection/compare.ts';
+import { graftPair } from './protection/graft-pair.ts';
+import { SrlgMarks } from './protection/srlg-marks.ts';
 import { forestTask } from './tasks/forest.ts';
-import { forestPairTask } from './tasks/forest-pair.ts';
 import type { Landscape } from './topology/landscape.ts';
 import { resolveRules, type Secrets } from './topology/resolve.ts';
 import type { Workbench } from './workbench.ts';
@@ -43,6 +46,7 @@ export interface LocalDomainOptions {
 /** Answers for the domain whose topology this process holds. */
 export class LocalDomain implements DomainPce {
   readonly #options: LocalDomainOptions;
+  readonly #srlgMarks = new SrlgMarks();
 
   constructor(options: LocalDomainOptions) {
     this.#options = options;
@@ -84,39 +88,21 @@ export class LocalDomain implements DomainPce {
   }
 
   async graftPair(pair: PairRequest, order: PairOrder): Promise<readonly [Forest, Forest]> {
-    const land = this.#options.land();
-    const first = new Graft(this.#bench(pair.first), order.first, this.#disclosure(land));
-    const second = new Graft(this.#bench(pair.second), order.second, this.#disclosure(land));
-    const rivals = order.rivals.map(([a, b]) => [first.endIndexes[a], second.endIndexes[b]] as const);
-    const grown = await this.#options.pool.run(forestPairTask, {
-      terrain: land.terrain,
-      first: first.spec,
-      second: second.spec,
-      rivals: rivals.filter(([a, b]) => a >= 0 && b >= 0),
-      diverse: pair.diverse,
-      commonSource: pair.first.source === pair.second.source ? land.ted.vertexOf(pair.first.source) : undefined,
-      loneLeaves: loneEnds(first, second),
-      budgetMs: stageBudgetMs(pair.second),
-    });
-    const forests = [first.forest(grown[0]), second.forest(grown[1])] as const;
+    const benches = [this.#bench(pair.first), this.#bench(pair.second)];
+    const forests = await graftPair(benches, pair, order, this.#disclosure(benches[0].land));
     await this.#saveKeys();
     return forests;
   }
 
   async compare(pairs: readonly BranchPair[]): Promise<readonly (readonly Diversity[])[]> {
-    const land = this.#options.land();
-    const partsOf = (hidden: Route): Record<'link' | 'node' | 'srlg', (string | number)[]> => {
-      const route = openRoute(hidden, this.#options.keys);
-      const arcs = land.arcsOf(route) ?? [];
-      const link = arcs.map((arc) => land.terrain.link[arc]);
-      return { link, node: route.map(({ node }) => node), srlg: arcs.flatMap((arc) => land.srlgsOf(arc)) };
-    };
-    return pairs.map(({ first, second, commonEnds }) => {
-      const [a, b] = [partsOf(first), partsOf(second)];
-      const shares = (part: string | number, others: (string | number)[]): boolean =>
-        others.includes(part) && !commonEnds.some((end) => end === part);
-      return (['link', 'node', 'srlg'] as const).filter((kind) => a[kind].some((part) => shares(part, b[kind])));
-    });
+    const { land, keys } = this.#options;
+    return pairs.map((pair) => sharedBy(land(), keys, pair));
+  }
+
+  async matchSrlgs(order: SrlgOrder): Promise<SrlgReply> {
+    const { land, keys } = this.#options;
+    const carried = order.routes.map((route) => partsOf(land(), keys, route).srlg);
+    return this.#srlgMarks.reply(order, carried);
   }
 
   #bench(request: PathRequest): Workbench {
@@ -136,10 +122,4 @@ export class LocalDomain implements DomainPce {
   async #saveKeys(): Promise<void> {
     if (this.#options.view === 'hidden') await this.#options.keys.save();
   }
-}
-
-/** The vertices at which only one of two forests ends. */
-function loneEnds(first: Graft, second: Graft): number[] {
-  const [a, b] = [first, second].map(({ spec }) => new Set(spec.ends.map(({ vertex }) => vertex)));
-  return [...a, ...b].filter((vertex) => a.has(vertex) !== b.has(vertex));
 }

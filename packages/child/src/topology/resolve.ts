@@ -91,8 +91,9 @@ function sharingSrlgs(land: Landscape, arcs: readonly number[]): number[] {
 function exclusions(land: Landscape, { exclude = [] }: Constraints, secrets: Secrets, desired: boolean): Extent {
   const extents = exclude
     .filter((exclusion) => (exclusion.desired ?? false) === desired)
-    .map(({ resource, bySrlg }): Extent => {
-      const { vertices, arcs } = extentOf(land, resource, secrets);
+    .map(({ resource, bySrlg, linksOnly }): Extent => {
+      const { vertices: nodes, arcs } = extentOf(land, resource, secrets);
+      const vertices = linksOnly ? [] : nodes;
       const touched = [...land.bothWays(arcs), ...vertices.flatMap((vertex) => land.arcsAt(vertex))];
       return bySrlg ? { vertices: [], arcs: sharingSrlgs(land, touched) } : { vertices, arcs: touched };
     });

@@ -50,6 +50,8 @@ export interface Exclusion {
   readonly desired?: boolean;
   /** Means every link that shares an SRLG with the resource. */
   readonly bySrlg?: boolean;
+  /** Of a hidden segment, means its links and not its nodes. No standard object can say it. */
+  readonly linksOnly?: boolean;
 }
 
 /** The path to every leaf passes the waypoints in order; a strict one comes right after the one before (RFC 7896). */

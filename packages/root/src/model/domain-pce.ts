@@ -43,6 +43,24 @@ export interface BranchPair {
   readonly commonEnds: readonly string[];
 }
 
+/** One round of finding the SRLG numbers that the routes of two domains have in common. */
+export interface SrlgOrder {
+  readonly routes: readonly Route[];
+  /** The public keys of the other domains. */
+  readonly peers: readonly string[];
+  /** Its marks that another domain gave too. */
+  readonly matched: readonly string[];
+}
+
+export interface SrlgReply {
+  /** Absent if the routes are in no SRLG. */
+  readonly publicKey?: string;
+  /** One for each SRLG of the routes and each peer. Only that peer can make the same mark. */
+  readonly marks: readonly string[];
+  /** By route, the numbers behind the matched marks. */
+  readonly common: readonly (readonly number[])[];
+}
+
 /** All that a root can ask of one domain's PCE. In each call the request's leaves are those meant for that domain. */
 export interface DomainPce {
   /** Which of the addresses are the domain's own nodes or PCE ids. */
@@ -54,4 +72,5 @@ export interface DomainPce {
   graftPair(pair: PairRequest, order: PairOrder): Promise<readonly [Forest, Forest]>;
   /** The kinds of thing that each pair of branches shares. */
   compare(pairs: readonly BranchPair[]): Promise<readonly (readonly Diversity[])[]>;
+  matchSrlgs(order: SrlgOrder): Promise<SrlgReply>;
 }

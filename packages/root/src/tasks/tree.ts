@@ -12,7 +12,7 @@ export interface TreeInput {
  * A domain joins its entries and exits as it likes, so the only sure way to keep every path from coming back is to have
  * no cycle among the domains. Returns, for a cycle in the tree, all arcs between each two domains along it.
  */
-function domainCycle(
+export function domainCycle(
   { left, entered }: NonNullable<TreeInput['domains']>,
   tree: readonly number[],
 ): number[][] | undefined {

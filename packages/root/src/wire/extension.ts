@@ -1,7 +1,7 @@
 import { findTlv, HpceCapabilityFlag, type OpaqueObject, type OpenObject, type PcepObject, type Tlv } from '@hpce/pcep';
 import type { Announcement } from '../model/announcement.ts';
 import type { Answer, Cause } from '../model/answer.ts';
-import type { BranchPair, PairOrder, SummaryOrder, VsptOrder } from '../model/domain-pce.ts';
+import type { BranchPair, PairOrder, SrlgOrder, SrlgReply, SummaryOrder, VsptOrder } from '../model/domain-pce.ts';
 import type { Branch, Forest, GraftOrder } from '../model/graft.ts';
 import type { Offer, Vspt } from '../model/offer.ts';
 import type { Diversity, PathRequest } from '../model/request.ts';
@@ -42,6 +42,7 @@ export interface Question {
   readonly graft?: GraftOrder;
   readonly graftPair?: PairOrder;
   readonly compare?: readonly BranchPair[];
+  readonly matchSrlgs?: SrlgOrder;
   readonly announcement?: Announcement;
 }
 
@@ -55,6 +56,7 @@ export interface Reply {
     readonly branches: readonly (Partial<Branch> & Pick<Branch, 'values'>)[];
   };
   readonly shared?: readonly (readonly Diversity[])[];
+  readonly srlgs?: SrlgReply;
 }
 
 /** Carries a protobuf message in as many objects as it needs, each with the length of its share in front. */

@@ -2,7 +2,15 @@ import { RpFlag } from '@hpce/pcep';
 import { type PcepPeer, PeerSilent, RequestRefused } from '@hpce/runtime';
 import { heightOf } from '../crossings/vspt.ts';
 import { type Cause, NoPathError } from '../model/answer.ts';
-import type { BranchPair, DomainPce, PairOrder, SummaryOrder, VsptOrder } from '../model/domain-pce.ts';
+import type {
+  BranchPair,
+  DomainPce,
+  PairOrder,
+  SrlgOrder,
+  SrlgReply,
+  SummaryOrder,
+  VsptOrder,
+} from '../model/domain-pce.ts';
 import { branchesIn, type DomainId } from '../model/domain-tree.ts';
 import type { Forest, GraftOrder } from '../model/graft.ts';
 import type { Offer, Vspt } from '../model/offer.ts';
@@ -122,6 +130,13 @@ export class RemoteDomain implements DomainPce {
     return this.#with(async (peer) =>
       required((await this.#call(peer, [{ request: NO_REQUEST, question: { compare: pairs } }]))[0].reply.shared),
     );
+  }
+
+  matchSrlgs(order: SrlgOrder): Promise<SrlgReply> {
+    return this.#with(async (peer) => {
+      const [{ reply }] = await this.#call(peer, [{ request: NO_REQUEST, question: { matchSrlgs: order } }]);
+      return required(reply.srlgs?.common.length === order.routes.length ? reply.srlgs : undefined);
+    });
   }
 
   async #call(

@@ -110,6 +110,7 @@ async function obey(domain: DomainPce, heard: Heard): Promise<Response> {
   if (question.locate) return privately(heard, { located: await domain.locate(question.locate) });
   if (question.vspt) return privately(heard, { vspt: await domain.vspt(request, question.vspt) });
   if (question.summary) return privately(heard, { summary: await domain.summary(request, question.summary) });
+  if (question.matchSrlgs) return privately(heard, { srlgs: await domain.matchSrlgs(question.matchSrlgs) });
   if (question.compare) return privately(heard, { shared: await domain.compare(question.compare) });
   return showing(heard, await domain.graft(request, offered(question.graft)));
 }

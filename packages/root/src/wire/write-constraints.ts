@@ -59,7 +59,7 @@ export function areStandard(constraints: Constraints, p2mp: boolean, hasSequence
   const { bandwidth = 0, exclude = [], include = [], branchNodes, bounds = [], entries, exits, borders } = constraints;
   return (
     survivesFloat(bandwidth / 8) &&
-    exclude.every((exclusion) => excluding(exclusion).length > 0) &&
+    exclude.every((exclusion) => !exclusion.linksOnly && excluding(exclusion).length > 0) &&
     include.every(
       (waypoint) => including(waypoint).length > 0 && !(hasSequences && waypoint.resource.kind === 'domain'),
     ) &&
