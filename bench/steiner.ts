@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { Budget, solveSteiner } from '@hpce/paths';
+import { mean, median, rounded } from './figures.ts';
 import { type KnownInstance, knownInstances } from './steiner-files.ts';
 
 const SETS = [
@@ -22,24 +23,16 @@ function run({ read, optimum }: KnownInstance, budgetMs: number): Run {
   return { excess: 100 * (cost / optimum - 1), proven: lowerBound === cost, cpuMs: (user + system) / 1000 };
 }
 
-function mean(values: readonly number[]): number {
-  return values.reduce((sum, value) => sum + value, 0) / values.length;
-}
-
-function rounded(value: number): number {
-  return Number(value.toFixed(2));
-}
-
 function summary(runs: readonly Run[]): Record<string, number> {
   const excesses = runs.map(({ excess }) => excess);
-  const times = runs.map(({ cpuMs }) => cpuMs).sort((one, other) => one - other);
+  const times = runs.map(({ cpuMs }) => cpuMs);
   return {
     instances: runs.length,
     optimal: excesses.filter((excess) => excess === 0).length,
     proven: runs.filter(({ proven }) => proven).length,
     'mean excess %': rounded(mean(excesses)),
     'worst excess %': rounded(Math.max(...excesses)),
-    'median ms': rounded(times[times.length >> 1]),
+    'median ms': rounded(median(times)),
     'geometric mean ms': rounded(Math.exp(mean(times.map(Math.log)))),
     'worst ms': rounded(Math.max(...times)),
   };

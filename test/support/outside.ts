@@ -1,7 +1,8 @@
 import { existsSync } from 'node:fs';
 import { delimiter, join, resolve } from 'node:path';
 
-export const repository = resolve(import.meta.dirname, '..', '..');
+/** Tests and the benchmark both run from there. */
+export const repository = process.cwd();
 
 function skipped(what: string, remedy: string): undefined {
   process.stderr.write(`Skipped: ${what}. ${remedy}.\n`);

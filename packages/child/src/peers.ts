@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import { busNameOf, type DomainId } from '@hpce/root';
 import { type Endpoint, obtain, type PcepPeer, PeerSilent } from '@hpce/runtime';
 import { type BusEndpoint, DialError, type DialOptions, dialTcp, type Session } from '@hpce/transport';
@@ -27,6 +28,7 @@ export class Peers {
 
   constructor(options: PeersOptions) {
     this.#options = options;
+    setMaxListeners(0, this.#closing.signal);
   }
 
   connect(domain: DomainId, timeoutMs: number): Promise<PcepPeer> {

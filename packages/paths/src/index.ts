@@ -3,6 +3,7 @@ export { type ParetoPath, type ParetoQuery, paretoPaths } from './constrained/pa
 export type { ArcLimit, ConstrainedTree, PathBound, TreeBound, TreeProblem } from './constrained/problem.ts';
 export { solveTree } from './constrained/solve-tree.ts';
 export { buildDigraph, type Digraph, reversed, sumOver } from './digraph.ts';
+export { type Contender, solveApart } from './diverse/apart.ts';
 export { diversePaths } from './diverse/diverse-paths.ts';
 export { diverseTrees } from './diverse/diverse-trees.ts';
 export type {
@@ -21,4 +22,3 @@ export { parentArcs, pathTo, type ShortestPaths, shortestPaths } from './shortes
 export type { SteinerProblem, SteinerTree } from './steiner/problem.ts';
 export { solveSteiner } from './steiner/solve.ts';
 export { VertexHeap } from './vertex-heap.ts';
-export { type Contender, solveApart } from './diverse/apart.ts';

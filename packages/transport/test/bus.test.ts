@@ -203,43 +203,6 @@ describe('a bus endpoint', () => {
     expect(bus.log).toHaveLength(before + 1);
   });
 
-  it('keeps announcements in order with session traffic', async () => {
-    const bus = new InProcessBus();
-    const events: unknown[] = [];
-    await pce(bus, 'parent', {
-      onSession: (session) => session.onMessage((message) => events.push(idOf(message))),
-      onAnnouncement: (peer, bytes) => events.push(`${peer} says ${bytes[0]}`),
-    });
-    const { endpoint } = await pce(bus, 'as64500');
-    const session = await endpoint.dial('parent');
-    session.send(request(1));
-    endpoint.announce('parent', Uint8Array.of(2));
-    session.send(request(3));
-    await until(() => events.length === 3);
-    expect(events).toEqual([1, 'as64500 says 2', 3]);
-  });
-
-  it('carries announcements of any size up to its limit, whole or not at all, from the peers that it accepts', async () => {
-    const bus = new FaultyBus(200);
-    const heard: number[][] = [];
-    await pce(bus, 'parent', {
-      accept: (peer) => peer === 'as64500',
-      onAnnouncement: (_, bytes) => heard.push([...bytes]),
-    });
-    const [{ endpoint }, stranger] = [await pce(bus, 'as64500'), await pce(bus, 'as64501')];
-    const random = seeded(5);
-    const sent = [0, 1, 136, 137, 272, 5000].map((length) => range(length).map(() => random.int(0, 255)));
-    for (const bytes of sent) endpoint.announce('parent', Uint8Array.from(bytes));
-    stranger.endpoint.announce('parent', Uint8Array.of(1));
-    // Of four announcements in three pieces each, the middle two leave pieces 1, 2 and 3 between them.
-    const lost = [2, 5, 6, 7].map((piece) => bus.log.length + piece);
-    bus.fault = (publication) => (lost.includes(bus.log.length) ? [] : [publication]);
-    for (const fill of range(4)) endpoint.announce('parent', new Uint8Array(300).fill(fill));
-    await settle(bus);
-    expect(heard).toEqual([...sent, Array(300).fill(4)]);
-    expect(() => endpoint.announce('parent', new Uint8Array(2 ** 24 + 1))).toThrow(BusError);
-  });
-
   it('gives up on a silent peer at the deadline', async () => {
     const [bus, clock] = [new InProcessBus(), new ManualClock()];
     bus.subscribe('hpce.*.pcep.parent.*', () => undefined);

@@ -1,9 +1,8 @@
 import { type AcceptOptions, acceptOver, admit } from '../acceptor.ts';
 import { type Cancel, type Clock, systemClock } from '../clock.ts';
 import { type DialOptions, dialOver } from '../dial.ts';
-import { BusError, callGuarded, DialError, type ErrorReporter } from '../errors.ts';
+import { BusError, DialError, type ErrorReporter } from '../errors.ts';
 import type { Session } from '../session.ts';
-import { AnnouncementAssembler, announcementPieces } from './announcements.ts';
 import type { Bus, BusMessage } from './bus.ts';
 import { BusChannel } from './bus-channel.ts';
 import {
@@ -25,8 +24,6 @@ export interface BusEndpointOptions extends Partial<AcceptOptions> {
   readonly cluster: string;
   /** This PCE's name, such as `parent` or `as64500`. */
   readonly name: string;
-  /** Hears only the peers that `accept` allows. */
-  readonly onAnnouncement?: (peer: string, bytes: Uint8Array) => unknown;
   readonly clock?: Clock;
 }
 
@@ -53,7 +50,6 @@ export class BusEndpoint {
   readonly #sessions = new Set<Session>();
   readonly #accepted = new Map<string, Session>();
   readonly #dialled = new Map<string, string>();
-  readonly #announcements = new AnnouncementAssembler();
   #closed = false;
 
   /** Resolves once others can dial it. */
@@ -90,13 +86,6 @@ export class BusEndpoint {
     const channel = this.#openChannel(peer, id);
     const dialling = dialOver(channel, peer, { clock: this.#clock, onError: this.#report, ...options });
     return this.#track(await dialling.finally(stopKnocking));
-  }
-
-  /** Sends opaque bytes, in order with what our sessions send to that peer. Nobody confirms that they arrived. */
-  announce(peer: string, bytes: Uint8Array): void {
-    checkName(peer);
-    for (const channel of this.#channels.values()) if (channel.peer === peer) channel.flush();
-    for (const piece of announcementPieces(bytes, this.#room)) this.#publish(peer, piece);
   }
 
   /** Closes every session. The bus stays open. */
@@ -142,19 +131,10 @@ export class BusEndpoint {
     const { kind, session: id } = envelope;
     const key = `${peer}.${id}`;
     const channel = this.#channels.get(key);
-    if (kind === Kind.ANNOUNCEMENT) {
-      callGuarded((piece) => this.#hear(peer, piece), envelope, this.#report);
-    } else if (kind === Kind.CONNECT) {
+    if (kind === Kind.CONNECT) {
       if (!channel && !this.#ended.has(key)) this.#accept(peer, id);
     } else if (channel) channel.receive(envelope);
     else if (kind === Kind.DATA) this.#refuse(peer, id, 'unknown session');
-  }
-
-  #hear(peer: string, piece: Envelope): unknown {
-    const { accept, onAnnouncement } = this.#options;
-    if (!onAnnouncement || (accept && !accept(peer))) return undefined;
-    const bytes = this.#announcements.add(peer, piece);
-    return bytes && onAnnouncement(peer, bytes);
   }
 
   #accept(peer: string, id: string): void {

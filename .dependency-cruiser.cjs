@@ -1,0 +1,47 @@
+/** What each package may import. Confidentiality rests on this: the root and the parent cannot reach a topology. */
+const MAY_IMPORT = {
+  pcep: [],
+  paths: [],
+  ted: ['paths'],
+  transport: ['pcep'],
+  runtime: ['pcep', 'transport'],
+  root: ['pcep', 'paths', 'runtime'],
+  child: ['pcep', 'paths', 'ted', 'transport', 'runtime', 'root'],
+  parent: ['pcep', 'paths', 'transport', 'runtime', 'root'],
+};
+
+module.exports = {
+  forbidden: [
+    ...Object.entries(MAY_IMPORT).map(([name, allowed]) => ({
+      name: `${name}-imports`,
+      severity: 'error',
+      from: { path: `^packages/${name}/src` },
+      to: { path: '^packages/', pathNot: `^packages/(${[name, ...allowed].join('|')})/` },
+    })),
+    {
+      name: 'no-topology-above-the-children',
+      severity: 'error',
+      from: { path: '^packages/(root|parent)/src' },
+      to: { path: '^packages/(ted|child)/', reachable: true },
+    },
+    {
+      name: 'no-io-in-pure-packages',
+      severity: 'error',
+      from: { path: '^packages/(pcep|paths)/src' },
+      to: { dependencyTypes: ['core'] },
+    },
+    {
+      name: 'no-cycles',
+      severity: 'error',
+      from: {},
+      to: { circular: true, viaOnly: { dependencyTypesNot: ['type-only'] } },
+    },
+    { name: 'resolvable', severity: 'error', from: {}, to: { couldNotResolve: true } },
+  ],
+  options: {
+    doNotFollow: { path: 'node_modules|proto/generated' },
+    exclude: { path: '/test/' },
+    tsPreCompilationDeps: true,
+    enhancedResolveOptions: { exportsFields: ['exports'], conditionNames: ['import', 'node', 'default'] },
+  },
+};
