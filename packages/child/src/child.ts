@@ -72,7 +72,7 @@ export class Child {
     const silence = options.parent ? 'child-silent' : 'chain-unavailable';
     const remote = (domain: DomainId): DomainPce =>
       new RemoteDomain({ domain, waitMs, silence, connect: (timeoutMs) => this.#peers.connect(domain, timeoutMs) });
-    this.services = new Services({ ...options, keys, remote, parent: () => this.#uplink?.parent });
+    this.services = new Services({ ...options, keys, remote, parent: options.parent && (() => this.#uplink?.parent) });
   }
 
   /** Where it takes PCEP over TCP. */

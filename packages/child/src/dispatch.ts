@@ -27,8 +27,8 @@ export interface DispatchOptions {
   readonly beyond?: {
     /** This PCE as the root, along domain trees that it is given. */
     readonly root: Root;
-    /** While there is a session with a parent. */
-    parent(): PathService | undefined;
+    /** Absent if there is to be no parent. It gives one while there is a session. */
+    readonly parent?: () => PathService | undefined;
   };
 }
 
@@ -39,6 +39,15 @@ type Ask = (
 ) => Promise<readonly Answer[]>;
 
 const missing = (answers: readonly Answer[]): number => sum(answers.map((answer) => unreachableLeaves(answer).length));
+
+/** The parent might have known the leaves that this PCE does not. */
+function withoutParent(answer: Answer): Answer {
+  const lost = { cause: 'pce-unavailable', reason: 'there is no session with the parent PCE' } as const;
+  return {
+    ...answer,
+    unreachable: answer.unreachable.map((each) => (each.cause === 'unknown-destination' ? { ...each, ...lost } : each)),
+  };
+}
 
 /** Decides who computes a request: this PCE by itself, its parent, or this PCE as the root of several. */
 export class Dispatch implements PathService {
@@ -86,10 +95,11 @@ export class Dispatch implements PathService {
   ): Promise<readonly Answer[]> {
     const { land, confidences, view } = this.#options;
     try {
-      const answers = await confidences.guarding(requests, (guarded) => ask(parent() ?? root, guarded, land().ted.id));
-      return view === 'hidden'
-        ? answers
-        : answers.map((answer) => ({ ...answer, routes: answer.routes.map((route) => confidences.open(route)) }));
+      const service = parent?.();
+      const hidden = await confidences.guarding(requests, (guarded) => ask(service ?? root, guarded, land().ted.id));
+      const answers = parent && !service ? hidden.map(withoutParent) : hidden;
+      if (view === 'hidden') return answers;
+      return answers.map((answer) => ({ ...answer, routes: answer.routes.map((route) => confidences.open(route)) }));
     } catch (error) {
       const cause =
         error instanceof PeerSilent ? new NoPathError('pce-unavailable', `the parent PCE: ${error.message}`) : error;

@@ -26,7 +26,7 @@ export interface ServicesOptions extends PceOptions {
   readonly keys: PathKeys;
   readonly peers?: readonly PeerConfig[];
   readonly remote: (domain: DomainId) => DomainPce;
-  readonly parent: () => PathService | undefined;
+  readonly parent?: () => PathService | undefined;
 }
 
 /** What a child can compute, for each kind of peer. */
