@@ -1,14 +1,15 @@
 import type { Budget } from '../budget.ts';
 import type { ConstrainedTree, TreeProblem } from '../constrained/problem.ts';
+import { solveTree } from '../constrained/solve-tree.ts';
 import { buildDigraph, type Digraph, sumOver } from '../digraph.ts';
-import { diversePaths } from './diverse-paths.ts';
 import { diverseTrees } from './diverse-trees.ts';
 import type { TerminalPair } from './problem.ts';
 import { buildRisks, type Risks } from './risks.ts';
+import { ruledPaths } from './ruled-paths.ts';
 
 /** A tree problem on a graph of its own, with the names of the risks that each arc carries. */
 export interface Contender {
-  readonly problem: Omit<TreeProblem, 'reject'>;
+  readonly problem: TreeProblem;
   readonly risks: readonly (readonly string[])[];
 }
 
@@ -38,6 +39,12 @@ function overlay(first: Contender, second: Contender): Overlay {
   };
 }
 
+function arcsByPlace(places: readonly number[]): number[] {
+  const arcs: number[] = [];
+  for (const [arc, place] of places.entries()) arcs[place] = arc;
+  return arcs;
+}
+
 function moved({ problem }: Contender, graph: Digraph, places: readonly number[]): TreeProblem {
   const byArc = (values: Float64Array, elsewhere: number): Float64Array => {
     const spread = new Float64Array(graph.tail.length).fill(elsewhere);
@@ -46,8 +53,11 @@ function moved({ problem }: Contender, graph: Digraph, places: readonly number[]
   };
   const byVertex = (limit: Float64Array): Float64Array =>
     Float64Array.from({ length: graph.vertexCount }, (_, vertex) => limit[vertex] ?? Infinity);
+  const { reject } = problem;
+  const own = reject && arcsByPlace(places);
   return {
     ...problem,
+    reject: own && ((arcs) => reject(arcs.map((place) => own[place]))?.map((set) => set.map((arc) => places[arc]))),
     graph,
     cost: byArc(problem.cost, Infinity),
     arcLimits: problem.arcLimits?.map(({ arcs, max }) => ({ arcs: arcs.map((arc) => places[arc]), max })),
@@ -56,40 +66,33 @@ function moved({ problem }: Contender, graph: Digraph, places: readonly number[]
   };
 }
 
-/** No arc limit of one or more can bind a single path, unless it spans the copies of a vertex. */
-function isPath({ terminals, arcLimits = [], treeBounds = [], graph }: TreeProblem): boolean {
-  const isHarmless = (arcs: readonly number[]): boolean => arcs.every((arc) => graph.tail[arc] === graph.tail[arcs[0]]);
-  return (
-    terminals.length === 1 && treeBounds.length === 0 && arcLimits.every(({ arcs, max }) => max > 0 && isHarmless(arcs))
-  );
-}
-
 function solveBoth(
   problems: TreeProblem[],
   { graph, risks }: Overlay,
   pairs: readonly TerminalPair[],
   budget: Budget,
 ): ConstrainedTree[] {
-  if (pairs.length > 0 && problems.every(isPath)) {
-    const demands = problems.map(({ cost, root, terminals, pathBounds }) => ({
-      cost,
-      source: root,
-      target: terminals[0],
-      pathBounds,
+  const arePaths = pairs.length > 0 && problems.every(({ terminals }) => new Set(terminals).size === 1);
+  const paths = arePaths ? ruledPaths(problems, risks, budget) : undefined;
+  if (paths) {
+    return paths.map((arcs, side) => ({
+      arcs,
+      cost: sumOver(arcs, problems[side].cost),
+      lowerBound: 0,
+      unreachable: [],
     }));
-    const found = diversePaths({ graph, risks, demands, strict: false }, budget);
-    if (found)
-      return found.paths.map((arcs, side) => ({
-        arcs,
-        cost: sumOver(arcs, problems[side].cost),
-        lowerBound: 0,
-        unreachable: [],
-      }));
   }
   const trees = diverseTrees({ graph, risks, first: problems[0], second: problems[1], pairs }, budget);
-  return trees
-    ? [trees.first, trees.second]
-    : problems.map(({ terminals }) => ({ arcs: [], cost: 0, lowerBound: 0, unreachable: [...terminals] }));
+  if (trees) return [trees.first, trees.second];
+  return problems.map(
+    (problem) =>
+      solveTree(problem, budget.share(0.5)) ?? {
+        arcs: [],
+        cost: 0,
+        lowerBound: 0,
+        unreachable: [...problem.terminals],
+      },
+  );
 }
 
 /** The two trees, each in its own graph's arcs, whose paired terminals' paths share the fewest risks. */
@@ -102,7 +105,7 @@ export function solveApart(
   const both = overlay(first, second);
   const problems = [first, second].map((contender, side) => moved(contender, both.graph, both.places[side]));
   return solveBoth(problems, both, pairs, budget).map((tree, side) => {
-    const own = new Map(both.places[side].map((place, arc) => [place, arc]));
-    return { ...tree, arcs: tree.arcs.map((place) => own.get(place) ?? 0) };
+    const own = arcsByPlace(both.places[side]);
+    return { ...tree, arcs: tree.arcs.map((place) => own[place]) };
   });
 }

@@ -2,13 +2,22 @@ import { obtain, unique } from '@hpce/runtime';
 import type { Plan } from '../crossings/plan.ts';
 import { askEach } from '../federation.ts';
 import { assemble, type Grafted } from '../grafting/assemble.ts';
+import type { Site } from '../grafting/measure.ts';
 import { type Assignment, assignmentsOf } from '../grafting/orders.ts';
+import type { Standing } from '../grafting/standing.ts';
+import type { PairOrder } from '../model/domain-pce.ts';
 import type { DomainId } from '../model/domain-tree.ts';
 import type { Forest, GraftOrder } from '../model/graft.ts';
 import type { Loss } from '../model/offer.ts';
 import type { PairRequest } from '../model/request.ts';
-import { rivalriesOf } from './contender.ts';
-import type { Side } from './side.ts';
+import { mindsLinks, rivalriesOf } from './risks.ts';
+
+/** One of the two trees, with its crossings chosen. */
+export interface PlannedTree {
+  readonly site: Site;
+  readonly standing: Standing;
+  readonly plan: Plan;
+}
 
 /** Where the way to a leaf passes a domain, in the numbers of that domain's graft order. */
 interface Passage {
@@ -20,17 +29,31 @@ interface Passage {
 /** One side's orders, and its ways through them. */
 class Orders {
   readonly assignments: ReadonlyMap<DomainId, Assignment>;
-  readonly #side: Side;
-  readonly #plan: Plan;
+  readonly #tree: PlannedTree;
+  /** By leaf. */
+  readonly #passages = new Map<string, Passage[]>();
 
-  constructor(side: Side, plan: Plan) {
-    this.#side = side;
-    this.#plan = plan;
-    this.assignments = assignmentsOf(side.site, side.standing, plan, [...side.standing.measured.tallies.keys()]);
+  constructor(tree: PlannedTree) {
+    const { site, standing, plan } = tree;
+    this.#tree = tree;
+    this.assignments = assignmentsOf(site, standing, plan, [...standing.measured.tallies.keys()]);
   }
 
   passagesTo(leaf: string): Passage[] {
-    const { site, standing } = this.#side;
+    return obtain(this.#passages, leaf, () => this.#findPassages(leaf));
+  }
+
+  /** The crossings were chosen to keep the ways apart, which holds only if each end is fed as planned. */
+  withFeeders(domain: DomainId, { request, order }: Assignment): GraftOrder {
+    const feeders = new Array<number>(order.exits.length + request.leaves.length).fill(-1);
+    for (const leaf of this.#tree.plan.ways.keys()) {
+      for (const passage of this.passagesTo(leaf)) if (passage.domain === domain) feeders[passage.end] = passage.entry;
+    }
+    return { ...order, feeders };
+  }
+
+  #findPassages(leaf: string): Passage[] {
+    const { site, standing, plan } = this.#tree;
     const pinned = standing.measured.pieces.get(leaf);
     if (pinned) {
       return pinned.map(({ domain, text }) => ({
@@ -39,7 +62,7 @@ class Orders {
         end: standing.piecesIn(domain).findIndex((piece) => piece.text === text),
       }));
     }
-    const way = this.#plan.ways.get(leaf);
+    const way = plan.ways.get(leaf);
     if (!way) return [];
     const domains = [site.placement.sourceDomain, ...way.map(({ neighbour }) => neighbour)];
     return domains.flatMap((domain, at): Passage[] => {
@@ -56,36 +79,33 @@ class Orders {
       return [{ domain, entry, end }];
     });
   }
-
-  /** The crossings were chosen to keep the ways apart, which holds only if each end is fed as planned. */
-  withFeeders(domain: DomainId, { request, order }: Assignment): GraftOrder {
-    const feeders = new Array<number>(order.exits.length + request.leaves.length).fill(-1);
-    for (const leaf of this.#plan.ways.keys()) {
-      for (const passage of this.passagesTo(leaf)) if (passage.domain === domain) feeders[passage.end] = passage.entry;
-    }
-    return { ...order, feeders };
-  }
 }
 
-/** A domain that both trees pass on the way to a leaf grafts the two together. */
-export async function graftPair(pair: PairRequest, sides: readonly Side[], plans: readonly Plan[]): Promise<Grafted[]> {
-  const orders = sides.map((side, index) => new Orders(side, plans[index]));
-  const rivalsIn = new Map<DomainId, Map<string, readonly [number, number]>>();
-  for (const [a, b] of rivalriesOf(pair)) {
-    for (const one of orders[0].passagesTo(a)) {
-      for (const other of orders[1].passagesTo(b).filter(({ domain }) => domain === one.domain)) {
-        obtain(rivalsIn, one.domain, () => new Map()).set(`${one.end} ${other.end}`, [one.end, other.end]);
+/** By domain, the ends of its two orders that lie on the ways to one leaf. */
+function rivalsByDomain(pair: PairRequest, [first, second]: readonly Orders[]): Map<DomainId, PairOrder['rivals']> {
+  const rivals = new Map<DomainId, Map<string, readonly [number, number]>>();
+  for (const [a, b] of mindsLinks(pair) ? rivalriesOf(pair) : []) {
+    for (const one of first.passagesTo(a)) {
+      for (const other of second.passagesTo(b).filter(({ domain }) => domain === one.domain)) {
+        obtain(rivals, one.domain, () => new Map()).set(`${one.end} ${other.end}`, [one.end, other.end]);
       }
     }
   }
+  return new Map([...rivals].map(([domain, own]) => [domain, [...own.values()]]));
+}
+
+/** A domain that both trees pass on the way to a leaf grafts the two together. */
+export async function graftPair(pair: PairRequest, trees: readonly PlannedTree[]): Promise<Grafted[]> {
+  const orders = trees.map((tree) => new Orders(tree));
+  const rivalsIn = rivalsByDomain(pair, orders);
   const ask = async (domain: DomainId): Promise<readonly (Forest | undefined)[]> => {
-    const pce = sides[0].site.context.pceOf(domain);
+    const pce = trees[0].site.context.pceOf(domain);
     const [first, second] = orders.map((own) => {
       const assignment = own.assignments.get(domain);
       return assignment && { request: assignment.request, order: own.withFeeders(domain, assignment) };
     });
-    const rivals = [...(rivalsIn.get(domain)?.values() ?? [])];
-    if (first && second && rivals.length > 0) {
+    const rivals = rivalsIn.get(domain);
+    if (first && second && rivals) {
       return pce.graftPair(
         { ...pair, first: first.request, second: second.request },
         { first: first.order, second: second.order, rivals },
@@ -93,7 +113,7 @@ export async function graftPair(pair: PairRequest, sides: readonly Side[], plans
     }
     return Promise.all(
       [first, second].map((own, side) =>
-        own && sides[side].standing.isBare ? pce.graft(own.request, own.order) : undefined,
+        own && trees[side].standing.isBare ? pce.graft(own.request, own.order) : undefined,
       ),
     );
   };
@@ -101,9 +121,9 @@ export async function graftPair(pair: PairRequest, sides: readonly Side[], plans
   const domains = unique(orders.flatMap(({ assignments }) => [...assignments.keys()]));
   const answers = await askEach(new Set(domains).entries(), ask, losses);
   return Promise.all(
-    sides.map(({ site, standing }, side) => {
+    trees.map(({ site, standing, plan }, side) => {
       const forests = [...answers].flatMap(([domain, both]) => (both[side] ? [[domain, both[side]] as const] : []));
-      return assemble(site, standing, plans[side], new Map(forests), losses);
+      return assemble(site, standing, plan, new Map(forests), losses);
     }),
   );
 }

@@ -9,6 +9,7 @@ import {
   type TerminalPair,
 } from '@hpce/paths';
 import type { Task } from '@hpce/runtime';
+import { domainCycle, type TreeInput } from './tree.ts';
 
 export { treeTask } from './tree.ts';
 
@@ -18,13 +19,18 @@ export const enumerateTask: Task<{ problem: SteinerProblem; first: number; end: 
 };
 
 export interface ApartInput {
-  readonly first: Contender;
-  readonly second: Contender;
+  readonly first: Contender & Pick<TreeInput, 'problem' | 'domains'>;
+  readonly second: ApartInput['first'];
   readonly pairs: readonly TerminalPair[];
   readonly budgetMs: number;
 }
 
+function withoutReentry({ problem, risks, domains }: ApartInput['first']): Contender {
+  return { problem: { ...problem, reject: domains && ((arcs) => domainCycle(domains, arcs)) }, risks };
+}
+
 export const apartTask: Task<ApartInput, ConstrainedTree[]> = {
   name: 'apart',
-  run: ({ first, second, pairs, budgetMs }) => solveApart(first, second, pairs, new Budget(budgetMs)),
+  run: ({ first, second, pairs, budgetMs }) =>
+    solveApart(withoutReentry(first), withoutReentry(second), pairs, new Budget(budgetMs)),
 };
