@@ -6,8 +6,10 @@ const MAY_IMPORT = {
   transport: ['pcep'],
   runtime: ['pcep', 'transport'],
   root: ['pcep', 'paths', 'runtime'],
-  child: ['pcep', 'paths', 'ted', 'transport', 'runtime', 'root'],
-  parent: ['pcep', 'paths', 'transport', 'runtime', 'root'],
+  control: ['pcep', 'transport', 'runtime', 'root'],
+  child: ['pcep', 'paths', 'ted', 'transport', 'runtime', 'root', 'control'],
+  parent: ['pcep', 'paths', 'transport', 'runtime', 'root', 'control'],
+  api: ['pcep', 'ted', 'runtime', 'root', 'control'],
 };
 
 module.exports = {
@@ -21,7 +23,7 @@ module.exports = {
     {
       name: 'no-topology-above-the-children',
       severity: 'error',
-      from: { path: '^packages/(root|parent)/src' },
+      from: { path: '^packages/(root|control|parent)/src' },
       to: { path: '^packages/(ted|child)/', reachable: true },
     },
     {

@@ -1,0 +1,123 @@
+import { createHash } from 'node:crypto';
+import type { Subobject } from '@hpce/pcep';
+import type { Affinities, Diversity, PathRequest, Route } from '@hpce/root';
+
+/** By the number in the O field (RFC 8231, 7.3). */
+export const LSP_STATES = ['down', 'up', 'active', 'going-down', 'going-up'] as const;
+export type LspState = (typeof LSP_STATES)[number];
+
+export const SETUPS = ['rsvp', 'sr'] as const;
+export type Setup = (typeof SETUPS)[number];
+
+/** An LSP's place in an association group (RFC 8697). */
+export interface Membership {
+  readonly type: number;
+  readonly id: number;
+  readonly source: string;
+  readonly globalSource?: number;
+  /** In hex. */
+  readonly extendedId?: string;
+  /** RFC 8745. A secondary LSP is set up only after the working one fails. */
+  readonly protection?: { readonly type?: number; readonly protecting: boolean; readonly secondary: boolean };
+  /** RFC 9059. */
+  readonly bidirectional?: { readonly reverse: boolean; readonly coRouted: boolean };
+  /** RFC 8800. `achieved` goes from the PCE to the router only. */
+  readonly disjointness?: {
+    readonly kinds: readonly Diversity[];
+    readonly shortestFirst: boolean;
+    readonly strict: boolean;
+    readonly achieved?: readonly Diversity[];
+  };
+}
+
+export function groupKey({ type, id, source, globalSource, extendedId }: Membership): string {
+  return [type, id, source, globalSource, extendedId].join(' ');
+}
+
+/** An LSP is known by its router and its name, since only those outlast a session. */
+export interface LspName {
+  /** The router that has it: its router id, or its address while that is not known. */
+  readonly head: string;
+  readonly name: string;
+}
+
+export function lspKey({ head, name }: LspName): string {
+  return `${head} ${name}`;
+}
+
+/** Names an LSP's bandwidth in other domains, and tells them nothing more. */
+export function holdIdOf(lsp: LspName): string {
+  return createHash('sha256').update(lspKey(lsp)).digest('base64url').slice(0, 22);
+}
+
+interface LspCommon extends LspName {
+  readonly p2mp: boolean;
+  /** Not the head, for the reverse LSP of a single-sided pair. */
+  readonly source: string;
+  readonly leaves: readonly string[];
+  /** One for each leaf that has one. */
+  readonly routes: readonly Route[];
+  readonly setup: Setup;
+  /** Bits a second. */
+  readonly bandwidth: number;
+  readonly affinities?: Affinities;
+  readonly associations: readonly Membership[];
+  readonly tunnelId?: number;
+}
+
+/** What a router is to set up. */
+export interface LspSpec extends LspCommon {
+  /** Of an SR policy. */
+  readonly colour?: number;
+}
+
+/** What a router has reported. */
+export interface Lsp extends LspCommon {
+  readonly plspId: number;
+  readonly state: LspState;
+  /** The leaves of a tree that are not up. */
+  readonly downLeaves: readonly string[];
+  readonly delegated: boolean;
+  /** A PCE created it. */
+  readonly initiated: boolean;
+  readonly adminUp: boolean;
+  /** The ERO of an SR path. */
+  readonly segments?: readonly Subobject[];
+  /** The LSP ids that exist; two during make-before-break. */
+  readonly instances: readonly number[];
+  /** What its path must meet, or why that cannot be honoured. */
+  readonly request: PathRequest | string;
+  /** What the router says went wrong, in words, and the node that RSVP blames. */
+  readonly error?: string;
+  readonly errorNode?: string;
+  /** Why its route cannot stay, as far as the PCEs know. */
+  readonly trouble?: string;
+  /** Its session has ended, and no later one has confirmed it. */
+  readonly stale: boolean;
+}
+
+export function isUp({ state }: Pick<Lsp, 'state'>): boolean {
+  return state === 'up' || state === 'active';
+}
+
+/** Why a router could not be made to do something, in words. */
+export class LspFailure extends Error {
+  override readonly name = 'LspFailure';
+  /** Another LSP took the bandwidth first, so computing again may help at once. */
+  readonly isContention: boolean;
+
+  constructor(reason: string, isContention = false) {
+    super(reason);
+    this.isContention = isContention;
+  }
+}
+
+/** The routers that a PCE can command: a child's own, or for a parent those of all its children. */
+export interface HeadEnds {
+  /** Why no LSP can be set up on this router just now, if that is known. */
+  obstacle(head: string): string | undefined;
+  /** Creates, adopts or updates the LSP, and resolves once the router has reported it. Rejects with LspFailure. */
+  ensure(spec: LspSpec): Promise<void>;
+  /** Resolves once the router is known not to have it. Rejects with LspFailure. */
+  remove(lsp: LspName): Promise<void>;
+}
