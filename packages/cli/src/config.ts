@@ -1,16 +1,12 @@
 import { dirname, resolve } from 'node:path';
-import { domainTreeFault, PROCEDURES } from '@hpce/root';
+import { domainTreeSchema } from '@hpce/api';
+import { PROCEDURES } from '@hpce/root';
 import { LOG_LEVELS } from '@hpce/runtime';
 import { addressSchema, domainIdSchema, integerSchema, prefixSchema, readDocument } from '@hpce/ted';
 import { z } from 'zod';
 import { endpointSchema } from './endpoint.ts';
 
 const DEFAULT_HTTP_PORT = 8189;
-
-export const domainTreeSchema = z.array(z.tuple([domainIdSchema, domainIdSchema])).check(({ value, issues }) => {
-  const fault = issues.length === 0 ? domainTreeFault(value) : undefined;
-  if (fault) issues.push({ code: 'custom', input: value, message: `is no tree: ${fault}` });
-});
 
 const addresses = z.array(
   z.union([addressSchema, prefixSchema], { error: 'expected an address, or a prefix such as "10.1.0.0/16"' }),

@@ -1,3 +1,4 @@
+import { Names, type Result, requestSchema, resultJson, type Written } from '@hpce/api';
 import { createLog, LOG_LEVELS, RequestRefused } from '@hpce/runtime';
 import { InputError, integerSchema, type JsonLine, loadNetwork, parseValue, readJsonLines } from '@hpce/ted';
 import { dialTcp, type Session } from '@hpce/transport';
@@ -6,12 +7,9 @@ import { clientOver } from '../client.ts';
 import { Cluster } from '../cluster.ts';
 import { endpointSchema } from '../endpoint.ts';
 import { resultText } from '../output/report.ts';
-import { type Result, resultJson } from '../output/result.ts';
 import { complain, print } from '../output/text.ts';
 import { writtenFrom } from '../requests/flags.ts';
-import { Names } from '../requests/names.ts';
 import { writeSaved } from '../requests/saved.ts';
-import { requestSchema, type Written } from '../requests/schema.ts';
 import { type Resources, using } from '../resources.ts';
 import { Solver } from './solver.ts';
 
@@ -57,7 +55,7 @@ async function openSolver(flags: Flags, resources: Resources): Promise<{ solver:
   const { network, pce, expand, compare } = flags;
   const log = createLog(flags.log);
   const teds = network ? loadNetwork(network) : [];
-  const names = new Names(teds);
+  const names = new Names(teds, network ? '' : '; names need --network');
   if (pce) {
     const service = await clientOver(
       async (options): Promise<Session> => resources.hold(await dialTcp({ ...options, ...pce })),
@@ -125,7 +123,7 @@ export function runCompute(
     const { solver, names } = await openSolver(flags, resources);
     const answer = async (request: Written): Promise<number> => {
       const { result, tree } = await solver.solve(request, lines ? 'names' : 'files');
-      print(flags.json ? resultJson(result) : `${resultText(result, names)}${lines ? '\n' : ''}`);
+      print(flags.json ? JSON.stringify(resultJson(result)) : `${resultText(result, names)}${lines ? '\n' : ''}`);
       // A failure must not wipe out the tree that it was to change.
       if (flags.save && statusOf(result) === 0) writeSaved(flags.save, tree);
       return statusOf(result);

@@ -1,11 +1,9 @@
+import type { Names, Result, Timed, Written } from '@hpce/api';
+import { answersTo, buildJob, type Earlier, timed } from '@hpce/api';
 import type { Answer, PathRequest, PathService, Route } from '@hpce/root';
 import { InputError } from '@hpce/ted';
 import type { Cluster } from '../cluster.ts';
-import type { Result, Timed } from '../output/result.ts';
-import { buildJob, type Earlier } from '../requests/build.ts';
-import type { Names } from '../requests/names.ts';
 import { readSaved } from '../requests/saved.ts';
-import type { Written } from '../requests/schema.ts';
 
 const COMPARED: Readonly<Record<string, Partial<PathRequest>>> = {
   'shortest-path': { objective: 'spt', procedure: 'core-tree', enumerate: false },
@@ -20,11 +18,6 @@ export interface SolverOptions {
   readonly cluster?: Cluster;
   readonly expand: boolean;
   readonly compare: boolean;
-}
-
-async function timed<Value>(work: () => Promise<Value>): Promise<[Value, number]> {
-  const start = performance.now();
-  return [await work(), performance.now() - start];
 }
 
 /** Answers a user's requests one after the other, and remembers the trees that have names. */
@@ -42,10 +35,9 @@ export class Solver {
     const earlier = await Promise.all(
       [own.change, own.diverseFrom].map((name) => (name === undefined ? undefined : this.#earlier(name, lookIn))),
     );
-    const { written, request, pair } = buildJob(own, names, earlier);
-    const [answers, ms] = await timed<readonly Answer[]>(async () =>
-      pair ? service.computePair(pair) : [await service.compute(request)],
-    );
+    const job = buildJob(own, names, earlier);
+    const { written, request } = job;
+    const [answers, ms] = await timed(() => answersTo(job, service));
     const [answer, backup] = (earlier[1] ? answers.slice(1) : answers).map((each) => this.#shown(each));
     // The keys of a cluster in this process end with it, so its trees are kept open.
     const tree = { written, routes: cluster ? answer.routes.map((route) => cluster.expand(route)) : answer.routes };

@@ -1,7 +1,7 @@
+import type { Names } from '@hpce/api';
 import { type Answer, endOf, type Hop, stepsOf } from '@hpce/root';
 import { groupBy } from '@hpce/runtime';
 import { printable } from '@hpce/ted';
-import type { Names } from '../requests/names.ts';
 
 /** A node's domain is shown where it changes, and a chain of nodes that neither branch nor receive shares a line. */
 export function drawTree({ routes, report, disjoint }: Answer, names: Names): string {

@@ -1,8 +1,7 @@
+import type { Names, Result, Timed } from '@hpce/api';
 import { type Answer, domainLabel, type PathRequest, type Proof, unreachableLeaves } from '@hpce/root';
 import { printable } from '@hpce/ted';
-import type { Names } from '../requests/names.ts';
 import { drawTree } from './drawing.ts';
-import type { Result, Timed } from './result.ts';
 import { counted, figure, table } from './text.ts';
 
 const STAGES: Readonly<Record<Proof['of'], readonly [label: string, among: string]>> = {

@@ -1,6 +1,6 @@
+import { requestSchema, type Written } from '@hpce/api';
 import { InputError, parseValue } from '@hpce/ted';
 import { type Command, Option } from 'commander';
-import { requestSchema, type Written } from './schema.ts';
 
 type Flags = Readonly<Record<string, unknown>>;
 

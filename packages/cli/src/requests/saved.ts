@@ -1,8 +1,8 @@
 import { writeFileSync } from 'node:fs';
+import type { Earlier } from '@hpce/api';
+import { requestSchema } from '@hpce/api';
 import { addressSchema, InputError, integerSchema, readDocument } from '@hpce/ted';
 import { z } from 'zod';
-import type { Earlier } from './build.ts';
-import { requestSchema } from './schema.ts';
 
 const hopSchema = z.strictObject({
   node: addressSchema,

@@ -7,10 +7,13 @@ const folded = (name: string): string => name.normalize().trim().toLowerCase();
 /** The names in a network's files. With no files, nodes go by address alone. */
 export class Names {
   readonly #teds: readonly Ted[];
+  readonly #hint: string;
   readonly #nodes = new Map<string, { name: string; ted: Ted }>();
   readonly #ids = new Map<string, Set<string>>();
 
-  constructor(teds: readonly Ted[] = []) {
+  /** `hint` ends the message for a name that is not known. */
+  constructor(teds: readonly Ted[] = [], hint: string = '') {
+    this.#hint = hint;
     this.#teds = teds;
     for (const ted of teds) {
       for (const { id, name } of ted.nodes) {
@@ -29,14 +32,14 @@ export class Names {
   idOf(written: string): string {
     const address = canonicalAddress(written.trim());
     if (address) return this.#nodes.has(address) ? address : (this.#ownerOfAddress(address) ?? address);
-    if (this.#teds.length === 0) throw new InputError(`"${written}" is no IPv4 or IPv6 address; names need --network`);
+    if (this.#teds.length === 0) throw new InputError(`"${written}" is no IPv4 or IPv6 address${this.#hint}`);
     const ids = [...(this.#ids.get(folded(written)) ?? [])];
     if (ids.length === 1) return ids[0];
     const choices = ids.map((id) => `${this.domainNameOf(id)}/${this.nameOf(id)} (${id})`);
     if (ids.length > 1)
       throw new InputError(`"${written}" names ${ids.length} nodes; choose one of ${choices.join(', ')}`);
     const known = [...this.#nodes.values()].flatMap(({ name, ted }) => [name, `${ted.name}/${name}`]);
-    throw new InputError(`no node is named "${written}"${didYouMean(written, known)}`);
+    throw new InputError(`no node is named "${written}"${didYouMean(written, known) || this.#hint}`);
   }
 
   nameOf(id: string): string {

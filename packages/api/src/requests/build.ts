@@ -15,7 +15,7 @@ import {
   sequencesIn,
 } from '@hpce/root';
 import { unique } from '@hpce/runtime';
-import { InputError } from '@hpce/ted';
+import { eachIn, FieldError, inField } from '../field-error.ts';
 import type { Names } from './names.ts';
 import { readDomain, readResource, readWaypoint } from './resources.ts';
 import type { Written } from './schema.ts';
@@ -34,8 +34,8 @@ export interface Job {
   readonly pair?: PairRequest;
 }
 
-function refuse(cause: string): never {
-  throw new InputError(cause);
+function refuse(field: keyof Written, cause: string): never {
+  throw new FieldError([field], cause);
 }
 
 function boundsOf({ bounds = {} }: Written, p2mp: boolean): Bound[] {
@@ -58,20 +58,22 @@ function constraintsOf(written: Written, names: Names, p2mp: boolean): Constrain
     maxEntries,
     localBranches,
   } = written;
-  if (branchNodes && noBranchNodes) refuse('give "branchNodes" or "noBranchNodes", not both');
-  const branching = (branchNodes ?? noBranchNodes)?.map((node) => readResource(node, names));
+  if (branchNodes && noBranchNodes) refuse('noBranchNodes', 'give "branchNodes" or "noBranchNodes", not both');
+  const listed = branchNodes ?? noBranchNodes;
+  const branching =
+    listed && eachIn(branchNodes ? 'branchNodes' : 'noBranchNodes', listed, (node) => readResource(node, names));
   return {
     bandwidth,
     affinities,
     exclude: [
-      ...exclude.map((each) => ({ resource: readResource(each, names) })),
-      ...avoid.map((each) => ({ resource: readResource(each, names), desired: true })),
+      ...eachIn('exclude', exclude, (each) => ({ resource: readResource(each, names) })),
+      ...eachIn('avoid', avoid, (each) => ({ resource: readResource(each, names), desired: true })),
     ],
-    include: written.include?.map((each) => readWaypoint(each, names)),
+    include: written.include && eachIn('include', written.include, (each) => readWaypoint(each, names)),
     branchNodes: branching && { allowed: branchNodes !== undefined, nodes: branching },
     bounds: boundsOf(written, p2mp),
-    entries: written.entries?.map((node) => names.idOf(node)),
-    exits: written.exits?.map((node) => names.idOf(node)),
+    entries: written.entries && eachIn('entries', written.entries, (node) => names.idOf(node)),
+    exits: written.exits && eachIn('exits', written.exits, (node) => names.idOf(node)),
     maxEntries,
     localBranches,
     noReentry: written.reentry === false || undefined,
@@ -82,7 +84,10 @@ function sequencesOfTree(edges: readonly DomainEdge[], sourceDomains: readonly D
   if (edges.length === 0) return [];
   const [top] = edges.find(([upstream]) => !edges.some(([, downstream]) => downstream === upstream)) ?? edges[0];
   if (sourceDomains.length > 0 && !sourceDomains.some((domain) => contains(top, domain))) {
-    refuse(`the domain tree starts in ${domainLabel(top)}, but the source is in ${domainLabel(sourceDomains[0])}`);
+    refuse(
+      'domainTree',
+      `the domain tree starts in ${domainLabel(top)}, but the source is in ${domainLabel(sourceDomains[0])}`,
+    );
   }
   return sequencesIn(branchFrom(top, edges));
 }
@@ -94,13 +99,16 @@ function oldLeavesOf(
   names: Names,
 ): OldLeaf[] {
   const ends = routes.map(endOf);
-  const listed = (nodes: readonly string[]): string[] =>
+  const listed = (field: 'remove' | 'reoptimise', nodes: readonly string[]): string[] =>
     nodes
       .map((node) => names.idOf(node))
-      .map((id) => (ends.includes(id) ? id : refuse(`${names.nameOf(id)} is no leaf of the tree to change`)));
+      .map((id) => (ends.includes(id) ? id : refuse(field, `${names.nameOf(id)} is no leaf of the tree to change`)));
   const again = added.find((leaf) => ends.includes(leaf));
-  if (again) refuse(`${names.nameOf(again)} is a leaf of the tree already`);
-  const [removed, loosened] = [listed(remove), reoptimise === true ? ends : listed(reoptimise || [])];
+  if (again) refuse('leaves', `${names.nameOf(again)} is a leaf of the tree already`);
+  const [removed, loosened] = [
+    listed('remove', remove),
+    reoptimise === true ? ends : listed('reoptimise', reoptimise || []),
+  ];
   return routes.map((route) => ({
     route,
     fate: removed.includes(endOf(route)) ? 'remove' : loosened.includes(endOf(route)) ? 'reoptimise' : 'pin',
@@ -111,24 +119,30 @@ function requestOf(written: Written, names: Names, changed: Earlier | undefined)
   const { destination, domainTree = [], domainSequences = [], pceSequences = [], destinationDomain } = written;
   const p2mp = destination === undefined;
   if (!p2mp && (written.leaves || changed))
-    refuse('a request with "destination" is for a path, which has no leaves to give or change');
+    refuse('destination', 'a request with "destination" is for a path, which has no leaves to give or change');
   if (!changed && (written.remove || written.reoptimise))
-    refuse('"remove" and "reoptimise" need "change", which names the tree');
+    refuse('change', '"remove" and "reoptimise" need "change", which names the tree');
   if ([domainTree, domainSequences, pceSequences].filter(({ length }) => length > 0).length > 1) {
-    refuse('give only one of "domainTree", "domainSequences" and "pceSequences"');
+    refuse(
+      pceSequences.length > 0 ? 'pceSequences' : 'domainSequences',
+      'give only one of "domainTree", "domainSequences" and "pceSequences"',
+    );
   }
   if (pceSequences.some(([first]) => first !== pceSequences[0][0]))
-    refuse("every PCE sequence must start with the source's PCE");
-  const source = names.idOf(written.source ?? refuse('"source" is missing'));
-  const leaves = unique((p2mp ? (written.leaves ?? []) : [destination]).map((leaf) => names.idOf(leaf)));
-  if (leaves.length === 0 && !changed) refuse('"leaves" is missing or empty');
+    refuse('pceSequences', "every PCE sequence must start with the source's PCE");
+  const source = inField(['source'], () => names.idOf(written.source ?? refuse('source', '"source" is missing')));
+  const leaves = p2mp
+    ? unique(eachIn('leaves', written.leaves ?? [], (leaf) => names.idOf(leaf)))
+    : [inField(['destination'], () => names.idOf(destination))];
+  if (leaves.length === 0 && !changed) refuse('leaves', '"leaves" is missing or empty');
   const { procedure, budgetMs, enumerate, domainObjective, sequenceOnly, saveCore, useCore } = written;
   const sequences = [
     ...sequencesOfTree(domainTree, names.domainsOf(source)),
-    ...domainSequences.map((sequence) => sequence.map((domain) => readDomain(domain, names))),
+    ...eachIn('domainSequences', domainSequences, (sequence) => sequence.map((domain) => readDomain(domain, names))),
   ];
-  if (!p2mp && sequences.length > 1) refuse('a path follows one domain sequence');
-  if (changed && saveCore) refuse('a core tree is stored from a new tree, not from a change');
+  if (!p2mp && sequences.length > 1)
+    refuse(domainTree.length > 0 ? 'domainTree' : 'domainSequences', 'a path follows one domain sequence');
+  if (changed && saveCore) refuse('saveCore', 'a core tree is stored from a new tree, not from a change');
   return {
     ...{ p2mp, source, leaves, procedure, budgetMs, enumerate, domainObjective, sequenceOnly, saveCore, useCore },
     oldLeaves: changed && oldLeavesOf(written, leaves, changed, names),
@@ -137,7 +151,7 @@ function requestOf(written: Written, names: Names, changed: Earlier | undefined)
     constraints: constraintsOf(written, names, p2mp),
     domainSequences: sequences,
     pceSequences: pceSequences.flat(),
-    destinationDomain: destinationDomain && readDomain(destinationDomain, names),
+    destinationDomain: destinationDomain && inField(['destinationDomain'], () => readDomain(destinationDomain, names)),
   };
 }
 
@@ -149,7 +163,8 @@ function inherited({ written }: Earlier): Written {
 }
 
 function pairOf(written: Written, request: PathRequest, rival: Earlier | undefined): PairRequest | undefined {
-  if (!written.diverse && !rival) return written.strict === undefined ? undefined : refuse('"strict" needs "diverse"');
+  if (!written.diverse && !rival)
+    return written.strict === undefined ? undefined : refuse('strict', '"strict" needs "diverse"');
   const wish = { diverse: written.diverse ?? ['link' as const], partial: !(written.strict ?? !request.p2mp) };
   if (!rival) return { first: request, second: request, ...wish };
   const oldLeaves = rival.routes.map((route): OldLeaf => ({ route, fate: 'pin' }));
@@ -161,9 +176,9 @@ function pairOf(written: Written, request: PathRequest, rival: Earlier | undefin
   };
 }
 
-export function buildJob(own: Written, names: Names, [changed, rival]: readonly (Earlier | undefined)[]): Job {
-  if (changed && (rival || own.diverse)) refuse('a change cannot also ask for a diverse tree');
-  if (rival?.routes.length === 0) refuse('the tree to stay apart from has no routes');
+export function buildJob(own: Written, names: Names, [changed, rival]: readonly (Earlier | undefined)[] = []): Job {
+  if (changed && (rival || own.diverse)) refuse('change', 'a change cannot also ask for a diverse tree');
+  if (rival?.routes.length === 0) refuse('diverseFrom', 'the tree to stay apart from has no routes');
   const base = changed ?? rival;
   const sameLeaves = rival && !own.destination && !rival.written.destination ? { leaves: rival.routes.map(endOf) } : {};
   const written = { ...(base && inherited(base)), ...sameLeaves, ...own };

@@ -1,0 +1,118 @@
+import {
+  type Answer,
+  CAUSES,
+  DIVERSITIES,
+  endOf,
+  METRICS,
+  type PathRequest,
+  type PathService,
+  PROCEDURES,
+  stepsOf,
+  unreachableLeaves,
+} from '@hpce/root';
+import { z } from 'zod';
+import { domainJson, domainJsonSchema, type Json } from '../json.ts';
+import type { Job } from './build.ts';
+
+export interface Timed {
+  readonly answer: Answer;
+  readonly ms: number;
+}
+
+/** All that came of one request. */
+export interface Result extends Timed {
+  readonly request: PathRequest;
+  readonly name?: string;
+  /** The second of a diverse pair. */
+  readonly backup?: Answer;
+  /** The same request under each procedure. */
+  readonly compared?: ReadonlyMap<string, Timed>;
+}
+
+export async function timed<Value>(work: () => Promise<Value>): Promise<[Value, number]> {
+  const start = performance.now();
+  return [await work(), performance.now() - start];
+}
+
+export async function answersTo({ request, pair }: Job, service: PathService): Promise<readonly Answer[]> {
+  return pair ? service.computePair(pair) : [await service.compute(request)];
+}
+
+const figure = z.number().nullable().describe('Null where a PCE on the way did not state it.');
+const addresses = z.array(z.string());
+
+const answerSchema = z.object({
+  cost: figure,
+  coreCost: figure.optional(),
+  links: z.array(addresses.length(2)).describe('[from, to] pairs. A hidden segment is one pair.'),
+  unreachable: addresses,
+  reasons: z.array(z.object({ leaves: addresses, cause: z.enum(CAUSES), reason: z.string() })).optional(),
+  hidden: z.array(z.object({ from: z.string(), to: z.string(), key: z.int(), pceId: z.string() })).optional(),
+  sequences: z.array(z.array(domainJsonSchema)).optional(),
+  values: z.array(z.object({ scope: z.enum(['tree', 'leaf']), metric: z.enum(METRICS), value: figure })).optional(),
+  disjoint: z.record(z.string(), z.array(z.enum(DIVERSITIES))).optional(),
+  procedure: z.enum(PROCEDURES).optional(),
+  pathSets: z.number().nullable().optional(),
+  trimmedBy: z.array(domainJsonSchema).optional(),
+  proofs: z
+    .array(z.object({ of: z.enum(['core', 'summaries', 'forests']), gap: z.number().nullable().optional() }))
+    .optional(),
+  domains: z
+    .array(z.object({ domain: domainJsonSchema, name: z.string(), entries: addresses, offered: z.number() }))
+    .optional(),
+});
+
+export const resultSchema = z.object({
+  name: z.string().optional(),
+  ...answerSchema.shape,
+  backup: answerSchema.optional(),
+  ms: z.number(),
+});
+
+function answerJson(answer: Answer): Json<typeof answerSchema> {
+  const { cost, routes, sequences, values, unreachable, disjoint, report } = answer;
+  const steps = stepsOf(routes);
+  const hidden = steps.flatMap(([from, { node, key }]) => (key ? [{ from, to: node, ...key }] : []));
+  const some = <Item>(list: readonly Item[] | undefined): readonly Item[] | undefined =>
+    list?.length ? list : undefined;
+  return {
+    cost,
+    coreCost: report?.coreCost,
+    links: steps.map(([from, { node }]) => [from, node]),
+    unreachable: unreachableLeaves(answer),
+    reasons: some(unreachable),
+    hidden: some(hidden),
+    sequences: sequences?.map((sequence) => sequence.map(domainJson)),
+    values: some(values),
+    disjoint: disjoint && Object.fromEntries(routes.map((route, at) => [endOf(route), disjoint[at]])),
+    procedure: report?.procedure,
+    pathSets: report?.pathSets,
+    trimmedBy: some(report?.trimmedBy.map(domainJson)),
+    proofs: report?.proofs,
+    domains: report?.domains.map((use) => ({ ...use, domain: domainJson(use.domain) })),
+  };
+}
+
+const rounded = (ms: number): number => Math.round(ms * 1000) / 1000;
+
+export function resultJson({
+  name,
+  answer,
+  backup,
+  compared,
+  ms,
+}: Result): Json<typeof resultSchema> & { compare?: unknown } {
+  const compare =
+    compared &&
+    [...compared].map(([way, run]) => [
+      way,
+      { cost: run.answer.cost, unreachable: unreachableLeaves(run.answer), ms: rounded(run.ms) },
+    ]);
+  return {
+    name,
+    ...answerJson(answer),
+    backup: backup && answerJson(backup),
+    compare: compare && Object.fromEntries(compare),
+    ms: rounded(ms),
+  };
+}
