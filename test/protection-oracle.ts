@@ -1,7 +1,6 @@
 import assert from 'node:assert/strict';
 import { allowedPaths, costOf } from './support/brute-force.ts';
 import { checkAnswer } from './support/checker.ts';
-import { visitsAlong } from './support/flat-network.ts';
 
 // This file judges the product's pairs on the flattened network, and takes nothing from the product.
 
@@ -17,9 +16,7 @@ function partsOf(network, source, path) {
     link: path,
     node: [source, ...path.map(({ to }) => to)],
     srlg: path.flatMap(({ link }) => link.srlgs ?? []),
-    domain: visitsAlong(path)
-      .map(({ domain }) => domain)
-      .filter((domain) => !endDomains.includes(domain)),
+    domain: path.map(({ domain }) => domain).filter((domain) => !endDomains.includes(domain)),
   };
 }
 

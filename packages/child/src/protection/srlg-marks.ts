@@ -1,15 +1,18 @@
 import { createECDH, createHmac, type ECDH } from 'node:crypto';
 import { NoPathError, type SrlgOrder, type SrlgReply } from '@hpce/root';
-import { unique } from '@hpce/runtime';
+import { obtain, unique } from '@hpce/runtime';
 
 const CURVE = 'prime256v1';
 const MARK_CHARACTERS = 16;
+const MOST_SECRETS = 1024;
 
 /**
  * Lets a root find the SRLG numbers that two domains have in common without seeing the others. The two agree on a
  * secret by Diffie-Hellman, and each marks its numbers with it.
  */
 export class SrlgMarks {
+  /** By the other domain's public key. */
+  readonly #secrets = new Map<string, Buffer>();
   #keyPair: ECDH | undefined;
 
   /** `carried` holds the SRLGs of each of the order's routes. */
@@ -26,14 +29,18 @@ export class SrlgMarks {
   }
 
   #marks(peer: string, srlgs: readonly number[]): [mark: string, srlg: number][] {
-    let secret: Buffer;
+    const secret = this.#secretWith(peer);
+    const markOf = (srlg: number): string => createHmac('sha256', secret).update(`${srlg}`).digest('base64');
+    return srlgs.map((srlg) => [markOf(srlg).slice(0, MARK_CHARACTERS), srlg]);
+  }
+
+  #secretWith(peer: string): Buffer {
+    if (this.#secrets.size > MOST_SECRETS) this.#secrets.clear();
     try {
-      secret = this.#keys().computeSecret(peer, 'base64');
+      return obtain(this.#secrets, peer, () => this.#keys().computeSecret(peer, 'base64'));
     } catch {
       throw new NoPathError('no-resources', `a key for comparing SRLGs is no point of ${CURVE}`);
     }
-    const markOf = (srlg: number): string => createHmac('sha256', secret).update(`${srlg}`).digest('base64');
-    return srlgs.map((srlg) => [markOf(srlg).slice(0, MARK_CHARACTERS), srlg]);
   }
 
   #keys(): ECDH {

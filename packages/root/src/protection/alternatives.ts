@@ -5,26 +5,14 @@ import type { Piece } from '../grafting/hop-tree.ts';
 import { type Exclusion, isLinkMetric, nodeResource, type Resource, withRoundingRoom } from '../model/constraints.ts';
 import type { DomainId } from '../model/domain-tree.ts';
 import type { PairRequest } from '../model/request.ts';
-import { brokenTreeBounds } from '../tree-bounds.ts';
-import type { PairChoice } from './choice.ts';
+import { brokenTreeBounds } from '../procedures.ts';
+import type { Alternative, Attempt } from './attempts.ts';
 import type { Verdict } from './judge.ts';
-import type { PairOutcome } from './outcome.ts';
 import { commonEndsOf, isPairOfPaths, mindsLinks } from './risks.ts';
-import type { Restriction, Side } from './side.ts';
+import type { Restriction } from './side.ts';
 
 /** How many times a bounded metric is made to outweigh the objective, in as many attempts. */
 const DOMINANCES = [1, 256];
-
-/** A choice of crossings, and what came of it. */
-export interface Attempt {
-  readonly pair: PairRequest;
-  readonly sides: readonly Side[];
-  readonly choice: PairChoice;
-  readonly outcome: PairOutcome;
-}
-
-/** A restriction for each side. */
-export type Alternative = readonly Restriction[];
 
 function changed(restrictions: Alternative, side: number, change: Partial<Restriction>): Alternative {
   return restrictions.with(side, { ...restrictions[side], ...change });
@@ -34,18 +22,21 @@ function banning(restrictions: Alternative, side: number, names: readonly string
   return changed(restrictions, side, { banned: unique([...restrictions[side].banned, ...names]).sort() });
 }
 
+function distinct(exclusions: readonly Exclusion[]): Exclusion[] {
+  return [...new Map(exclusions.map((exclusion) => [JSON.stringify(exclusion), exclusion])).values()];
+}
+
 function freeSides({ sides }: Attempt): number[] {
   return [0, 1].filter((side) => sides[side].standing.isBare);
 }
 
 /** The leaves whose crossings are apart, but not their hidden segments. */
-function letDown({ choice, outcome }: Attempt): Verdict[] {
+export function letDown({ choice, outcome }: Attempt): Verdict[] {
   return outcome.verdicts.filter(({ rivalry, isProtected }) => !isProtected && choice.hopeful.has(rivalry[1]));
 }
 
 /** The domains in which keeping two paths apart cost more than the offers said. */
-function dearerDomains({ pair, choice, outcome }: Attempt): DomainId[] {
-  if (!isPairOfPaths(pair)) return [];
+export function dearerDomains({ choice, outcome }: Attempt): DomainId[] {
   return choice.quotes.flatMap(({ costs }, side) => {
     const { tallies } = outcome.trees[side].measured;
     return [...costs].flatMap(([domain, cost]) =>
@@ -58,7 +49,7 @@ function dearerDomains({ pair, choice, outcome }: Attempt): DomainId[] {
  * To do better in these domains, one of the two ways must give up a crossing there. Each alternative takes those
  * before it as kept, and so for two paths as closed to the other: that spares trying a pair again with sides swapped.
  */
-function otherCrossings(attempt: Attempt, { rivalry }: Verdict, domains: readonly DomainId[]): Alternative[] {
+export function otherCrossings(attempt: Attempt, { rivalry }: Verdict, domains: readonly DomainId[]): Alternative[] {
   const { pair, choice } = attempt;
   const namesOf = choice.quotes.map(({ plan }, side) =>
     (plan.ways.get(rivalry[side]) ?? [])
@@ -82,12 +73,12 @@ function otherCrossings(attempt: Attempt, { rivalry }: Verdict, domains: readonl
 }
 
 /** No domain can keep the trees out of an SRLG that spans two, unless it is told the number. */
-function otherSrlgs(attempt: Attempt, { commonSrlgs: [srlg] }: Verdict): Alternative[] {
+export function otherSrlgs(attempt: Attempt, { commonSrlgs: [srlg] }: Verdict): Alternative[] {
   const { pair, choice } = attempt;
   if (srlg === undefined || !pair.diverse.includes('srlg')) return [];
   const exclusion: Exclusion = { resource: { kind: 'srlg', srlg }, desired: !isPairOfPaths(pair) };
   return freeSides(attempt).map((side) =>
-    changed(choice.restrictions, side, { exclude: unique([...choice.restrictions[side].exclude, exclusion]) }),
+    changed(choice.restrictions, side, { exclude: distinct([...choice.restrictions[side].exclude, exclusion]) }),
   );
 }
 
@@ -106,11 +97,10 @@ function exclusionsOf({ diverse }: PairRequest, { route }: Piece, commonEnds: re
 }
 
 /** Holds one tree to its crossings, and has the domains price the other's segments as detours round it (RFC 5521). */
-export function detours(attempt: Attempt): Alternative[] {
+export function detours(attempt: Attempt, verdicts: readonly Verdict[]): Alternative[] {
   const { pair, choice, outcome } = attempt;
   const isPaths = isPairOfPaths(pair);
-  const verdicts = isPaths ? outcome.verdicts : letDown(attempt);
-  if (verdicts.length === 0 || !mindsLinks(pair)) return [];
+  if (!mindsLinks(pair) || verdicts.every(({ sharedIn }) => !isPaths && sharedIn.length === 0)) return [];
   return freeSides(attempt).map((side) => {
     const { measured, plan } = outcome.trees[1 - side];
     const exclusions = verdicts.flatMap(({ rivalry, sharedIn }) =>
@@ -118,10 +108,14 @@ export function detours(attempt: Attempt): Alternative[] {
         .filter(({ domain }) => isPaths || sharedIn.includes(domain))
         .flatMap((piece) => exclusionsOf(pair, piece, commonEndsOf(pair, rivalry))),
     );
-    const distinct = [...new Map(exclusions.map((exclusion) => [JSON.stringify(exclusion), exclusion])).values()];
-    const around = distinct.map((exclusion) => ({ ...exclusion, desired: !isPaths }));
+    // Other leaves of a tree may need what this one shuns, and the detours of earlier leaves must stay.
+    const wished = [
+      ...(choice.restrictions[side].around ?? []),
+      ...exclusions.map((each) => ({ ...each, desired: true })),
+    ];
+    const around = distinct(isPaths ? exclusions : wished);
     const only = plan.crossings.map((crossing) => crossingName(crossing.domain, crossing));
-    const held = changed(choice.restrictions, 1 - side, { only, around: undefined });
+    const held = changed(choice.restrictions, 1 - side, { only, ...(isPaths && { around: undefined }) });
     return changed(held, side, { banned: [], only: undefined, around });
   });
 }
@@ -139,18 +133,12 @@ function surcharged({ sides, choice, outcome }: Attempt, side: number): Alternat
   });
 }
 
-/** What to try next, given the worst way in which an attempt fell short of its offers. */
-export function alternativesTo(attempt: Attempt): Alternative[] {
+/** What to try if a tree lost a leaf that the offers promised, or broke a bound. */
+export function repairs(attempt: Attempt): Alternative[] {
   const { sides, choice, outcome } = attempt;
   const unserved = sides.flatMap(({ site }, side) =>
     suspects(site, outcome.trees[side]).map((name) => banning(choice.restrictions, side, [name])),
   );
-  if (unserved.length > 0) return unserved;
-  const unfit = freeSides(attempt).find((side) => !outcome.fits[side]);
-  if (unfit !== undefined) return choice.restrictions[unfit].surcharges ? [] : surcharged(attempt, unfit);
-  const [exposed] = letDown(attempt);
-  if (exposed)
-    return [...otherCrossings(attempt, exposed, exposed.sharedIn.slice(0, 1)), ...otherSrlgs(attempt, exposed)];
-  const [verdict] = outcome.verdicts;
-  return verdict ? otherCrossings(attempt, verdict, dearerDomains(attempt)) : [];
+  const unfit = freeSides(attempt).find((side) => !outcome.fits[side] && !choice.restrictions[side].surcharges);
+  return unserved.length > 0 || unfit === undefined ? unserved : surcharged(attempt, unfit);
 }

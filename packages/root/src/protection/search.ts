@@ -1,98 +1,76 @@
-import { obtain, sum } from '@hpce/runtime';
-import { crossingName } from '../crossings/filter.ts';
-import type { Site } from '../grafting/measure.ts';
 import { withRoundingRoom } from '../model/constraints.ts';
-import { DEFAULT_BUDGET_MS, type PairRequest } from '../model/request.ts';
-import { brokenTreeBounds } from '../tree-bounds.ts';
-import { type Alternative, alternativesTo, detours } from './alternatives.ts';
-import { choosePair, type PairChoice } from './choice.ts';
-import { graftPair } from './graft-pair.ts';
-import { judge } from './judge.ts';
-import { isBetterPair, type PairOutcome, protectedBy, servedBy } from './outcome.ts';
+import type { PairRequest } from '../model/request.ts';
+import { dearerDomains, detours, letDown, otherCrossings, otherSrlgs, repairs } from './alternatives.ts';
+import { type Alternative, type Attempt, Attempts } from './attempts.ts';
+import type { PairChoice } from './choice.ts';
+import type { Verdict } from './judge.ts';
+import { type PairOutcome, protectedBy, servedBy } from './outcome.ts';
 import { isPairOfPaths } from './risks.ts';
 import { type Side, UNRESTRICTED } from './side.ts';
 
-/** How often the domains graft and the root chooses, at most. Paths seldom use up a budget, and trees mostly do. */
-const EFFORT = {
-  paths: { grafts: 24, choices: 160 },
-  trees: { grafts: 12, choices: 48 },
-} as const;
-/** Of the first attempt's budgets. */
-const RETRY_SHARE = { graft: 1 / 8, choice: 1 / 32 } as const;
-
-function hurried(site: Site, share: number): Site {
-  return { ...site, request: { ...site.request, budgetMs: (site.request.budgetMs ?? DEFAULT_BUDGET_MS) * share } };
-}
-
-async function outcomeOf(
-  pair: PairRequest,
-  sides: readonly Side[],
-  { restrictions, quotes, markets }: PairChoice,
-  budgetShare: number,
-): Promise<PairOutcome> {
-  const sites = sides.map((side, at) => hurried(side.siteUnder(restrictions[at]), budgetShare));
-  const grafted = await graftPair(
-    pair,
-    sides.map(({ standing }, side) => ({ site: sites[side], standing, plan: quotes[side].plan })),
-  );
-  const measured = grafted.map((tree) => tree.measured);
-  const costs = sides.map(({ site, standing }, side) =>
-    standing.isBare ? measured[side].value({ scope: 'tree', metric: site.request.metric }) : 0,
-  );
-  const fits = sites.map((site, side) => brokenTreeBounds(site, grafted[side]).length === 0);
-  return {
-    trees: grafted.map((tree, side) => ({ ...tree, market: markets[side] })),
-    fits,
-    verdicts: fits.includes(false) ? [] : await judge(pair, sites, measured),
-    cost: sum(costs),
-  };
-}
-
-/** Equal for two choices that give the domains the same orders. */
-function ordersText({ quotes, restrictions }: PairChoice): string {
-  const ways = quotes.map(({ plan }) =>
-    [...plan.ways.values()].map((way) => way.map((step) => [crossingName(step.domain, step), step.leg, step.weights])),
-  );
-  return JSON.stringify([ways, restrictions.map(({ exclude, surcharges }) => [exclude, surcharges])]);
-}
-
 /** Only for paths is the cost on the offers a bound on the real one. */
-function mayBeat(pair: PairRequest, choice: PairChoice, best: PairOutcome): boolean {
-  const isCheaper = isPairOfPaths(pair) && choice.hopeful.size > 0 && withRoundingRoom(choice.cost) < best.cost;
-  return (choice.served - servedBy(best) || choice.hopeful.size - protectedBy(best) || Number(isCheaper)) > 0;
+function mayBeat(choice: PairChoice, { pair, outcome }: Attempt): boolean {
+  const isCheaper = isPairOfPaths(pair) && choice.hopeful.size > 0 && withRoundingRoom(choice.cost) < outcome.cost;
+  return (choice.served - servedBy(outcome) || choice.hopeful.size - protectedBy(outcome) || Number(isCheaper)) > 0;
 }
 
-/**
- * The root keeps the crossings apart and each domain its inside. Where a domain cannot, or only at a price, the other
- * choices are tried, the most promising first.
- */
+/** Tries the most promising of the alternatives to all attempts so far, until none can beat the best. */
+async function bestFirst(attempts: Attempts, alternativesTo: (attempt: Attempt) => Alternative[]): Promise<void> {
+  const open = await attempts.choose(alternativesTo(attempts.best));
+  while (attempts.mayGraft) {
+    open.sort((a, b) => b.served - a.served || b.hopeful.size - a.hopeful.size || a.cost - b.cost);
+    const choice = open.shift();
+    if (!choice || !mayBeat(choice, attempts.best)) return;
+    open.push(...(await attempts.choose(alternativesTo(await attempts.graft(choice)))));
+  }
+}
+
+function otherPaths(attempt: Attempt): Alternative[] {
+  const needed = repairs(attempt);
+  const [verdict] = attempt.outcome.verdicts;
+  if (needed.length > 0 || !verdict || !mayBeat(attempt.choice, attempt)) return needed;
+  const domains = verdict.isProtected ? dearerDomains(attempt) : verdict.sharedIn.slice(0, 1);
+  return [
+    ...detours(attempt, [verdict]),
+    ...otherSrlgs(attempt, verdict),
+    ...otherCrossings(attempt, verdict, domains),
+  ];
+}
+
+type Remedy = (attempt: Attempt, verdict: Verdict) => Alternative[];
+
+const goRound: Remedy = (attempt, verdict) => [...otherSrlgs(attempt, verdict), ...detours(attempt, [verdict])];
+const crossElsewhere: Remedy = (attempt, verdict) => otherCrossings(attempt, verdict, verdict.sharedIn.slice(0, 1));
+
+/** One leaf may be beyond help, so each gets its turn. A step that loses nothing is kept, as the next may gain. */
+async function leafByLeaf(attempts: Attempts): Promise<void> {
+  let current = attempts.best;
+  const step = async (alternatives: readonly Alternative[]): Promise<void> => {
+    for (const choice of attempts.mayGraft ? await attempts.choose(alternatives) : []) {
+      if (!attempts.mayGraft || !mayBeat(choice, attempts.best)) continue;
+      const next = await attempts.graft(choice);
+      const gain =
+        servedBy(next.outcome) - servedBy(current.outcome) || protectedBy(next.outcome) - protectedBy(current.outcome);
+      if (gain >= 0 && next.outcome !== current.outcome) current = next;
+    }
+  };
+  await step(detours(current, letDown(current)));
+  for (const remedy of [goRound, goRound, crossElsewhere]) {
+    for (const { rivalry } of letDown(current)) {
+      const verdict = letDown(current).find((each) => each.rivalry[1] === rivalry[1]);
+      if (verdict) await step(remedy(current, verdict));
+    }
+  }
+}
+
+/** The root keeps the crossings apart and each domain its inside. Where one cannot, other crossings are tried. */
 export async function searchPair(
   pair: PairRequest,
   sides: readonly Side[],
   start: Alternative = [UNRESTRICTED, UNRESTRICTED],
 ): Promise<PairOutcome> {
-  const effort = EFFORT[isPairOfPaths(pair) ? 'paths' : 'trees'];
-  const open: PairChoice[] = [];
-  const seen = new Set([JSON.stringify(start)]);
-  const outcomes = new Map<string, Promise<PairOutcome>>();
-  const attempt = (choice: PairChoice): Promise<PairOutcome> =>
-    obtain(outcomes, ordersText(choice), () =>
-      outcomeOf(pair, sides, choice, outcomes.size > 0 ? RETRY_SHARE.graft : 1),
-    );
-  const first = await choosePair(pair, sides, start, 1);
-  let best = await attempt(first);
-  for (let choice: PairChoice | undefined = first; choice; choice = open.shift()) {
-    const outcome = await attempt(choice);
-    const leads = choice === first || isBetterPair(outcome, best);
-    if (leads) best = outcome;
-    if (outcomes.size >= effort.grafts) break;
-    const tried = { pair, sides, choice, outcome };
-    const further = [...(leads && mayBeat(pair, first, best) ? detours(tried) : []), ...alternativesTo(tried)].filter(
-      (each) => seen.size < effort.choices && seen.size < seen.add(JSON.stringify(each)).size,
-    );
-    open.push(...(await Promise.all(further.map((each) => choosePair(pair, sides, each, RETRY_SHARE.choice)))));
-    open.sort((a, b) => b.served - a.served || b.hopeful.size - a.hopeful.size || a.cost - b.cost);
-    if (open.length > 0 && !mayBeat(pair, open[0], best)) break;
-  }
-  return best;
+  const attempts = await Attempts.begin(pair, sides, start);
+  await bestFirst(attempts, isPairOfPaths(pair) ? otherPaths : repairs);
+  if (!isPairOfPaths(pair)) await leafByLeaf(attempts);
+  return attempts.best.outcome;
 }
