@@ -8,6 +8,7 @@ interface Arc {
   readonly link: number;
   /** 0 where the file gives none. */
   readonly interfaceId: number;
+  readonly sid?: number | null;
   readonly attributes: LinkAttributes;
 }
 
@@ -39,8 +40,9 @@ function linkArcsOf(topology: Topology): Arc[] {
   topology.forEachEdge((key, entry, _from, _to, { vertex: from }, { vertex: to }, twoWay) => {
     const link = Number(key);
     const attributes = attributesOf(entry);
-    arcs.push({ tail: from, head: to, link, interfaceId: entry.fromInterface ?? 0, attributes });
-    if (twoWay) arcs.push({ tail: to, head: from, link, interfaceId: entry.toInterface ?? 0, attributes });
+    arcs.push({ tail: from, head: to, link, interfaceId: entry.fromInterface ?? 0, sid: entry.fromSid, attributes });
+    if (twoWay)
+      arcs.push({ tail: to, head: from, link, interfaceId: entry.toInterface ?? 0, sid: entry.toSid, attributes });
   });
   return arcs;
 }
@@ -61,7 +63,7 @@ function allocate(vertices: number, arcs: readonly Arc[]): Omit<Snapshot, 'nodeC
   const heads = arcs.map(({ head }) => head);
   const srlgCount = arcs.reduce((sum, { attributes }) => sum + attributes.srlgs.length, 0);
   const digraphWords = 4 * count + 2 * (vertices + 1);
-  const arena = new Arena(8 * 4 * count + 4 * (digraphWords + 4 * count + 1 + srlgCount) + 2 * vertices);
+  const arena = new Arena(8 * 4 * count + 4 * (digraphWords + 5 * count + 1 + srlgCount + vertices) + 2 * vertices);
   return {
     te: arena.take<Float64Array>(Float64Array, count),
     igp: arena.take<Float64Array>(Float64Array, count),
@@ -73,12 +75,14 @@ function allocate(vertices: number, arcs: readonly Arc[]): Omit<Snapshot, 'nodeC
     interfaceId: arena.take<Uint32Array>(Uint32Array, count),
     srlgStart: arena.take<Int32Array>(Int32Array, count + 1),
     srlgs: arena.take<Uint32Array>(Uint32Array, srlgCount),
+    adjacencySid: arena.take<Int32Array>(Int32Array, count),
+    nodeSid: arena.take<Int32Array>(Int32Array, vertices).fill(-1),
     canBranch: arena.take<Uint8Array>(Uint8Array, vertices).fill(1),
     canBud: arena.take<Uint8Array>(Uint8Array, vertices).fill(1),
   };
 }
 
-function fillArc(snapshot: Snapshot, arc: number, { link, interfaceId, attributes }: Arc): void {
+function fillArc(snapshot: Snapshot, arc: number, { link, interfaceId, sid, attributes }: Arc): void {
   const { te, igp, delayUs, bandwidth, adminGroups, srlgs } = attributes;
   snapshot.te[arc] = te;
   snapshot.igp[arc] = igp;
@@ -87,6 +91,7 @@ function fillArc(snapshot: Snapshot, arc: number, { link, interfaceId, attribute
   snapshot.adminGroups[arc] = adminGroups;
   snapshot.link[arc] = link;
   snapshot.interfaceId[arc] = interfaceId;
+  snapshot.adjacencySid[arc] = sid ?? -1;
   if (srlgs.length > 0) snapshot.srlgs.set(srlgs, snapshot.srlgStart[arc]);
   snapshot.srlgStart[arc + 1] = snapshot.srlgStart[arc] + srlgs.length;
 }
@@ -117,6 +122,7 @@ export function compile(topology: Topology, peerings: readonly Peering[]): Snaps
   topology.forEachNode((_id, { vertex, node }) => {
     snapshot.canBranch[vertex] = Number(node.branch);
     snapshot.canBud[vertex] = Number(node.bud);
+    snapshot.nodeSid[vertex] = node.sid ?? -1;
   });
   return Object.freeze(snapshot);
 }

@@ -1,7 +1,16 @@
 import { z } from 'zod';
 import { addressSchema, prefixSchema } from './address.ts';
 import { areaSchema, asSchema } from './domain-id.ts';
-import { bandwidthSchema, integerSchema, MAX_UINT32, nameSchema, numberSchema, readFlag } from './input/scalars.ts';
+import {
+  bandwidthSchema,
+  integerSchema,
+  integerWithin,
+  MAX_UINT32,
+  nameSchema,
+  numberSchema,
+  readFlag,
+  scalar,
+} from './input/scalars.ts';
 import { expectation } from './input/validate.ts';
 
 // Optional fields are nullish: an empty YAML value, or an exporter's null, means the same as an absent field.
@@ -11,6 +20,12 @@ const description = z.string().nullish();
 const measure = numberSchema(0, MAX_UINT32).nullish();
 const bits32 = integerSchema(0, MAX_UINT32);
 const interfaceId = integerSchema(1, MAX_UINT32).nullish();
+
+/** RFC 3032, 2.1: a label has 20 bits, and 0 to 15 are reserved. */
+export const MAX_LABEL = 2 ** 20 - 1;
+const label = scalar(`an MPLS label from 16 to ${MAX_LABEL} (0 to 15 are reserved)`, (written) =>
+  integerWithin(written, 16, MAX_LABEL),
+).nullish();
 
 function listOf<Item extends z.ZodType>(item: Item): z.ZodType<z.output<Item>[]> {
   return z
@@ -30,6 +45,7 @@ const nodeSchema = z.strictObject({
   bud: flag,
   addresses: listOf(addressSchema),
   areas: listOf(areaSchema),
+  sid: integerSchema(0, MAX_LABEL).nullish(),
 });
 
 const linkSchema = z.strictObject({
@@ -48,9 +64,11 @@ const linkSchema = z.strictObject({
   toAddress: addressSchema.nullish(),
   fromInterface: interfaceId,
   toInterface: interfaceId,
+  fromSid: label,
+  toSid: label,
 });
 
-const peeringSchema = linkSchema.extend({
+const peeringSchema = linkSchema.omit({ fromSid: true, toSid: true }).extend({
   to: addressSchema,
   as: asSchema,
   area: areaSchema.nullish(),
@@ -74,6 +92,7 @@ export const domainFileSchema = z.strictObject({
     as: asSchema,
     area: areaSchema.nullish(),
     prefixes: listOf(prefixSchema),
+    srgb: z.strictObject({ start: label, size: integerSchema(1, MAX_LABEL).nullish() }).nullish(),
   }),
   nodes: z.array(nodeSchema).min(1, 'a domain needs at least one node'),
   links: listOf(linkSchema),

@@ -9,7 +9,13 @@ import { accessing } from './input/text.ts';
 import { validate } from './input/validate.ts';
 import { closest } from './input/words.ts';
 import { checkAgreement, checkIdentities, type Member, unlistedEntries } from './network-checks.ts';
+import { checkSids, inventSids } from './sids.ts';
 import { Ted } from './ted.ts';
+
+export interface LoadOptions {
+  /** Gives SIDs to a domain whose file has none. No real router knows them, so this is for the lab alone. */
+  readonly inventSids?: boolean;
+}
 
 interface Domain {
   readonly ted: Ted;
@@ -21,12 +27,14 @@ function reporter(problems: Problems, source: Source): Report {
   return (path, cause) => problems.add(source, path, cause);
 }
 
-function domainOf(source: Source): Domain {
+function domainOf(source: Source, options: LoadOptions): Domain {
   const content = validate(source, domainFileSchema);
   const problems = new Problems();
   const report = reporter(problems, source);
   const owners = resolveReferences(content, report);
   checkMetrics(content, report);
+  if (options.inventSids) inventSids(content, report);
+  checkSids(content, report);
   problems.throwIfAny();
   const ted = new Ted(content, owners);
   checkInterfaceIds(ted, report);
@@ -44,12 +52,12 @@ function readDomainSource(file: string): Source {
 }
 
 /** A domain from a value shaped like a domain file. Errors start with `label`. */
-export function parseDomain(value: unknown, label: string): Ted {
-  return domainOf(labelled(value, label)).ted;
+export function parseDomain(value: unknown, label: string, options: LoadOptions = {}): Ted {
+  return domainOf(labelled(value, label), options).ted;
 }
 
-export function loadDomain(path: string): Ted {
-  return domainOf(readDomainSource(path)).ted;
+export function loadDomain(path: string, options: LoadOptions = {}): Ted {
+  return domainOf(readDomainSource(path), options).ted;
 }
 
 function domainFilesIn(folder: string): string[] {
@@ -69,14 +77,14 @@ function refuseStranger(file: string, { value }: Source): void {
 }
 
 /** Goes on past a broken file, to report the others' problems with it. */
-function loadMembers(folder: string, problems: Problems): (Member & Domain)[] {
+function loadMembers(folder: string, problems: Problems, options: LoadOptions): (Member & Domain)[] {
   const members: (Member & Domain)[] = [];
   const faults: string[] = [];
   for (const file of domainFilesIn(folder)) {
     try {
       const source = readDomainSource(file);
       refuseStranger(file, source);
-      members.push({ file, ...domainOf(source), report: reporter(problems, source) });
+      members.push({ file, ...domainOf(source, options), report: reporter(problems, source) });
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       if (faults.push(...error.problems) > MAX_PROBLEMS) break;
@@ -90,9 +98,9 @@ function loadMembers(folder: string, problems: Problems): (Member & Domain)[] {
  * The domain files of a folder, in the order of their names, checked against each other. Where only one side lists a
  * peering, the other gets it as inbound-only.
  */
-export function loadNetwork(folder: string): Ted[] {
+export function loadNetwork(folder: string, options: LoadOptions = {}): Ted[] {
   const problems = new Problems();
-  const members = loadMembers(folder, problems);
+  const members = loadMembers(folder, problems, options);
   checkIdentities(members);
   problems.throwIfAny();
   checkAgreement(members);

@@ -26,6 +26,11 @@ export interface Snapshot {
   /** The SRLGs of arc a are `srlgs[srlgStart[a]]` up to, but without, `srlgs[srlgStart[a + 1]]`. */
   readonly srlgStart: Int32Array;
   readonly srlgs: Uint32Array;
+  /** The label that sends a packet from the arc's tail over it; -1 where there is none. */
+  readonly adjacencySid: Int32Array;
+
+  /** By vertex: its index into the SRGB; -1 where there is none. */
+  readonly nodeSid: Int32Array;
 
   // By vertex, 1 or 0. Stubs have 1.
   readonly canBranch: Uint8Array;

@@ -5,10 +5,11 @@ import { compile } from './compile.ts';
 import type { DomainFile, NodeEntry } from './domain-file.ts';
 import { type DomainId, domainIdOf } from './domain-id.ts';
 import { peeringsOf } from './peerings.ts';
+import { type Srgb, srgbOf } from './sids.ts';
 import type { Snapshot } from './snapshot.ts';
 import type { Peering, Policy, TedNode, Topology } from './topology.ts';
 
-function nodeOf({ id, name, lat, lon, branch, bud }: NodeEntry): TedNode {
+function nodeOf({ id, name, lat, lon, branch, bud, sid }: NodeEntry): TedNode {
   return Object.freeze({
     id,
     name: name ?? id,
@@ -16,6 +17,7 @@ function nodeOf({ id, name, lat, lon, branch, bud }: NodeEntry): TedNode {
     lon: lon ?? undefined,
     branch: branch ?? true,
     bud: bud ?? true,
+    sid: sid ?? undefined,
   });
 }
 
@@ -49,6 +51,7 @@ export class Ted {
   /** Every address of every node lies in one of the prefixes. */
   readonly prefixesCoverNodes: boolean;
   readonly policy: Policy;
+  readonly srgb: Srgb;
   /** By vertex. */
   readonly nodes: readonly TedNode[];
   readonly peerings: readonly Peering[];
@@ -56,6 +59,7 @@ export class Ted {
   readonly #topology: Topology;
   readonly #owners: ReadonlyMap<string, number>;
   readonly #interfaceArcs = new Map<string, number[]>();
+  readonly #sidOwners = new Map<number, number>();
 
   /** Takes a file that has passed its checks, and the vertex that owns each address in it. */
   constructor(file: DomainFile, owners: ReadonlyMap<string, number>) {
@@ -67,6 +71,8 @@ export class Ted {
     this.prefixes = Object.freeze(prefixes);
     this.policy = policyOf(file);
     this.nodes = Object.freeze(file.nodes.map(nodeOf));
+    this.srgb = srgbOf(file);
+    for (const [vertex, { sid }] of this.nodes.entries()) if (sid !== undefined) this.#sidOwners.set(sid, vertex);
     this.peerings = Object.freeze(peeringsOf(file));
     this.#topology = topologyOf(this.nodes, file);
     this.#owners = owners;
@@ -99,6 +105,20 @@ export class Ted {
   /** The arcs of the links (both directions) and of the peerings that have this address at either end. */
   arcsOfInterface(address: string): number[] {
     return [...(this.#interfaceArcs.get(canonicalAddress(address) ?? address) ?? [])];
+  }
+
+  /** The vertex whose node SID is this index into the SRGB. */
+  vertexOfSid(index: number): number | undefined {
+    return this.#sidOwners.get(index);
+  }
+
+  /** The interface addresses at the tail and at the head of a link's arc. */
+  addressesOf(arc: number): { local?: string; remote?: string } {
+    const { link, graph } = this.snapshot;
+    const { from, fromAddress, toAddress } = this.#topology.getEdgeAttributes(link[arc]);
+    const [local, remote] =
+      this.nodes[graph.tail[arc]].id === from ? [fromAddress, toAddress] : [toAddress, fromAddress];
+    return { local: local ?? undefined, remote: remote ?? undefined };
   }
 
   #indexInterface(address: string | null | undefined, arc: number): void {

@@ -12,6 +12,8 @@ export interface TedNode {
   readonly branch: boolean;
   /** It can be a leaf and forward too. */
   readonly bud: boolean;
+  /** Its node SID, as an index into the SRGB. */
+  readonly sid?: number;
 }
 
 export interface LinkAttributes {
