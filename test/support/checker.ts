@@ -53,7 +53,10 @@ export function arcFault(network: FlatNetwork, { constraints, metric }: PathRequ
   }
   const sharesRisk = (resource: Resource): boolean =>
     network.arcs.some(
-      (other) => other.link.srlgs?.some((srlg) => arc.link.srlgs?.includes(srlg)) && touches(network, resource, other),
+      (other) =>
+        other.domain === arc.domain &&
+        other.link.srlgs?.some((srlg) => arc.link.srlgs?.includes(srlg)) &&
+        touches(network, resource, other),
     );
   const isExcluded = exclude.some(
     ({ resource, desired, bySrlg }) => !desired && (bySrlg ? sharesRisk(resource) : touches(network, resource, arc)),
@@ -93,8 +96,8 @@ function crossingFault(network: FlatNetwork, request: PathRequest, path: Path): 
     const named = borders.filter(({ downstream }) => isWithin(downstream, domain) && !isWithin(downstream, upstream));
     if (named.length > 0 && !named.some(({ address }) => address === entry || address === exit)) return 'borders';
     const transit = network.files.get(upstream)?.policy?.transit ?? true;
-    if (systemOf(upstream) !== sourceAs && !(transit === true || (transit && transit.includes(sourceAs))))
-      return 'transit';
+    const carries = Array.isArray(transit) ? transit.includes(sourceAs) : transit;
+    if (systemOf(upstream) !== sourceAs && !carries) return 'transit';
     const isListed = sequences.some((sequence) =>
       sequence.some(
         (each, index) =>

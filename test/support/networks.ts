@@ -56,6 +56,8 @@ const DEFAULTS = {
   bandwidths: false,
   adminGroups: false,
   srlgs: false,
+  /** Gives the ends of links inside a domain ids that no other interface has. */
+  interfaceIds: false,
 
   // The rest are probabilities: for each link,
   parallel: 0,
@@ -84,6 +86,7 @@ export const ALL_ATTRIBUTES: NetworkOptions = {
   bandwidths: true,
   adminGroups: true,
   srlgs: true,
+  interfaceIds: true,
 };
 
 export function domainIdOf({ as, area }: { as: number; area?: string }): string {
@@ -98,6 +101,7 @@ class Builder {
   readonly #random: Random;
   readonly #settings: Settings;
   #nodeCount = 0;
+  #lastInterface = 100;
 
   constructor(random: Random, settings: Settings) {
     this.#random = random;
@@ -173,7 +177,17 @@ class Builder {
   #linksBetween(a: NodeValue, b: NodeValue): LinkValue[] {
     return Array.from({ length: this.#random.chance(this.#settings.parallel) ? 2 : 1 }, () => {
       const [from, to] = this.#random.sample([a.id, b.id], 2);
-      return { from, to, ...this.#attributes(), ...(this.#random.chance(this.#settings.oneWay) && { oneWay: true }) };
+      const ids = this.#settings.interfaceIds && {
+        fromInterface: ++this.#lastInterface,
+        toInterface: ++this.#lastInterface,
+      };
+      return {
+        from,
+        to,
+        ...ids,
+        ...this.#attributes(),
+        ...(this.#random.chance(this.#settings.oneWay) && { oneWay: true }),
+      };
     });
   }
 

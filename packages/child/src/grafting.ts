@@ -12,6 +12,7 @@ import {
 import { unique } from '@hpce/runtime';
 import type { Grown } from './tasks/forest.ts';
 import type { ForestEnd, ForestSpec, ForestStart, Way } from './tasks/forest-problem.ts';
+import { Layers } from './tasks/layers.ts';
 import { arcValues } from './tasks/rules.ts';
 import { sortLeaves, type Workbench } from './workbench.ts';
 
@@ -58,8 +59,12 @@ export class Graft {
       });
     }
     const leaf = { leg: rules.passages.length, limits: rules.leafBounds.map(({ max }) => max), maxRank: Infinity };
-    for (const node of request.leaves) this.#addEnd(ted.vertexOf(node), leaf);
     const pinned = order.pinned.map((route) => this.#pinnedWay(route));
+    const senders = new Set(pinned.flatMap(({ arcs }) => arcs.map((arc) => terrain.graph.tail[arc])));
+    for (const vertex of request.leaves.map((node) => ted.vertexOf(node))) {
+      const wouldBud = vertex !== undefined && senders.has(vertex) && !terrain.canBud[vertex];
+      this.#addEnd(wouldBud ? undefined : vertex, leaf);
+    }
     for (const { start, arcs } of pinned) {
       const vertex = arcs.length > 0 ? terrain.graph.head[arcs[arcs.length - 1]] : starts[start].vertex;
       this.#addEnd(vertex, { ...leaf, limits: leaf.limits.map(() => Infinity) });
@@ -74,13 +79,19 @@ export class Graft {
 
   forest({ ways, slack }: Pick<Grown, 'ways' | 'slack'> = { ways: [], slack: 0 }): Forest {
     const { land, request } = this.#bench;
-    const { starts, ends, pinned } = this.spec;
+    const { rules, starts, ends, pinned } = this.spec;
     const fresh = ways.slice(0, ends.length - pinned.length).filter((way) => way !== undefined);
     const [leafValues, treeValues] = (['leaf', 'tree'] as const).map((scope) =>
       measuredMetrics(request, scope).map((metric) => arcValues(land.terrain, metric)),
     );
-    const branch = (route: Route, { arcs }: Way): Branch => ({
+    const layers = rules.passages.length > 0 ? new Layers(land.terrain, rules) : undefined;
+    const branch = (route: Route, { start, arcs }: Way): Branch => ({
       route,
+      legs:
+        layers &&
+        Array.from({ length: layers.lastLeg + 1 }, (_, leg) =>
+          layers.legAfter({ vertex: starts[start].vertex, leg }, arcs),
+        ),
       values: leafValues.map((values) => sumOver(arcs, values)),
     });
     const arcs = unique([...fresh, ...pinned].flatMap((way) => way.arcs));

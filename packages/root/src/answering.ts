@@ -2,7 +2,7 @@ import { groupBy, unique } from '@hpce/runtime';
 import type { Outcome } from './crossings/search.ts';
 import type { Site } from './grafting/measure.ts';
 import type { Answer, Proof, Report, Unreachable } from './model/answer.ts';
-import { branchesIn, branchFrom, type DomainId, domainLabel } from './model/domain-tree.ts';
+import { branchesIn, branchFrom, carries, type DomainId, domainLabel } from './model/domain-tree.ts';
 import type { Loss } from './model/offer.ts';
 import { allLeaves } from './model/request.ts';
 import { procedureOf } from './procedures.ts';
@@ -23,6 +23,21 @@ function lossBefore(
   return all.find((loss) => onWay.includes(loss.domain)) ?? all.find((loss) => isAbove(loss.domain));
 }
 
+/** Names what narrowed the search beside the request's constraints, which are tried one by one later. */
+function obstacles({ request, placement, context }: Site, { market }: Outcome, leafDomain: DomainId): string {
+  if (request.useCore !== undefined) return 'the stored core tree does not lead to it';
+  const { edges, sourceDomain } = placement;
+  const offers = market?.offers ?? [];
+  const closed = [...offers, ...(edges ? [] : context.directory.all())]
+    .filter(({ domain, transit }) => domain !== leafDomain && !carries(domain, transit, request.origin ?? sourceDomain))
+    .map(({ domain }) => domainLabel(domain));
+  return [
+    `no path leads to it${edges && leafDomain !== sourceDomain ? ' along the domain tree' : ''}`,
+    ...(closed.length > 0 ? [`transit is refused by ${unique(closed).join(', ')}`] : []),
+    ...(offers.some(({ branchLimited }) => branchLimited) ? ['some nodes cannot branch or bud'] : []),
+  ].join('; ');
+}
+
 export function unreachableIn(site: Site, outcome: Outcome): Unreachable[] {
   const { placement, context, request } = site;
   const unknown = new Set(
@@ -39,10 +54,7 @@ export function unreachableIn(site: Site, outcome: Outcome): Unreachable[] {
         reason: 'it is in another domain, and there is neither a parent PCE nor a domain tree',
       };
     }
-    return {
-      cause: 'no-path',
-      reason: request.useCore === undefined ? 'no path leads to it' : 'the stored core tree does not lead to it',
-    };
+    return { cause: 'no-path', reason: obstacles(site, outcome, domain) };
   };
   const missed = [...placement.leavesOf].flatMap(([domain, leaves]) =>
     leaves.filter((leaf) => !outcome.measured.pieces.has(leaf)).map((leaf) => ({ leaf, ...why(leaf, domain) })),

@@ -21,7 +21,11 @@ interface Search {
 /** Finds the domains of addresses: from announcements where it can, and otherwise by asking. */
 export class Locator {
   readonly #federation: Federation;
-  readonly #heard = new LRUCache<string, { domains: DomainId[]; versions: string }>({ max: REMEMBERED_ADDRESSES });
+  // With `max` in place of `maxSize`, it would take all its memory at once.
+  readonly #heard = new LRUCache<string, { domains: DomainId[]; versions: string }>({
+    maxSize: REMEMBERED_ADDRESSES,
+    sizeCalculation: () => 1,
+  });
 
   constructor(federation: Federation) {
     this.#federation = federation;

@@ -10,6 +10,7 @@ import { lossOf } from './federation.ts';
 import { graft } from './grafting/assemble.ts';
 import type { Site } from './grafting/measure.ts';
 import type { Standing } from './grafting/standing.ts';
+import { type Bound, withRoundingRoom } from './model/constraints.ts';
 import { branchFrom, type DomainEdge, type DomainId, withoutBareBranches } from './model/domain-tree.ts';
 import type { PathRequest, Procedure } from './model/request.ts';
 import { forDomains } from './scope.ts';
@@ -40,12 +41,11 @@ export async function summaryMarket(
 }
 
 /** A count of domains says nothing of these. */
-function needsCosts({ p2mp, procedure, domainObjective, constraints }: PathRequest): boolean {
+function needsCosts({ p2mp, objective, domainObjective, constraints }: PathRequest): boolean {
   const { include, exclude } = constraints;
   const avoids = exclude?.some(({ desired }) => desired);
-  return Boolean(
-    domainObjective === 'mbn' || include?.length || avoids || (!p2mp && (procedure !== 'core-tree' || domainObjective)),
-  );
+  const isCountEnough = domainObjective ? domainObjective === 'mtd' && p2mp : objective === 'mct';
+  return !isCountEnough || Boolean(include?.length || avoids);
 }
 
 /** The markets to try, in order, until one serves every leaf. */
@@ -112,19 +112,24 @@ export function isComplete({ placement }: Site, outcome: Outcome): boolean {
   );
 }
 
+export function brokenTreeBounds({ request }: Site, { measured }: Pick<Outcome, 'measured'>): Bound[] {
+  return (request.constraints.bounds ?? []).filter(
+    (bound) => bound.scope === 'tree' && !(measured.value(bound) <= withRoundingRoom(bound.max)),
+  );
+}
+
+/** Goes on to the next market while leaves are missing or a bound on the tree is broken. */
 export async function findTree(site: Site, standing: Standing): Promise<Outcome> {
   if (site.request.useCore !== undefined) return onStoredCore(site, standing, site.request.useCore);
+  const fits = (outcome: Outcome): boolean => brokenTreeBounds(site, outcome).length === 0;
   let best: Outcome | undefined = staysInside(site, standing) ? await graft(site, standing, NO_CROSSINGS) : undefined;
-  if (best && isComplete(site, best)) return best;
+  if (best && isComplete(site, best) && fits(best)) return best;
   for await (const market of marketsFor(site)) {
     const outcome = await searchMarket(site, standing, market);
-    if (
-      !best ||
-      outcome.measured.pieces.size > best.measured.pieces.size ||
-      (!best.market && isBetter(outcome, best, site))
-    )
+    const gain = outcome.measured.pieces.size - (best?.measured.pieces.size ?? 0);
+    if (!best || gain > 0 || (gain === 0 && (!fits(best) || (!best.market && isBetter(outcome, best, site)))))
       best = outcome;
-    if (isComplete(site, best)) break;
+    if (isComplete(site, best) && fits(best)) break;
   }
   return best ?? graft(site, standing, NO_CROSSINGS);
 }

@@ -3,45 +3,58 @@ import type { Outcome } from './crossings/search.ts';
 import { assemble } from './grafting/assemble.ts';
 import type { Site } from './grafting/measure.ts';
 import type { Standing } from './grafting/standing.ts';
-import { type Bound, isLinkMetric, withRoundingRoom } from './model/constraints.ts';
-import { findTree } from './procedures.ts';
+import { isLinkMetric } from './model/constraints.ts';
+import type { PathRequest } from './model/request.ts';
+import { brokenTreeBounds, findTree } from './procedures.ts';
+
+export { brokenTreeBounds };
 
 const ROUNDS = 7;
 /** The first factor makes the bounded metric outweigh the objective about this many times. */
 const DOMINANCE = 256;
 
-export function brokenTreeBounds({ request }: Site, { measured }: Pick<Outcome, 'measured'>): Bound[] {
-  return (request.constraints.bounds ?? []).filter(
-    (bound) => bound.scope === 'tree' && !(measured.value(bound) <= withRoundingRoom(bound.max)),
+/** Tries the request with these changes. Undefined unless that serves as many leaves within the bounds. */
+type Attempt = (changes: Partial<PathRequest>) => Promise<Outcome | undefined>;
+
+/** The bounded metrics get a price, and a bisection looks for the lowest at which the tree fits. */
+async function byPrices(site: Site, first: Outcome, attempt: Attempt): Promise<Outcome | undefined> {
+  const own = site.request.metric;
+  const costOf = ({ measured }: Outcome): number => measured.value({ scope: 'tree', metric: own });
+  const priced = brokenTreeBounds(site, first).flatMap(({ metric, max }) =>
+    isLinkMetric(metric) && metric !== own ? [{ metric, unit: Math.max(1, costOf(first)) / Math.max(1, max) }] : [],
   );
+  const at = (scale: number): Promise<Outcome | undefined> =>
+    attempt({ surcharges: priced.map(({ metric, unit }) => ({ metric, factor: scale * unit })) });
+  let [low, high] = [1 / DOMINANCE, DOMINANCE];
+  let best = priced.length > 0 ? await at(high) : undefined;
+  for (let round = 1; best && round < ROUNDS; round++) {
+    const scale = Math.sqrt(low * high);
+    const outcome = await at(scale);
+    if (outcome && costOf(outcome) < costOf(best)) best = outcome;
+    [low, high] = outcome ? [low, scale] : [scale, high];
+  }
+  return best;
 }
 
-/**
- * No domain sees the whole tree, so none can hold it to a bound. Instead the bounded metrics get a price, and a
- * bisection looks for the lowest at which the tree fits. It may miss a tree that fits.
- */
+/** Paths that are not the shortest may share enough to fit. */
+async function byLongerPaths(site: Site, first: Outcome, attempt: Attempt): Promise<Outcome | undefined> {
+  const { p2mp, objective, metric, reported = [] } = site.request;
+  if (!p2mp || objective !== 'spt') return undefined;
+  const cheapest: Attempt = (changes) =>
+    attempt({ ...changes, objective: 'mct', reported: [...reported, { scope: 'leaf', metric }] });
+  return (await cheapest({})) ?? byPrices(site, first, cheapest);
+}
+
+/** No domain sees the whole tree, so none can hold it to a bound. The root steers them, and may miss a tree that fits. */
 export async function findBoundedTree(site: Site, standing: Standing): Promise<Outcome> {
-  const { request } = site;
+  const fits = (outcome: Outcome): boolean => brokenTreeBounds(site, outcome).length === 0;
   const first = await findTree(site, standing);
-  const broken = brokenTreeBounds(site, first);
-  if (broken.length === 0) return first;
-  const costOf = ({ measured }: Outcome): number => measured.value({ scope: 'tree', metric: request.metric });
-  const priced = broken.flatMap(({ metric, max }) =>
-    isLinkMetric(metric) && metric !== request.metric ? [{ metric, max }] : [],
-  );
-  let best: Outcome | undefined;
-  let [low, high] = [1 / DOMINANCE, DOMINANCE];
-  for (let round = 0; round < ROUNDS && priced.length > 0 && (round === 0 || best); round++) {
-    const scale = round === 0 ? high : Math.sqrt(low * high);
-    const surcharges = priced.map(({ metric, max }) => ({
-      metric,
-      factor: (scale * Math.max(1, costOf(first))) / Math.max(1, max),
-    }));
-    const outcome = await findTree({ ...site, request: { ...request, surcharges } }, standing);
-    const fits =
-      brokenTreeBounds(site, outcome).length === 0 && outcome.measured.pieces.size >= first.measured.pieces.size;
-    if (fits && (!best || costOf(outcome) < costOf(best))) best = { ...outcome, choice: undefined, slack: Infinity };
-    [low, high] = fits ? [low, scale] : [scale, high];
-  }
-  return best ?? assemble(site, standing, NO_CROSSINGS, new Map(), []);
+  if (fits(first)) return first;
+  const attempt: Attempt = async (changes) => {
+    const outcome = await findTree({ ...site, request: { ...site.request, ...changes } }, standing);
+    const servesAll = outcome.measured.pieces.size >= first.measured.pieces.size;
+    return servesAll && fits(outcome) ? { ...outcome, choice: undefined, slack: Infinity } : undefined;
+  };
+  const found = (await byPrices(site, first, attempt)) ?? (await byLongerPaths(site, first, attempt));
+  return found ?? assemble(site, standing, NO_CROSSINGS, new Map(), []);
 }

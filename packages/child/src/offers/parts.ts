@@ -101,6 +101,12 @@ export async function offerParts(bench: Workbench, ports: Ports, whole: Part, pr
       );
       segments.push({ from: entry, to: port, cost: prices[at]?.cost ?? 0, weights });
     });
+    if (bench.rules.leafBounds.length === 0 || part.leaves.length === 1 || rounds.length > 1) continue;
+    // If the farthest leaf is beyond a bound, the tree should still come here for the nearer ones.
+    const fallback = ports.choice();
+    const weights = bench.rules.leafBounds.map(() => 0);
+    targets.push({ port: fallback, leaves: [] });
+    segments.push(...part.entries.map((from) => ({ from, to: fallback, cost: 0, weights })));
   }
   return { segments, targets, exclusiveTargets: rounds.length > 1 };
 }
@@ -108,6 +114,11 @@ export async function offerParts(bench: Workbench, ports: Ports, whole: Part, pr
 /** With each entry reached by its shortest path, the domain can give every leaf its own and state no cost. */
 export function offerEntries(entries: readonly number[]): LeafOffer {
   return { segments: [], targets: entries.map((port) => ({ port, leaves: [] })) };
+}
+
+/** Each leaf then has its own best entry, or its own distance from a bound. */
+export function needsEachLeaf({ rules }: Workbench, ports: Ports): boolean {
+  return rules.objective === 'spt' || (rules.leafBounds.length > 0 && !ports.branchLimited);
 }
 
 /** A single leaf's costs are its one price per entry, which every policy allows. */

@@ -1,7 +1,7 @@
 import type { Offer, SummaryOrder } from '@hpce/root';
 import { surveyTask } from '../tasks/survey.ts';
 import { sortLeaves, type Workbench } from '../workbench.ts';
-import { type LeafOffer, mayOfferEachLeaf, offerEntries, offerParts } from './parts.ts';
+import { type LeafOffer, mayOfferEachLeaf, needsEachLeaf, offerEntries, offerParts } from './parts.ts';
 import { Ports } from './ports.ts';
 
 const anyone = (): boolean => true;
@@ -13,7 +13,8 @@ export async function offerSummary(bench: Workbench, { part, hasSource }: Summar
   const entries = ports.addEntries(anyone, 'any');
   const exits = ports.addExits(anyone, 'any');
   const boundary = [...ports.places.keys()];
-  const common = { terrain: land.terrain, rules, places: ports.places };
+  const detours = ports.branchLimited || ports.lastLeg > 0;
+  const common = { terrain: land.terrain, rules, places: ports.places, detours };
   if (part === 'boundary') {
     const sweeps = [{ from: boundary, to: boundary }];
     const survey = await pool.run(surveyTask, { ...common, sweeps, relays: boundary, exits: ports.exits });
@@ -29,7 +30,7 @@ export async function offerSummary(bench: Workbench, { part, hasSource }: Summar
   const source = hasSource ? land.ted.vertexOf(request.source) : undefined;
   const sourcePort = source === undefined ? undefined : ports.at(source, 0);
   const isSpt = request.objective === 'spt';
-  const wantsEach = isSpt || leaves.length === 1 || (part === 'leaves' && !ports.branchLimited);
+  const wantsEach = needsEachLeaf(bench, ports) || leaves.length === 1 || (part === 'leaves' && !ports.branchLimited);
   const singles = wantsEach && mayOfferEachLeaf(bench, leaves) ? leaves : [];
   const targets = singles.map(({ node, vertex }) => ({ port: ports.at(vertex, ports.lastLeg), leaves: [node] }));
   const all = [...ports.places.keys()];

@@ -1,7 +1,7 @@
 import { contains, type Offer, type VsptOrder } from '@hpce/root';
 import { surveyTask } from '../tasks/survey.ts';
 import { type Leaf, sortLeaves, type Workbench } from '../workbench.ts';
-import { type LeafOffer, mayOfferEachLeaf, offerEntries, offerParts } from './parts.ts';
+import { type LeafOffer, mayOfferEachLeaf, needsEachLeaf, offerEntries, offerParts } from './parts.ts';
 import { Ports } from './ports.ts';
 
 async function offerTogether(bench: Workbench, ports: Ports, entries: number[], leaves: Leaf[]): Promise<LeafOffer> {
@@ -25,8 +25,7 @@ export async function offerVsptPart(bench: Workbench, { branch, upstream }: Vspt
   if (sourcePort !== undefined) entries.push(sourcePort);
   const exits = ports.addExits((neighbour) => branch.downstream.some(({ domain }) => domain === neighbour), 'exit');
 
-  const needsEach = request.objective === 'spt' || (rules.leafBounds.length > 0 && !ports.branchLimited);
-  const singles = needsEach && mayOfferEachLeaf(bench, leaves) ? leaves : [];
+  const singles = needsEachLeaf(bench, ports) && mayOfferEachLeaf(bench, leaves) ? leaves : [];
   const targets = singles.map(({ node, vertex }) => ({ port: ports.at(vertex, ports.lastLeg), leaves: [node] }));
   const leafPorts = new Set(targets.map(({ port }) => port));
   const sweeps = [{ from: entries, to: [...exits, ...leafPorts] }];

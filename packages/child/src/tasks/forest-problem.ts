@@ -108,8 +108,8 @@ export class ForestProblem {
     if (dead.size === 0 && !branches.includes(0)) return [];
     const pinnedArcs = new Set(pinned.flatMap(({ arcs }) => arcs));
     return [...this.#arcsBy(graph.tail, (vertex) => !branches[vertex] || dead.has(vertex))].map(([vertex, arcs]) => ({
-      arcs,
-      max: Math.max(dead.has(vertex) ? 0 : 1, arcs.filter((arc) => pinnedArcs.has(this.layers.real[arc])).length),
+      arcs: arcs.filter((arc) => !pinnedArcs.has(this.layers.real[arc])),
+      max: dead.has(vertex) || arcs.some((arc) => pinnedArcs.has(this.layers.real[arc])) ? 0 : 1,
     }));
   }
 

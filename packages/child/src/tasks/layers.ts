@@ -52,6 +52,25 @@ export class Layers {
     return this.spread(values, atStarts);
   }
 
+  /** The last leg in which a walk from `start` over these arcs of the snapshot can end; 0 if it misses a strict waypoint. */
+  legAfter(start: Place, arcs: readonly number[]): number {
+    const { outStart, outArcs, head } = this.graph;
+    const over = (vertex: number, real: number): number[] =>
+      [...outArcs.subarray(outStart[vertex], outStart[vertex + 1])]
+        .filter((arc) => this.real[arc] === real)
+        .map((arc) => head[arc]);
+    const withPassages = (vertices: readonly number[]): number[] => {
+      const reached = new Set(vertices);
+      for (const vertex of reached) for (const next of over(vertex, -1)) reached.add(next);
+      return [...reached];
+    };
+    const ends = arcs.reduce(
+      (at, arc) => withPassages(at.flatMap((vertex) => over(vertex, arc))),
+      withPassages([this.at(start)]),
+    );
+    return Math.floor(Math.max(0, ...ends.filter((vertex) => vertex < this.top)) / this.#terrain.graph.vertexCount);
+  }
+
   #add(tail: number, head: number, real: number): void {
     this.#tails.push(tail);
     this.#heads.push(head);

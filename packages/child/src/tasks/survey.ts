@@ -20,6 +20,8 @@ export interface SurveyInput {
   readonly sweeps: readonly Sweep[];
   /** A segment that passes one of these places is left out, since two others add up to it. */
   readonly relays: readonly number[];
+  /** Gives the best way round the relays in its place, for a root that may not be free to pass them. */
+  readonly detours?: boolean;
   readonly exits: readonly { readonly peering: number; readonly leg: number }[];
 }
 
@@ -41,6 +43,7 @@ interface Field {
   readonly weights: readonly Float64Array[];
   readonly limits: readonly number[];
   readonly relays?: Uint8Array;
+  readonly detours?: boolean;
 }
 
 interface Reach {
@@ -64,7 +67,13 @@ function cheapestFrom(graph: Digraph, { cost, relays }: Field, source: number, t
     .map((target) => ({ target, cost: distance[target], weights: [] }));
 }
 
-function reachFrom(graph: Digraph, field: Field, source: number, targets: readonly number[]): Reach[] {
+function endingAtRelays({ tail }: Digraph, { relays, ...field }: Field, source: number): Field {
+  const cost = field.cost.map((own, arc) => (relays?.[tail[arc]] && tail[arc] !== source ? Infinity : own));
+  return { ...field, cost };
+}
+
+function reachFrom(graph: Digraph, whole: Field, source: number, targets: readonly number[]): Reach[] {
+  const field = whole.detours ? endingAtRelays(graph, whole, source) : whole;
   const { cost, weights, limits, relays } = field;
   if (weights.length === 0) return cheapestFrom(graph, field, source, targets);
   const others = targets.filter((target) => target !== source);
@@ -122,6 +131,7 @@ export const surveyTask: Task<SurveyInput, Survey> = {
       weights: rules.leafBounds.map(({ metric }) => layers.weights(metric)),
       limits: rules.leafBounds.map(({ max }) => max),
       relays: input.relays.length > 0 ? relays : undefined,
+      detours: input.detours,
     };
     return {
       segments: input.sweeps.flatMap((sweep) => segmentsOf(sweep, vertices, layers.graph, field)),

@@ -11,6 +11,7 @@ export interface Anchor {
   readonly weights: readonly number[];
   /** How many crossings lie between the source and it. */
   readonly depth: number;
+  readonly leg: number;
 }
 
 export interface BoundaryArc {
@@ -20,7 +21,7 @@ export interface BoundaryArc {
   readonly segment?: Segment;
   readonly crossing?: Crossing;
   readonly anchor?: Anchor;
-  /** The border nodes that it adds to a path. */
+  /** The border nodes that it adds to a path, if the graph counts them. */
   readonly borderNodes: number;
 }
 
@@ -41,6 +42,8 @@ export class BoundaryGraph {
   readonly #heads: number[] = [];
   /** By port vertex, the vertex at which crossings arrive in its place. */
   readonly #arrivals = new Map<number, number>();
+  /** By port vertex, the vertex from which crossings start in its place. */
+  readonly #departures = new Map<number, number>();
   #vertexCount = 1;
 
   constructor(offers: readonly Offer[], options: JoinOptions = {}) {
@@ -87,27 +90,39 @@ export class BoundaryGraph {
       this.#add(first + from, first + to, { domain, cost, weights, segment, borderNodes: 0 });
     }
     for (const anchor of anchors.filter((each) => each.domain === domain)) {
-      for (const [port, { node }] of ports.entries()) {
-        if (node === anchor.node) this.#add(0, first + port, { ...anchor, anchor, borderNodes: 2 * anchor.depth });
+      for (const [port, { node, leg }] of ports.entries()) {
+        if (node === anchor.node && leg === anchor.leg)
+          this.#add(0, first + port, { ...anchor, anchor, borderNodes: 2 * anchor.depth });
       }
     }
-    for (const port of new Set(countsBorderNodes ? offer.inbound.map((inbound) => inbound.port) : [])) {
-      this.#arrivals.set(first + port, this.#vertexCount);
-      this.#add(this.#vertexCount++, first + port, free);
+    if (countsBorderNodes) this.#addDoors(offer);
+  }
+
+  /** Leaving a node counts it once for all its crossings, and not at all where the path came in at it. */
+  #addDoors({ domain, ports, inbound, crossings }: Offer): void {
+    const first = this.vertexOf(domain, 0);
+    const free = { domain, cost: 0, weights: [], borderNodes: 0 };
+    const arrivalAt = new Map<string, number>();
+    for (const port of new Set(inbound.map((each) => each.port))) {
+      const arrival = this.#vertexCount++;
+      this.#arrivals.set(first + port, arrival);
+      arrivalAt.set(`${ports[port].node} ${ports[port].leg}`, arrival);
+      this.#add(arrival, first + port, free);
+    }
+    for (const port of new Set(crossings.map((each) => each.port))) {
+      const departure = this.#vertexCount++;
+      this.#departures.set(first + port, departure);
+      this.#add(first + port, departure, { ...free, borderNodes: 1 });
+      const arrival = arrivalAt.get(`${ports[port].node} ${ports[port].leg}`);
+      if (arrival !== undefined) this.#add(arrival, departure, free);
     }
   }
 
-  #addCrossing({ domain, ports, inbound }: Offer, crossing: Crossing, port: number): void {
+  #addCrossing({ domain }: Offer, crossing: Crossing, port: number): void {
     const { cost, weights, from, to, neighbour } = crossing;
-    const head = this.#arrivals.get(this.vertexOf(neighbour, port)) ?? this.vertexOf(neighbour, port);
-    const borderNodes = from === to ? 1 : 2;
-    this.#add(this.vertexOf(domain, crossing.port), head, { domain, cost, weights, crossing, borderNodes });
-    if (this.#arrivals.size === 0) return;
-    const here = inbound.find(
-      (each) => ports[each.port].node === from && ports[each.port].leg === ports[crossing.port].leg,
-    );
-    const arrival = here && this.#arrivals.get(this.vertexOf(domain, here.port));
-    if (arrival) this.#add(arrival, head, { domain, cost, weights, crossing, borderNodes: borderNodes - 1 });
+    const [tail, head] = [this.vertexOf(domain, crossing.port), this.vertexOf(neighbour, port)];
+    const arc = { domain, cost, weights, crossing, borderNodes: from === to ? 0 : 1 };
+    this.#add(this.#departures.get(tail) ?? tail, this.#arrivals.get(head) ?? head, arc);
   }
 }
 

@@ -16,6 +16,8 @@ export interface Plan {
   readonly crossings: readonly Planned[];
   /** For each leaf that the offers promise, the crossings on its way. */
   readonly ways: ReadonlyMap<string, readonly Planned[]>;
+  /** The leaves that it gives up one by one. Their domains must not serve them at the expense of an exit. */
+  readonly forgone?: ReadonlySet<string>;
 }
 
 export const NO_CROSSINGS: Plan = { crossings: [], ways: new Map() };
@@ -92,5 +94,7 @@ export function planOf(joined: BoundaryGraph, tree: ConstrainedTree, request: Pa
     });
   }
   const ways = new Map([...arcsTo].map(([leaf, arcs]) => [leaf, arcs.flatMap((arc) => planned.get(arc) ?? [])]));
-  return { crossings: [...planned.values()], ways };
+  const singles = joined.offers.flatMap(({ ports, targets }) => targets.filter(({ port }) => ports[port].node));
+  const forgone = new Set(singles.flatMap(({ leaves }) => leaves.filter((leaf) => !ways.has(leaf))));
+  return { crossings: [...planned.values()], ways, forgone };
 }

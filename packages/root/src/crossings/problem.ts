@@ -1,10 +1,11 @@
-import type { ArcLimit, TreeProblem } from '@hpce/paths';
-import { groupBy, unique } from '@hpce/runtime';
+import type { TreeProblem } from '@hpce/paths';
+import { unique } from '@hpce/runtime';
 import type { Standing } from '../grafting/standing.ts';
 import { type Bound, isLinkMetric, withRoundingRoom } from '../model/constraints.ts';
 import { leafBounds, type PathRequest } from '../model/request.ts';
 import type { TreeInput } from '../tasks/tree.ts';
 import type { BoundaryArc, BoundaryGraph } from './boundary-graph.ts';
+import { arcLimits } from './limits.ts';
 
 /** Puts the count of domains or border nodes before any real cost, yet below the price of an avoided link. */
 const COUNT_PENALTY = 2 ** 28;
@@ -21,46 +22,6 @@ function countBound(joined: BoundaryGraph, { metric, max }: Bound): { weight: Fl
     : { weight: joined.values(({ borderNodes }) => borderNodes), max };
 }
 
-function arcLimits(joined: BoundaryGraph, { constraints }: PathRequest, standing: Standing): ArcLimit[] {
-  const { maxEntries = Infinity, localBranches, include = [] } = constraints;
-  const limits: ArcLimit[] = [];
-  /** At most `max` of the arcs that get the same name. */
-  const limitEach = (nameOf: (arc: BoundaryArc) => string | false | undefined, max: (name: string) => number): void => {
-    for (const [name, arcs] of groupBy(joined.arcs.keys(), (arc) => nameOf(joined.arcs[arc]))) {
-      if (name && arcs.length > max(name)) limits.push({ arcs, max: Math.max(0, max(name)) });
-    }
-  };
-  const offerOf = new Map(joined.offers.map((offer) => [offer.domain, offer]));
-  if (maxEntries < Infinity || localBranches) {
-    const most = (domain: string): number =>
-      localBranches && offerOf.get(domain)?.targets.length ? Math.min(1, maxEntries) : maxEntries;
-    const hasSource = (domain: string): boolean => offerOf.get(domain)?.sourcePort !== undefined;
-    limitEach(
-      ({ crossing }) => crossing?.neighbour,
-      (domain) => most(domain) - Math.max(standing.entriesOf(domain).length, Number(hasSource(domain))),
-    );
-  }
-  if (include.length > 0)
-    limitEach(
-      ({ crossing }) => crossing && `${crossing.neighbour} ${crossing.to}`,
-      () => 1,
-    );
-  if (joined.offers.some(({ branchLimited }) => branchLimited)) {
-    limitEach(
-      ({ domain, crossing }) => crossing && offerOf.get(domain)?.ports[crossing.port].singleExit && crossing.from,
-      () => 1,
-    );
-    limitEach(
-      ({ domain, segment }) => {
-        const offer = offerOf.get(domain);
-        return segment && offer?.exclusiveTargets && !offer.ports[segment.to].node && `${domain} ${segment.from}`;
-      },
-      () => 1,
-    );
-  }
-  return limits;
-}
-
 /** The choice of crossings as a tree problem on the joined offers. */
 export function crossingProblem(
   joined: BoundaryGraph,
@@ -69,7 +30,10 @@ export function crossingProblem(
 ): Omit<TreeProblem, 'reject'> {
   const { graph, offers } = joined;
   const { domainObjective, constraints } = request;
-  const counted = (arc: BoundaryArc): number => (domainObjective === 'mbn' ? arc.borderNodes : 1);
+  const counted = (arc: BoundaryArc): number => (domainObjective === 'mbn' ? arc.borderNodes : crossingsIn(arc));
+  // What stands already costs a minimum-cost tree nothing more.
+  const isCounted = ({ anchor }: BoundaryArc): boolean =>
+    Boolean(domainObjective) && (!anchor || request.objective === 'spt');
   const everywhere = (max: number): Float64Array => new Float64Array(graph.vertexCount).fill(withRoundingRoom(max));
   const counts = (constraints.bounds ?? []).filter(({ metric }) => !isLinkMetric(metric));
   const onPaths = [
@@ -81,7 +45,7 @@ export function crossingProblem(
   ];
   return {
     graph,
-    cost: joined.values((arc) => arc.cost + (domainObjective && arc.crossing ? COUNT_PENALTY * counted(arc) : 0)),
+    cost: joined.values((arc) => arc.cost + (isCounted(arc) ? COUNT_PENALTY * counted(arc) : 0)),
     root: 0,
     terminals: unique(
       offers.flatMap(({ domain, targets }) => targets.map(({ port }) => joined.vertexOf(domain, port))),

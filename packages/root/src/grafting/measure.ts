@@ -6,12 +6,12 @@ import { NoPathError } from '../model/answer.ts';
 import { isLinkMetric, type LinkMetric, type Measure, type Metric } from '../model/constraints.ts';
 import type { DomainPce } from '../model/domain-pce.ts';
 import type { DomainId } from '../model/domain-tree.ts';
-import type { Forest } from '../model/graft.ts';
+import type { Branch, Forest } from '../model/graft.ts';
 import type { Loss } from '../model/offer.ts';
 import { measuredMetrics, type PathRequest } from '../model/request.ts';
 import { routeText } from '../model/route.ts';
 import type { Placement } from '../placement.ts';
-import { forDomains } from '../scope.ts';
+import { forDomain } from '../scope.ts';
 import { borderNodesAlong, domainsAlong, type HopTree, type Piece } from './hop-tree.ts';
 
 const REMEMBERED_BRANCHES = 200_000;
@@ -22,12 +22,12 @@ export interface Tally {
   readonly version: string;
   readonly totals: readonly number[];
   /** By the text of each branch. */
-  readonly values: ReadonlyMap<string, readonly number[]>;
+  readonly values: ReadonlyMap<string, Omit<Branch, 'route'>>;
 }
 
 export function tallyOf({ name, version, totals, branches }: Forest): Tally {
   const real = branches.filter(({ route }) => route.length > 1);
-  return { name, version, totals, values: new Map(real.map(({ route, values }) => [routeText(route), values])) };
+  return { name, version, totals, values: new Map(real.map(({ route, ...sums }) => [routeText(route), sums])) };
 }
 
 /** The tallies of recent trees, so that a change to one need not ask the domains that it leaves alone. */
@@ -47,7 +47,8 @@ export class Measurements {
 }
 
 function keyOf(domain: DomainId, request: PathRequest, branches: Iterable<string>): string {
-  const question = [domain, measuredMetrics(request, 'tree'), measuredMetrics(request, 'leaf'), [...branches].sort()];
+  const metrics = [measuredMetrics(request, 'tree'), measuredMetrics(request, 'leaf')];
+  const question = [domain, ...metrics, JSON.stringify(request.constraints.include ?? []), [...branches].sort()];
   return createHash('sha256').update(question.join('|')).digest('base64');
 }
 
@@ -98,7 +99,14 @@ export class Measured {
 
   along(pieces: readonly Piece[], metric: LinkMetric): number {
     const index = measuredMetrics(this.#request, 'leaf').indexOf(metric);
-    return sum(pieces.map(({ domain, text }) => this.tallies.get(domain)?.values.get(text)?.[index] ?? Number.NaN));
+    return sum(
+      pieces.map(({ domain, text }) => this.tallies.get(domain)?.values.get(text)?.values[index] ?? Number.NaN),
+    );
+  }
+
+  /** How many of the request's waypoints the pieces pass. */
+  legAfter(pieces: readonly Piece[]): number {
+    return pieces.reduce((leg, { domain, text }) => this.tallies.get(domain)?.values.get(text)?.legs?.[leg] ?? leg, 0);
   }
 
   toLeaf(leaf: string, metric: Metric): number {
@@ -146,7 +154,8 @@ async function tallyFor(
   const starts = unique(pieces.map(({ route }) => route[0].node));
   const entries = starts.map((node) => ({ node, price: 0, leg: 0, weights: [], rank: 0 }));
   const order = { sourceDomain: placement.sourceDomain, entries, exits: [], pinned: pieces.map(({ route }) => route) };
-  return tallyOf(await site.pceOf(domain).graft({ ...forDomains(request, []), constraints: {}, reported }, order));
+  const asked = { ...request, constraints: { include: request.constraints.include }, reported };
+  return tallyOf(await site.pceOf(domain).graft(forDomain(context.directory, domain, asked, []), order));
 }
 
 /** Measures the ways to `leaves`. A domain is asked only if they use other branches than its forest has. */

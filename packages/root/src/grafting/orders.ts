@@ -17,7 +17,7 @@ export interface Assignment {
 export function assignmentsOf(
   site: Site,
   standing: Standing,
-  { crossings }: Plan,
+  { crossings, forgone }: Plan,
   also: readonly DomainId[] = [],
 ): Map<DomainId, Assignment> {
   const { leavesOf } = site.placement;
@@ -41,8 +41,9 @@ export function assignmentsOf(
       return { from, to, neighbour, link, leg, weights, rank: rankOf(crossing) - 1 };
     });
     const alone = domains.length === 1 && crossings.length === 0 && standing.measured.entries().size === 1;
-    const pinned = standing.piecesIn(domain).map(({ route }) => route);
-    const request = forDomain(site.context.directory, domain, site.request, leavesOf.get(domain) ?? []);
+    const pinned = standing.routesIn(domain);
+    const leaves = (leavesOf.get(domain) ?? []).filter((leaf) => !forgone?.has(leaf));
+    const request = forDomain(site.context.directory, domain, site.request, leaves);
     assignments.set(domain, { request, order: { sourceDomain, entries, exits, pinned, alone } });
   }
   return assignments;

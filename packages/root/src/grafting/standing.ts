@@ -31,17 +31,23 @@ export class Standing {
     return this.#pieces.get(domain) ?? [];
   }
 
+  /** What a domain must keep: its pieces, and the leaves that are its entries as routes of no length. */
+  routesIn(domain: DomainId): Route[] {
+    const bare = (this.#entries.get(domain) ?? []).filter((node) => this.measured.pieces.has(node));
+    return [...this.piecesIn(domain).map(({ route }) => route), ...bare.map((node) => [{ node }])];
+  }
+
   entriesOf(domain: DomainId): GraftEntry[] {
     return (this.#entries.get(domain) ?? []).map((node) => {
-      const { cost, weights } = this.#anchorAt(domain, node);
-      return { node, price: cost, weights, leg: 0, rank: 0 };
+      const { cost, weights, leg } = this.#anchorAt(domain, node);
+      return { node, price: cost, weights, leg, rank: 0 };
     });
   }
 
   /** Sums are known only up to the entries, so other visible nodes serve only where no sum matters. */
   anchors(): Anchor[] {
     const { objective, constraints } = this.#request;
-    const anywhere = objective === 'mct' && !constraints.bounds?.length;
+    const anywhere = objective === 'mct' && !constraints.bounds?.length && !constraints.include?.length;
     const entries = [...this.#entries].flatMap(([domain, nodes]) => nodes.map((node) => this.#anchorAt(domain, node)));
     const exits = [...this.#pieces.values()].flat().filter(({ leaves }) => leaves && anywhere);
     const all = [...entries, ...exits.map(({ domain, route }) => this.#anchorAt(domain, route[route.length - 2].node))];
@@ -57,6 +63,7 @@ export class Standing {
       cost: this.#request.objective === 'spt' ? measured.along(pieces, this.#request.metric) : 0,
       weights: leafBounds(this.#request).map(({ metric }) => measured.along(pieces, metric)),
       depth: pieces.length,
+      leg: measured.legAfter(pieces),
     };
   }
 }

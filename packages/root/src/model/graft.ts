@@ -40,6 +40,8 @@ export interface Branch {
   readonly route: Route;
   /** Its sums of the request's `measuredMetrics` for a leaf. */
   readonly values: readonly number[];
+  /** Only where the request has waypoints: by the leg in which it starts, the leg in which it ends. */
+  readonly legs?: readonly number[];
 }
 
 export interface Forest {

@@ -57,7 +57,7 @@ function forestIn({ response, reply }: Returned): Forest {
   };
   return {
     ...forest,
-    branches: forest.branches.map(({ route, values }, index) => ({ route: route ?? routeAt(index), values })),
+    branches: forest.branches.map((branch, index) => ({ ...branch, route: branch.route ?? routeAt(index) })),
   };
 }
 

@@ -83,9 +83,7 @@ function answering({ isExtended }: Backend, heard: Heard, answer: Answer): Respo
 }
 
 function showing(heard: Heard, forest: Forest): Response {
-  const branches = forest.branches.map(({ route, values }) =>
-    isStandardRoute(route) ? { values } : { route, values },
-  );
+  const branches = forest.branches.map(({ route, ...rest }) => (isStandardRoute(route) ? rest : { route, ...rest }));
   const routes = forest.branches.map(({ route }) => ero(writeRoute(route)));
   return { ...privately(heard, { forest: { ...forest, branches } }), kind: 'p2mp', groups: [{ routes }] };
 }
