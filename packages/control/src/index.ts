@@ -1,4 +1,17 @@
+export { allowsAssociation, type Candidate, fellowsOf, refuseJoining } from './associations/rules.ts';
+export { Custody } from './custody.ts';
+export * from './lsp-table.ts';
 export * from './model/events.ts';
 export * from './model/lsp.ts';
 export * from './model/pce.ts';
 export * from './model/service.ts';
+export * from './planning.ts';
+export * from './scheduler.ts';
+export { ServiceManager } from './services/book.ts';
+export * from './sessions.ts';
+export * from './stateful-session.ts';
+export * from './wire/capabilities.ts';
+export { readCommand, UNKNOWN_PLSP_ID } from './wire/commands.ts';
+export { nameTlvs, relayedHead, setupTypeOf } from './wire/lsp-objects.ts';
+export * from './wire/memberships.ts';
+export { identifiersOf, type Report, type RouteReader, writeReport } from './wire/reports.ts';

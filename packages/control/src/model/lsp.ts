@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
-import type { Subobject } from '@hpce/pcep';
-import type { Affinities, Diversity, PathRequest, Route } from '@hpce/root';
+import { AssociationType, type Subobject } from '@hpce/pcep';
+import type { Affinities, Diversity, PathRequest, PathService, Route } from '@hpce/root';
 
 /** By the number in the O field (RFC 8231, 7.3). */
 export const LSP_STATES = ['down', 'up', 'active', 'going-down', 'going-up'] as const;
@@ -50,6 +50,15 @@ export function holdIdOf(lsp: LspName): string {
   return createHash('sha256').update(lspKey(lsp)).digest('base64url').slice(0, 22);
 }
 
+/** The two ends of a single-sided pair both report its reverse LSP, which must be counted once. */
+export function shareOf(lsp: LspName & Pick<Lsp, 'source' | 'associations'>): string {
+  const pair = lsp.associations.find(({ type }) => type === AssociationType.SingleSidedBidirectional);
+  return holdIdOf(pair ? { head: lsp.source, name: groupKey(pair) } : lsp);
+}
+
+/** Ends the names of the LSPs of a parent's services, so that a child knows them after any restart. */
+export const PARENT_SUFFIX = '@parent';
+
 interface LspCommon extends LspName {
   readonly p2mp: boolean;
   /** Not the head, for the reverse LSP of a single-sided pair. */
@@ -85,6 +94,8 @@ export interface Lsp extends LspCommon {
   readonly segments?: readonly Subobject[];
   /** The LSP ids that exist; two during make-before-break. */
   readonly instances: readonly number[];
+  /** During make-before-break, the instance that is being replaced. */
+  readonly earlier?: Pick<Lsp, 'routes' | 'bandwidth' | 'state'>;
   /** What its path must meet, or why that cannot be honoured. */
   readonly request: PathRequest | string;
   /** What the router says went wrong, in words, and the node that RSVP blames. */
@@ -103,12 +114,15 @@ export function isUp({ state }: Pick<Lsp, 'state'>): boolean {
 /** Why a router could not be made to do something, in words. */
 export class LspFailure extends Error {
   override readonly name = 'LspFailure';
-  /** Another LSP took the bandwidth first, so computing again may help at once. */
-  readonly isContention: boolean;
+  /**
+   * `refused`: nothing was done. `contention`: nothing was done, because the route has been taken or has broken since it
+   * was computed. `unanswered`: it may have been done.
+   */
+  readonly kind: 'refused' | 'contention' | 'unanswered';
 
-  constructor(reason: string, isContention = false) {
+  constructor(kind: LspFailure['kind'], reason: string) {
     super(reason);
-    this.isContention = isContention;
+    this.kind = kind;
   }
 }
 
@@ -116,6 +130,8 @@ export class LspFailure extends Error {
 export interface HeadEnds {
   /** Why no LSP can be set up on this router just now, if that is known. */
   obstacle(head: string): string | undefined;
+  /** What computes paths that this router can set up. */
+  pathsFor(head: string, setup: Setup): PathService;
   /** Creates, adopts or updates the LSP, and resolves once the router has reported it. Rejects with LspFailure. */
   ensure(spec: LspSpec): Promise<void>;
   /** Resolves once the router is known not to have it. Rejects with LspFailure. */

@@ -1,0 +1,29 @@
+import { type Diversity, type Route, recordCodec } from '@hpce/root';
+import type { LspName } from '../model/lsp.ts';
+import type { ServiceSpec } from '../model/service.ts';
+
+/** An LSP that a router may have been told to set up. */
+export interface Placed extends LspName {
+  readonly identity: string;
+  /** The request that its routes answer, as a hash that leaves out the leaves of a tree. */
+  readonly terms: string;
+  readonly routes: readonly Route[];
+  readonly cost: number;
+  readonly disjoint?: readonly Diversity[];
+}
+
+export interface ServiceRecord {
+  readonly spec: ServiceSpec;
+  /** Its association id and tunnel id; 0 if it needs none. */
+  readonly groupId: number;
+  readonly isDeleted: boolean;
+  readonly placed: readonly Placed[];
+}
+
+export const serviceCodec: ReturnType<typeof recordCodec<ServiceRecord>> = recordCodec('ServiceRecord', 1);
+
+export const SERVICE_PREFIX = 'services.';
+
+export function storeKeyOf(name: string): string {
+  return SERVICE_PREFIX + Buffer.from(name).toString('base64url');
+}

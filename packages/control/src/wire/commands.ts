@@ -1,0 +1,102 @@
+import {
+  type Draft,
+  findTlv,
+  type LspInitiation,
+  LeafType,
+  LspFlag,
+  type LspObject,
+  type LspUpdate,
+  PathSetupType,
+  type Subobject,
+  type Tlv,
+} from '@hpce/pcep';
+import { endOf, readConstraints, readRoute, routeText, writeRoute } from '@hpce/root';
+import { groupKey, type Lsp, type LspName, type LspSpec } from '../model/lsp.ts';
+import { attributesOf, identifiersTlv, leafGroupsOf, nameTlvs, pathsInGroups, readColour, setupTypeOf, srpOf, writeColour } from './lsp-objects.ts';
+import { readMembership, writeMembership } from './memberships.ts';
+
+/** A parent's way to name an LSP by its TLVs alone. RFC 8231 reserves it, so no LSP has it. */
+export const UNKNOWN_PLSP_ID = 0xfffff;
+
+export interface CommandOptions {
+  readonly srpId: number;
+  /** It goes to a child, for one of its routers. */
+  readonly isRelayed: boolean;
+  /** The SIDs, in place of the route. */
+  readonly segments?: readonly Subobject[];
+}
+
+function lspObject(plspId: number, flags: number, tlvs: Tlv[]): LspObject {
+  return { kind: 'lsp', plspId, flags: flags | LspFlag.Delegate, tlvs };
+}
+
+function eroOf({ routes }: LspSpec, { segments }: CommandOptions): { kind: 'ero'; subobjects: Subobject[] } {
+  return { kind: 'ero', subobjects: segments ? [...segments] : routes.flatMap(writeRoute) };
+}
+
+export function writeCreation(spec: LspSpec, options: CommandOptions): Draft<LspInitiation> {
+  const { p2mp, source, leaves, routes, colour, tunnelId } = spec;
+  const tlvs = [...nameTlvs(spec, options.isRelayed), ...(tunnelId === undefined ? [] : [identifiersTlv(spec)])];
+  const common = {
+    ...attributesOf(spec),
+    srp: srpOf(options.srpId, spec.setup),
+    lsp: lspObject(0, LspFlag.AdminUp | (p2mp ? LspFlag.Compressed : 0), tlvs),
+    associations: spec.associations.map((membership) => writeMembership(membership)),
+    others: colour === undefined ? [] : [writeColour(colour)],
+  };
+  if (p2mp) return { kind: 'p2mp', ...common, groups: leafGroupsOf(source, [{ leafType: LeafType.Add, routes }]) };
+  return { kind: 'p2p', ...common, endPoints: { kind: 'end-points', source, destination: leaves[0] }, ero: eroOf(spec, options) };
+}
+
+/** A tree's update grafts, prunes and moves only the leaves that change (RFC 8623, 6.2). A child is told all. */
+export function writeUpdate(spec: LspSpec, lsp: Lsp, options: CommandOptions): Draft<LspUpdate> {
+  const staying = new Set(spec.associations.map(groupKey));
+  const left = lsp.associations.filter((membership) => !staying.has(groupKey(membership)));
+  const common = {
+    ...attributesOf(spec, lsp.bandwidth > 0),
+    srp: srpOf(options.srpId, spec.setup),
+    lsp: lspObject(lsp.plspId, (lsp.adminUp || lsp.initiated ? LspFlag.AdminUp : 0) | (spec.p2mp ? LspFlag.Compressed : 0), options.isRelayed ? nameTlvs(spec, true) : []),
+    associations: [...left.map((membership) => writeMembership(membership, true)), ...spec.associations.map((membership) => writeMembership(membership))],
+  };
+  if (!spec.p2mp) return { kind: 'p2p', ...common, ero: eroOf(spec, options) };
+  const before = new Map(lsp.routes.map((route) => [endOf(route), routeText(route)]));
+  const [old, wanted, routed] = [lsp.leaves, spec.leaves, spec.routes.map(endOf)].map((leaves) => new Set(leaves));
+  const added = spec.routes.filter((route) => !old.has(endOf(route)));
+  const kept = spec.routes.filter((route) => before.get(endOf(route)) === routeText(route));
+  const moved = spec.routes.filter((route) => old.has(endOf(route)) && before.get(endOf(route)) !== routeText(route));
+  const changes = [
+    { leafType: LeafType.Add, routes: added },
+    { leafType: LeafType.Remove, routes: [], bare: lsp.leaves.filter((leaf) => !wanted.has(leaf)) },
+    { leafType: LeafType.Reoptimise, routes: moved, bare: spec.leaves.filter((leaf) => before.has(leaf) && !routed.has(leaf)) },
+  ];
+  const isSame = changes.every(({ routes, bare = [] }) => routes.length + bare.length === 0);
+  const rest = options.isRelayed || isSame ? [{ leafType: LeafType.Reoptimise, routes: kept }] : [];
+  return { kind: 'p2mp', ...common, groups: leafGroupsOf(spec.source, [...changes, ...rest]) };
+}
+
+/** FRR wants the D flag on a removal too. */
+export function writeHandover(kind: 'delete' | 'adopt', name: LspName, lsp: Lsp | undefined, { srpId, isRelayed }: CommandOptions): Draft<LspInitiation> {
+  const flags = lsp?.p2mp ? LspFlag.P2mp : 0;
+  return { kind, srp: srpOf(srpId, lsp?.setup ?? 'rsvp'), lsp: lspObject(lsp?.plspId ?? UNKNOWN_PLSP_ID, flags, isRelayed ? nameTlvs(name, true) : []) };
+}
+
+/** What a parent's creation or update asks for. Throws BrokenTreeError or RequestRefused. */
+export function readCommand(command: LspUpdate | Exclude<LspInitiation, { kind: 'delete' | 'adopt' }>, name: LspName): LspSpec {
+  const groups = command.kind === 'p2mp' ? command.groups.filter(({ endPoints }) => endPoints?.leafType !== LeafType.Remove) : [];
+  const paths = command.kind === 'p2mp' ? pathsInGroups(groups, name.head) : [command.ero.subobjects];
+  const routes = paths.map((path) => readRoute(path)).filter((route) => route.length > 0);
+  const { bandwidth = 0, affinities } = readConstraints(command);
+  return {
+    ...name,
+    p2mp: command.kind === 'p2mp',
+    source: routes[0]?.[0].node ?? name.head,
+    leaves: routes.map(endOf),
+    routes,
+    setup: setupTypeOf(command.srp) === PathSetupType.SrMpls ? 'sr' : 'rsvp',
+    bandwidth,
+    affinities,
+    associations: command.associations.filter(({ flags }) => flags === 0).map(readMembership),
+    tunnelId: findTlv(command.lsp.tlvs, 'lsp-identifiers')?.tunnelId,
+    colour: readColour(command.others),
+  };
+}
