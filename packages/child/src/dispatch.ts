@@ -2,6 +2,7 @@ import {
   type Answer,
   admitP2mp,
   allLeaves,
+  type Diversity,
   type DomainId,
   failedAnswer,
   NoPathError,
@@ -40,6 +41,12 @@ type Ask = (
 
 const missing = (answers: readonly Answer[]): number => sum(answers.map((answer) => unreachableLeaves(answer).length));
 
+/** How many leaves are served with less protection than was asked. */
+function exposed(answers: readonly Answer[], diverse: readonly Diversity[]): number {
+  const levels = answers.flatMap(({ disjoint = [] }) => disjoint);
+  return levels.filter((level) => !diverse.every((kind) => level.includes(kind))).length;
+}
+
 /** The parent might have known the leaves that this PCE does not. */
 function withoutParent(answer: Answer): Answer {
   const lost = { cause: 'pce-unavailable', reason: 'there is no session with the parent PCE' } as const;
@@ -62,13 +69,16 @@ export class Dispatch implements PathService {
   }
 
   async computePair(pair: PairRequest): Promise<readonly [Answer, Answer]> {
-    const [a, b] = await this.#answer([pair.first, pair.second], (service, [first, second], home) =>
-      service.computePair({ ...pair, first, second }, home),
-    );
+    const ask: Ask = (service, [first, second], home) => service.computePair({ ...pair, first, second }, home);
+    const [a, b] = await this.#answer([pair.first, pair.second], ask, pair.diverse);
     return [a, b];
   }
 
-  async #answer(asked: readonly PathRequest[], ask: Ask): Promise<readonly Answer[]> {
+  async #answer(
+    asked: readonly PathRequest[],
+    ask: Ask,
+    diverse: readonly Diversity[] = [],
+  ): Promise<readonly Answer[]> {
     const { land, confidences, p2mp, local, beyond } = this.#options;
     const { ted } = land();
     const requests = asked.map((request) => confidences.withRouterIds(request));
@@ -83,9 +93,9 @@ export class Dispatch implements PathService {
         (isTree && procedure === 'joint') || saveCore || useCore || sequenceOnly,
     );
     const own = isLocal && !needsOthers ? await ask(local, requests, ted.id) : undefined;
-    if (own && missing(own) === 0) return own;
+    if (own && missing(own) + exposed(own, diverse) === 0) return own;
     const wide = await this.#beyond(beyond, requests, ask);
-    return own && missing(own) <= missing(wide) ? own : wide;
+    return own && (missing(own) - missing(wide) || exposed(own, diverse) - exposed(wide, diverse)) <= 0 ? own : wide;
   }
 
   async #beyond(
