@@ -120,6 +120,15 @@ export function detours(attempt: Attempt, verdicts: readonly Verdict[]): Alterna
   });
 }
 
+/** The same attempt, for alternatives that mind only the protected leaves and the one of `verdict`. */
+export function focusedOn(attempt: Attempt, verdict: Verdict): Attempt {
+  const { choice, outcome } = attempt;
+  const waived = outcome.verdicts
+    .filter((each) => !each.isProtected && each !== verdict)
+    .map(({ rivalry }) => rivalry[1]);
+  return { ...attempt, choice: { ...choice, restrictions: changed(choice.restrictions, 1, { waived }) } };
+}
+
 /** No domain sees the whole tree, so the metrics that are bounded on it get a price. */
 function surcharged({ sides, choice, outcome }: Attempt, side: number): Alternative[] {
   const { site } = sides[side];

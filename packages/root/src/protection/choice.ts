@@ -33,10 +33,12 @@ export async function choosePair(
     return first === undefined || second === undefined ? [] : [{ leaf: b, terminals: [first, second] as const }];
   });
   const [first, second] = entrants.map(({ contender }) => contender);
+  const waived = new Set(restrictions.flatMap((restriction) => restriction.waived ?? []));
+  const minded = rivalries.filter(({ leaf }) => !waived.has(leaf));
   const trees = await sides[0].site.context.pool.run(apartTask, {
     first,
     second,
-    pairs: [...new Map(rivalries.map(({ terminals }) => [`${terminals}`, terminals])).values()],
+    pairs: [...new Map(minded.map(({ terminals }) => [`${terminals}`, terminals])).values()],
     budgetMs: stageBudgetMs(pair.second) * budgetShare,
   });
   const [risksOfFirst, risksOfSecond] = [first, second].map(({ problem, risks }, side) => {

@@ -1,6 +1,6 @@
 import { withRoundingRoom } from '../model/constraints.ts';
 import type { PairRequest } from '../model/request.ts';
-import { dearerDomains, detours, letDown, otherCrossings, otherSrlgs, repairs } from './alternatives.ts';
+import { dearerDomains, detours, focusedOn, letDown, otherCrossings, otherSrlgs, repairs } from './alternatives.ts';
 import { type Alternative, type Attempt, Attempts } from './attempts.ts';
 import type { PairChoice } from './choice.ts';
 import type { Verdict } from './judge.ts';
@@ -58,7 +58,7 @@ async function leafByLeaf(attempts: Attempts): Promise<void> {
   for (const remedy of [goRound, goRound, crossElsewhere]) {
     for (const { rivalry } of letDown(current)) {
       const verdict = letDown(current).find((each) => each.rivalry[1] === rivalry[1]);
-      if (verdict) await step(remedy(current, verdict));
+      if (verdict) await step(remedy(focusedOn(current, verdict), verdict));
     }
   }
 }

@@ -18,6 +18,8 @@ export interface Restriction {
   readonly exclude: readonly Exclusion[];
   /** Parts of the other tree. They steer only the choice of crossings, since a domain may yet move both trees. */
   readonly around?: readonly Exclusion[];
+  /** Leaves that are exposed already, so that what more they share must not stand in the way of others. */
+  readonly waived?: readonly string[];
   readonly surcharges?: PathRequest['surcharges'];
 }
 
