@@ -1,4 +1,10 @@
 export { FieldError, pathOf } from './field-error.ts';
+export { isLoopback, isToken } from './http/access.ts';
+export type { ErrorJson } from './http/errors.ts';
+export type { Page } from './http/paging.ts';
+export { MAX_WAIT_MS } from './http/routes/services.ts';
+export { API_PORT, type Api, type ApiOptions, startApi } from './http/server.ts';
+export type { LinkJson, LspJson, NodeJson, ServiceJson, SessionJson } from './http/views.ts';
 export { buildJob, type Earlier } from './requests/build.ts';
 export { Names } from './requests/names.ts';
 export { answersTo, type Result, resultJson, type Timed, timed } from './requests/result.ts';

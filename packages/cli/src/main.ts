@@ -5,6 +5,7 @@ import { runCompute } from './commands/compute.ts';
 import { runChild, runParent } from './commands/daemons.ts';
 import { runDecode } from './commands/decode.ts';
 import { runLab } from './commands/lab.ts';
+import { addRemoteCommands } from './commands/remote.ts';
 import { complain } from './output/text.ts';
 import { addRequestFlags } from './requests/flags.ts';
 
@@ -53,6 +54,8 @@ computing(program.command('path'), 'path')
       ),
     ),
   );
+
+addRemoteCommands(program);
 
 program
   .command('lab')

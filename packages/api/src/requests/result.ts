@@ -54,9 +54,7 @@ const answerSchema = z.object({
   procedure: z.enum(PROCEDURES).optional(),
   pathSets: z.number().nullable().optional(),
   trimmedBy: z.array(domainJsonSchema).optional(),
-  proofs: z
-    .array(z.object({ of: z.enum(['core', 'summaries', 'forests']), gap: z.number().nullable().optional() }))
-    .optional(),
+  proofs: z.array(z.object({ of: z.enum(['core', 'summaries', 'forests']), gap: z.number().optional() })).optional(),
   domains: z
     .array(z.object({ domain: domainJsonSchema, name: z.string(), entries: addresses, offered: z.number() }))
     .optional(),
@@ -69,6 +67,8 @@ export const resultSchema = z.object({
   ms: z.number(),
 });
 
+const stated = (value: number): number | null => (Number.isFinite(value) ? value : null);
+
 function answerJson(answer: Answer): Json<typeof answerSchema> {
   const { cost, routes, sequences, values, unreachable, disjoint, report } = answer;
   const steps = stepsOf(routes);
@@ -76,19 +76,19 @@ function answerJson(answer: Answer): Json<typeof answerSchema> {
   const some = <Item>(list: readonly Item[] | undefined): readonly Item[] | undefined =>
     list?.length ? list : undefined;
   return {
-    cost,
-    coreCost: report?.coreCost,
+    cost: stated(cost),
+    coreCost: report?.coreCost === undefined ? undefined : stated(report.coreCost),
     links: steps.map(([from, { node }]) => [from, node]),
     unreachable: unreachableLeaves(answer),
     reasons: some(unreachable),
     hidden: some(hidden),
     sequences: sequences?.map((sequence) => sequence.map(domainJson)),
-    values: some(values),
+    values: some(values.map((each) => ({ ...each, value: stated(each.value) }))),
     disjoint: disjoint && Object.fromEntries(routes.map((route, at) => [endOf(route), disjoint[at]])),
     procedure: report?.procedure,
-    pathSets: report?.pathSets,
+    pathSets: report?.pathSets === undefined ? undefined : stated(report.pathSets),
     trimmedBy: some(report?.trimmedBy.map(domainJson)),
-    proofs: report?.proofs,
+    proofs: report?.proofs.map(({ of, gap }) => ({ of, gap: Number.isFinite(gap) ? gap : undefined })),
     domains: report?.domains.map((use) => ({ ...use, domain: domainJson(use.domain) })),
   };
 }

@@ -26,6 +26,6 @@ export function buildService(document: unknown, names: Names): ServiceSpec {
     protection: kind === 'protected' ? { backups, standby, diverse: unique(['link', ...diverse]), strict } : undefined,
     bidirectional:
       kind === 'bidirectional' ? { singleSided: sided === 'single', coRouted, reverseBandwidth } : undefined,
-    written: JSON.stringify(withoutNulls(document)),
+    written: JSON.stringify(withoutNulls({ ...(document as object), reference: undefined })),
   };
 }

@@ -1,0 +1,36 @@
+import { InvalidService } from '@hpce/control';
+import { PeerSilent, RequestRefused } from '@hpce/runtime';
+import { z } from 'zod';
+import { FieldError } from '../field-error.ts';
+import type { Json } from '../json.ts';
+
+export const errorSchema = z
+  .object({
+    error: z.string().describe('What went wrong, in words.'),
+    field: z.string().optional().describe('The field or parameter to blame, such as "leaves[2]".'),
+  })
+  .meta({ id: 'Error', description: 'A refusal or a failure.' });
+
+export type ErrorJson = Json<typeof errorSchema>;
+
+export class HttpError extends Error {
+  override readonly name = 'HttpError';
+  readonly statusCode: number;
+
+  constructor(statusCode: number, message: string) {
+    super(message);
+    this.statusCode = statusCode;
+  }
+}
+
+/** Undefined for a fault of our own, whose words are not for the client. */
+export function refusalOf(error: unknown): [status: number, body: ErrorJson] | undefined {
+  if (!(error instanceof Error)) return undefined;
+  const { message } = error;
+  if (error instanceof FieldError || error instanceof InvalidService)
+    return [400, error.field ? { error: `${error.field}: ${message}`, field: error.field } : { error: message }];
+  if (error instanceof RequestRefused) return [422, { error: message }];
+  if (error instanceof PeerSilent) return [503, { error: message }];
+  const status = 'statusCode' in error ? Number(error.statusCode) : 500;
+  return status >= 400 && status < 500 ? [status, { error: message }] : undefined;
+}

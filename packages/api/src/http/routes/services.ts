@@ -1,0 +1,139 @@
+import { SERVICE_STATES, type ServiceBook, type ServiceStatus } from '@hpce/control';
+import { didYouMean, integerSchema } from '@hpce/ted';
+import { z } from 'zod';
+import { FieldError } from '../../field-error.ts';
+import { buildService } from '../../services/build.ts';
+import { namelessServiceSchema, serviceFileSchema } from '../../services/schema.ts';
+import type { App, Served } from '../app.ts';
+import { HttpError } from '../errors.ts';
+import { pageOf, pageQuery, pageSchema } from '../paging.ts';
+import { checkingOnly } from '../validation.ts';
+import { type ServiceJson, serviceJson, serviceSchema } from '../views.ts';
+
+export const MAX_WAIT_MS = 60_000;
+
+const params = z.object({ name: z.string() });
+const querystring = z.strictObject({
+  waitMs: integerSchema(0, MAX_WAIT_MS)
+    .optional()
+    .describe(`Answer once the work under way has ended, or after this long. At most ${MAX_WAIT_MS}. Default: 0.`),
+});
+const stored = { 200: serviceSchema, 201: serviceSchema };
+
+async function afterWaiting(book: ServiceBook, name: string, waitMs: number = 0): Promise<ServiceStatus | undefined> {
+  let timer: NodeJS.Timeout | undefined;
+  if (waitMs > 0) {
+    const late = new Promise((resolve) => {
+      timer = setTimeout(resolve, waitMs).unref();
+    });
+    await Promise.race([book.settled(name), late]).finally(() => clearTimeout(timer));
+  }
+  return book.get(name);
+}
+
+export function serviceRoutes(app: App, { pce: { services: book }, names }: Served): void {
+  const missing = (name: string): HttpError =>
+    new HttpError(404, `there is no service "${name}"${didYouMean(name, book.names())}`);
+
+  const apply = async (document: unknown, waitMs?: number): Promise<[status: 200 | 201, service: ServiceJson]> => {
+    const spec = buildService(document, names);
+    const status = book.get(spec.name) ? 200 : 201;
+    const accepted = await book.apply(spec);
+    return [status, serviceJson((await afterWaiting(book, spec.name, waitMs)) ?? accepted)];
+  };
+
+  app.get(
+    '/services',
+    {
+      schema: {
+        operationId: 'listServices',
+        summary: 'List services, by name',
+        querystring: pageQuery.extend({ state: z.enum(SERVICE_STATES).optional() }),
+        response: { 200: pageSchema(serviceSchema) },
+      },
+    },
+    ({ query }) => {
+      const all = book.names().flatMap((name) => book.get(name) ?? []);
+      return pageOf(
+        all.filter(({ state }) => state === (query.state ?? state)),
+        query,
+        serviceJson,
+      );
+    },
+  );
+
+  app.post(
+    '/services',
+    {
+      schema: {
+        operationId: 'applyService',
+        summary: 'Create or replace the service that the body names',
+        querystring,
+        body: serviceFileSchema,
+        response: stored,
+      },
+      validatorCompiler: checkingOnly,
+    },
+    async ({ body, query }, reply) => {
+      const [status, service] = await apply(body, query.waitMs);
+      return reply.code(status).header('location', `${app.prefix}/services/${service.name}`).send(service);
+    },
+  );
+
+  app.put(
+    '/services/:name',
+    {
+      schema: {
+        operationId: 'putService',
+        summary: 'Create or replace a service',
+        params,
+        querystring,
+        body: namelessServiceSchema,
+        response: stored,
+      },
+      validatorCompiler: checkingOnly,
+    },
+    async ({ params: { name }, body, query }, reply) => {
+      if ((body.name ?? name) !== name) throw new FieldError(['name'], `is "${body.name}", but the URL says "${name}"`);
+      const [status, service] = await apply({ ...body, name }, query.waitMs);
+      return reply.code(status).send(service);
+    },
+  );
+
+  app.get(
+    '/services/:name',
+    {
+      schema: {
+        operationId: 'getService',
+        summary: 'Show a service',
+        params,
+        querystring,
+        response: { 200: serviceSchema },
+      },
+    },
+    async ({ params: { name }, query }) => {
+      const status = book.get(name) && (await afterWaiting(book, name, query.waitMs));
+      if (!status) throw missing(name);
+      return serviceJson(status);
+    },
+  );
+
+  app.delete(
+    '/services/:name',
+    {
+      schema: {
+        operationId: 'deleteService',
+        summary: 'Delete a service',
+        description: 'The status is 202 while a router may still have one of its LSPs.',
+        params,
+        querystring,
+        response: { 202: serviceSchema, 204: z.undefined().describe('It is gone.') },
+      },
+    },
+    async ({ params: { name }, query }, reply) => {
+      if (!(await book.delete(name))) throw missing(name);
+      const status = await afterWaiting(book, name, query.waitMs);
+      return status?.state === 'deleting' ? reply.code(202).send(serviceJson(status)) : reply.code(204).send(undefined);
+    },
+  );
+}

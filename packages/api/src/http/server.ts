@@ -1,0 +1,81 @@
+import type { Pce } from '@hpce/control';
+import type { Endpoint, Log } from '@hpce/runtime';
+import { InputError, type Ted } from '@hpce/ted';
+import { type FastifyError, type FastifyReply, type FastifyRequest, fastify } from 'fastify';
+import { serializerCompiler } from 'fastify-type-provider-zod';
+import { Names } from '../requests/names.ts';
+import { isLoopback, isToken, requireLocalCaller, requireToken } from './access.ts';
+import type { App, ZodTypes } from './app.ts';
+import { MAX_BODY_BYTES, reworded, takeBodies } from './bodies.ts';
+import { HttpError, refusalOf } from './errors.ts';
+import { describeRoutes, documentRoute } from './openapi.ts';
+import { computationRoutes } from './routes/computation.ts';
+import { eventRoutes } from './routes/events.ts';
+import { serviceRoutes } from './routes/services.ts';
+import { stateRoutes } from './routes/state.ts';
+import { topologyRoutes } from './routes/topology.ts';
+import { parsing } from './validation.ts';
+
+export const API_PORT = 8189;
+
+/** For a client to send its request. The answer may take longer. */
+const REQUEST_TIMEOUT_MS = 30_000;
+
+const ROUTES = [stateRoutes, computationRoutes, serviceRoutes, topologyRoutes, eventRoutes, documentRoute];
+
+const NAME_HINTS = { parent: '; the parent knows no names', child: "; another domain's node goes by its address" };
+
+export interface ApiOptions {
+  readonly endpoint: Endpoint;
+  /** Without one, only loopback is served. */
+  readonly token?: string;
+  /** A child's own topology, for the names of its nodes. */
+  readonly teds?: readonly Ted[];
+  readonly log?: Log;
+}
+
+export interface Api {
+  readonly url: string;
+  close(): Promise<void>;
+}
+
+function checkOptions({ role }: Pce, { endpoint: { host }, token, teds = [] }: ApiOptions): void {
+  if (role === 'parent' && teds.length > 0) throw new Error('the parent must not be given a topology');
+  if (token === undefined && !isLoopback(host))
+    throw new InputError(`the HTTP API needs a token to listen on ${host}, which is not loopback`);
+  if (token !== undefined && !isToken(token)) throw new InputError('the token must be printable ASCII, without spaces');
+}
+
+export async function startApi(pce: Pce, options: ApiOptions): Promise<Api> {
+  checkOptions(pce, options);
+  const { endpoint, token, teds, log } = options;
+  const fail = (error: FastifyError, { method, url }: FastifyRequest, reply: FastifyReply): void => {
+    const [status, body] = refusalOf(reworded(error)) ?? [500, { error: 'the PCE failed; its log has the cause' }];
+    if (status === 500) log?.error({ err: error, method, url }, 'an HTTP request failed');
+    reply.code(status).send(body);
+  };
+  const app: App = fastify({
+    bodyLimit: MAX_BODY_BYTES,
+    requestTimeout: REQUEST_TIMEOUT_MS,
+    forceCloseConnections: true,
+    return503OnClosing: false,
+    frameworkErrors: fail,
+  }).withTypeProvider<ZodTypes>();
+  app.setValidatorCompiler(parsing);
+  app.setSerializerCompiler(serializerCompiler);
+  app.setErrorHandler(fail);
+  app.setNotFoundHandler(({ method, url }) => {
+    throw new HttpError(404, `there is no ${method} ${url.split('?')[0]}; /v1/openapi.json lists what there is`);
+  });
+  app.addHook('onRequest', token === undefined ? requireLocalCaller : requireToken(token));
+  takeBodies(app);
+  await describeRoutes(app, token !== undefined);
+  const served = { pce, names: new Names(teds, NAME_HINTS[pce.role]) };
+  await app.register(
+    async (v1: App) => {
+      for (const addRoutes of ROUTES) addRoutes(v1, served);
+    },
+    { prefix: '/v1' },
+  );
+  return { url: await app.listen({ ...endpoint }), close: () => app.close() };
+}
