@@ -35,7 +35,7 @@ describe('paths and trees', () => {
     expect([pair.body.cost, pair.body.backup.cost]).toEqual([2, 5]);
     const domains = await call('POST', 'paths', { ...ends, sequenceOnly: true });
     expect(domains.body.sequences).toEqual([[64501, 64502, 64503]]);
-    for (const bandwidth of ['1T', 1e300])
+    for (const bandwidth of ['1T', 1e30])
       expect((await call('POST', 'paths', { ...ends, bandwidth })).body).toMatchObject({ unreachable: ['10.3.0.4'] });
   });
 

@@ -15,6 +15,14 @@ export const domainTreeSchema = z.array(z.tuple([domainIdSchema, domainIdSchema]
   if (fault) issues.push({ code: 'custom', input: value, message: `is no tree: ${fault}` });
 });
 
+/** PCEP carries bounds and bandwidths as 32-bit floats. */
+const MAX_FIGURE = 1e30;
+
+export const rateSchema = bandwidthSchema.refine(
+  (rate) => rate <= MAX_FIGURE,
+  `expected at most ${MAX_FIGURE} bits a second`,
+);
+
 const node = nameSchema;
 const nodes = z.array(node);
 const domain = nameSchema;
@@ -24,7 +32,9 @@ const resources = z.array(
   }),
 );
 const mask = integerSchema(0, 2 ** 32 - 1).default(0);
-const limits = z.strictObject(Object.fromEntries(METRICS.map((metric) => [metric, numberSchema(0, 1e30).optional()])));
+const limits = z.strictObject(
+  Object.fromEntries(METRICS.map((metric) => [metric, numberSchema(0, MAX_FIGURE).optional()])),
+);
 
 /** How a path or a tree must run, whether it is asked for once or kept up as a service. */
 export const routingFields = {
@@ -39,7 +49,7 @@ export const routingFields = {
   destinationDomain: domain,
   reentry: z.boolean(),
 
-  bandwidth: bandwidthSchema,
+  bandwidth: rateSchema,
   affinities: z.strictObject({ excludeAny: mask, includeAny: mask, includeAll: mask }),
   bounds: z.strictObject({ tree: limits.optional(), leaf: limits.optional() }),
   exclude: resources,

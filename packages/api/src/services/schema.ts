@@ -1,8 +1,8 @@
 import { SERVICE_KINDS, SERVICE_NAME, SETUPS, type ServiceKind } from '@hpce/control';
 import { DIVERSITIES } from '@hpce/root';
-import { bandwidthSchema, integerSchema, nameSchema } from '@hpce/ted';
+import { integerSchema, nameSchema } from '@hpce/ted';
 import { z } from 'zod';
-import { optional, routingFields, treeFields, withoutNulls } from '../requests/schema.ts';
+import { optional, rateSchema, routingFields, treeFields, withoutNulls } from '../requests/schema.ts';
 
 const MAX_BACKUPS = 7;
 
@@ -16,7 +16,7 @@ const flag = z.preprocess(
 /** A number is refused, since YAML has made 7 of 007 by now. */
 export const serviceNameSchema = z
   .string({ error: ({ input }) => (typeof input === 'number' ? 'expected text; put a number in quotes' : undefined) })
-  .regex(SERVICE_NAME, 'expected up to 48 letters, digits, ".", "-" and "_", starting with a letter or digit');
+  .regex(SERVICE_NAME, 'expected up to 48 ASCII letters, digits, ".", "-" and "_", starting with a letter or digit');
 
 const colour = integerSchema(1, 2 ** 32 - 1);
 
@@ -34,7 +34,7 @@ const protectionFields = {
 const bidirectionalFields = {
   sided: z.enum(['single', 'double']).describe('Default: double.'),
   coRouted: flag.describe('Both directions take the same links. Default: false.'),
-  reverseBandwidth: bandwidthSchema.describe('Default: the same as bandwidth.'),
+  reverseBandwidth: rateSchema.describe('Default: the same as bandwidth.'),
 };
 
 const p2mpFields = {
