@@ -1,12 +1,22 @@
 import { dirname, resolve } from 'node:path';
-import { domainTreeSchema } from '@hpce/api';
+import { API_PORT, type ApiOptions, domainTreeSchema, isLoopback, isToken } from '@hpce/api';
+import { PCEP_PORT } from '@hpce/pcep';
 import { PROCEDURES } from '@hpce/root';
-import { LOG_LEVELS } from '@hpce/runtime';
-import { addressSchema, domainIdSchema, integerSchema, prefixSchema, readDocument } from '@hpce/ted';
+import { type Endpoint, LOG_LEVELS } from '@hpce/runtime';
+import {
+  addressSchema,
+  domainIdSchema,
+  InputError,
+  integerSchema,
+  prefixSchema,
+  readDocument,
+  readText,
+} from '@hpce/ted';
 import { z } from 'zod';
-import { endpointSchema } from './endpoint.ts';
+import { endpointSchema, LOOPBACK_HOST } from './endpoint.ts';
 
-const DEFAULT_HTTP_PORT = 8189;
+/** Node fires a longer timer at once. */
+const MAX_TIMER_MS = 2 ** 31 - 1;
 
 const addresses = z.array(
   z.union([addressSchema, prefixSchema], { error: 'expected an address, or a prefix such as "10.1.0.0/16"' }),
@@ -20,7 +30,8 @@ const common = {
     .regex(/^[\w-]{1,32}$/, 'expected up to 32 letters, digits, - and _')
     .default('hpce'),
   listen: endpointSchema().prefault('127.0.0.1'),
-  http: endpointSchema(DEFAULT_HTTP_PORT).optional(),
+  http: z.union([z.literal(false), endpointSchema(API_PORT)], { error: 'expected HOST:PORT or false' }).optional(),
+  tokenFile: z.string().min(1, 'expected the name of a file').optional(),
   allow: addresses.optional(),
   p2mp: z.strictObject({ singleDomain: on, multiDomain: on, advertise: on }).optional(),
   procedure: z.enum(PROCEDURES).optional(),
@@ -30,7 +41,13 @@ const common = {
   log: z.enum(LOG_LEVELS).default('info'),
 };
 
-const parentSchema = z.strictObject(common);
+function checkHttp({ value, issues }: z.core.ParsePayload<{ http?: Endpoint | false; tokenFile?: string }>): void {
+  const { http, tokenFile } = value;
+  if (issues.length > 0 || !http || tokenFile || isLoopback(http.host)) return;
+  issues.push({ code: 'custom', input: http, path: ['http'], message: 'is not on loopback, so it needs "tokenFile"' });
+}
+
+const parentSchema = z.strictObject(common).check(checkHttp);
 
 const childSchema = z
   .strictObject({
@@ -50,7 +67,10 @@ const childSchema = z
     operators: addresses.optional(),
     routers: z.record(addressSchema as z.ZodType<string, string>, addressSchema).optional(),
     secretFile: z.string().optional(),
+    stateTimeoutMs: integerSchema(0, MAX_TIMER_MS).optional(),
+    commandTimeoutMs: integerSchema(1, MAX_TIMER_MS).optional(),
   })
+  .check(checkHttp)
   .check(({ value: { nats, parent, secretFile }, issues }) => {
     const fault = (field: string, message: string): unknown =>
       issues.push({ code: 'custom', input: undefined, path: [field], message });
@@ -61,13 +81,38 @@ const childSchema = z
 export type ParentConfig = z.output<typeof parentSchema>;
 export type ChildConfig = z.output<typeof childSchema>;
 
-export function readParentConfig(file: string): ParentConfig {
-  return readDocument(file, parentSchema);
+/** Paths in a file count from its folder. */
+function near(file: string, path: string | undefined): string | undefined {
+  return path && resolve(dirname(file), path);
 }
 
-/** Paths in the file count from its folder. */
+export function readParentConfig(file: string): ParentConfig {
+  const config = readDocument(file, parentSchema);
+  return { ...config, tokenFile: near(file, config.tokenFile) };
+}
+
 export function readChildConfig(file: string): ChildConfig {
   const config = readDocument(file, childSchema);
-  const near = (path: string): string => resolve(dirname(file), path);
-  return { ...config, domain: near(config.domain), secretFile: config.secretFile && near(config.secretFile) };
+  return {
+    ...config,
+    domain: resolve(dirname(file), config.domain),
+    secretFile: near(file, config.secretFile),
+    tokenFile: near(file, config.tokenFile),
+  };
+}
+
+function readToken(file: string): string {
+  const token = readText(file).trim();
+  if (isToken(token)) return token;
+  throw new InputError(`${file}: expected a token: one line of printable ASCII, without spaces`);
+}
+
+/** PCEs that share a host have their own PCEP address or port, and by default their APIs must not collide either. */
+export function apiOptionsOf({ http, listen, tokenFile }: ParentConfig): ApiOptions | undefined {
+  if (http === false) return undefined;
+  const endpoint = http ?? {
+    host: isLoopback(listen.host) ? listen.host : LOOPBACK_HOST,
+    port: listen.port === PCEP_PORT ? API_PORT : 0,
+  };
+  return { endpoint, token: tokenFile && readToken(tokenFile) };
 }

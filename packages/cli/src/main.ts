@@ -7,7 +7,7 @@ import { runDecode } from './commands/decode.ts';
 import { runLab } from './commands/lab.ts';
 import { addRemoteCommands } from './commands/remote.ts';
 import { complain } from './output/text.ts';
-import { addRequestFlags } from './requests/flags.ts';
+import { addRequestFlags, gather } from './requests/flags.ts';
 
 type Flags = Record<string, unknown>;
 
@@ -62,7 +62,8 @@ program
   .description('run a parent and every child of a network on loopback')
   .argument('<dir>', 'a folder of domain files')
   .option('--nats <url>', 'let the PCEs talk over this NATS server')
-  .option('--port <n>', 'the first port; 0 takes free ones (default: 4189)')
+  .option('--port <n>', 'the first port; 0 takes free ones (default: 4189, and 8189 for HTTP)')
+  .option('--router <address=node>', 'the router that connects from this address; repeat it for more', gather)
   .option('--procedure <name>', 'for requests that name none: core-tree or joint')
   .option('--json', 'print the addresses as one line of JSON')
   .option('--log <level>', 'debug, info, warn, error or silent')

@@ -1,6 +1,6 @@
 export type { Bus, Store } from '@hpce/transport';
 export * from './collections.ts';
-export * from './http.ts';
+export type * from './endpoint.ts';
 export * from './log.ts';
 export * from './peer.ts';
 export * from './peer-errors.ts';

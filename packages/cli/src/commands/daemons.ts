@@ -1,10 +1,11 @@
+import { type ApiOptions, startApi } from '@hpce/api';
 import { Child } from '@hpce/child';
 import { Parent } from '@hpce/parent';
 import { busNameOf, type PceOptions } from '@hpce/root';
-import { createLog, type Health, startHttp } from '@hpce/runtime';
+import { createLog, type Log } from '@hpce/runtime';
 import { loadDomain, readText } from '@hpce/ted';
 import { MemoryStore, NatsBus, openJetStreamStore, type Store, sealStore } from '@hpce/transport';
-import { type ChildConfig, type ParentConfig, readChildConfig, readParentConfig } from '../config.ts';
+import { apiOptionsOf, type ChildConfig, type ParentConfig, readChildConfig, readParentConfig } from '../config.ts';
 import { bucketOrMemory, type Resources, stopSignal, using } from '../resources.ts';
 
 async function commonOptions(config: ParentConfig, resources: Resources): Promise<Omit<PceOptions, 'store'>> {
@@ -25,20 +26,20 @@ async function commonOptions(config: ParentConfig, resources: Resources): Promis
 
 async function serveUntil(
   stopped: Promise<void>,
-  { http }: ParentConfig,
-  { log }: Pick<PceOptions, 'log'>,
+  { pce, address }: Child | Parent,
+  api: ApiOptions | undefined,
+  log: Log,
   resources: Resources,
-  pcep: string | undefined,
-  health: () => Health,
 ): Promise<number> {
-  const server = http && resources.hold(await startHttp(http, health));
-  log.info({ pcep, http: server?.url }, 'listening');
+  const server = api && resources.hold(await startApi(pce, { ...api, log }));
+  log.info({ pcep: address, http: server?.url }, 'listening');
   await stopped;
   return 0;
 }
 
 export function runParent(file: string): Promise<number> {
   const config = readParentConfig(file);
+  const api = apiOptionsOf(config);
   return using(async (resources) => {
     const stopped = stopSignal();
     const options = await commonOptions(config, resources);
@@ -46,7 +47,7 @@ export function runParent(file: string): Promise<number> {
       ? bucketOrMemory(options.bus.bus, `${config.cluster}-parent`, options.log)
       : new MemoryStore();
     const parent = resources.hold(await Parent.start({ ...options, store }));
-    return serveUntil(stopped, config, options, resources, parent.address, () => ({ role: 'parent', ready: true }));
+    return serveUntil(stopped, parent, api, options.log, resources);
   });
 }
 
@@ -65,20 +66,30 @@ async function storeOf(
 
 export function runChild(file: string): Promise<number> {
   const config = readChildConfig(file);
+  const api = apiOptionsOf(config);
   const ted = loadDomain(config.domain);
   const secret = config.secretFile && readText(config.secretFile).trim();
   return using(async (resources) => {
     const stopped = stopSignal();
     const options = await commonOptions(config, resources);
-    const { peers, pceIds, operators, routers, parent: wanted = config.nats !== undefined } = config;
+    const { peers, pceIds, operators, routers, stateTimeoutMs, commandTimeoutMs } = config;
+    const wanted = config.parent ?? config.nats !== undefined;
     const parent = wanted === true ? 'bus' : wanted || undefined;
     const store = await storeOf(config, secret, ted.id, options);
     const child = resources.hold(
-      await Child.start({ ...options, ted, store, parent, peers, pceIds, operators, routers }),
+      await Child.start({
+        ...options,
+        ted,
+        store,
+        parent,
+        peers,
+        pceIds,
+        operators,
+        routers,
+        stateTimeoutMs,
+        commandTimeoutMs,
+      }),
     );
-    return serveUntil(stopped, config, options, resources, child.address, () => ({
-      role: 'child',
-      ready: child.isReady,
-    }));
+    return serveUntil(stopped, child, api && { ...api, teds: [ted] }, options.log, resources);
   });
 }

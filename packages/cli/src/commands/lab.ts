@@ -1,7 +1,10 @@
+import { API_PORT, Names, startApi } from '@hpce/api';
+import type { ChildOptions } from '@hpce/child';
+import type { Pce } from '@hpce/control';
 import { PCEP_PORT } from '@hpce/pcep';
 import { PROCEDURES } from '@hpce/root';
-import { createLog, type Endpoint, LOG_LEVELS, startHttp } from '@hpce/runtime';
-import { InputError, integerSchema, loadNetwork, parseValue } from '@hpce/ted';
+import { createLog, type Endpoint, LOG_LEVELS } from '@hpce/runtime';
+import { canonicalAddress, InputError, integerSchema, loadNetwork, parseValue, type Ted } from '@hpce/ted';
 import { z } from 'zod';
 import { Cluster } from '../cluster.ts';
 import { LOOPBACK_HOST } from '../endpoint.ts';
@@ -10,44 +13,67 @@ import { stopSignal, using } from '../resources.ts';
 
 const flagsSchema = z.object({
   nats: z.string().optional(),
-  port: integerSchema(0, 65535).default(PCEP_PORT),
+  port: integerSchema(0, 65535).optional(),
+  router: z.array(z.string()).default([]),
   procedure: z.enum(PROCEDURES).optional(),
   json: z.boolean().default(false),
   log: z.enum(LOG_LEVELS).default('warn'),
 });
 
-/** The parent takes the first port for PCEP and the domains the next ones. Their HTTP ports follow in the same order. */
+/** The node behind each address, from flags of the form ADDRESS=NODE. */
+function readRouters(flags: readonly string[], teds: readonly Ted[]): [address: string, node: string][] {
+  const names = new Names(teds);
+  const routers = new Map<string, string>();
+  for (const flag of flags) {
+    const [, written = '', name] = /^([^=]+)=(.+)$/.exec(flag) ?? [];
+    const address = canonicalAddress(written.trim());
+    if (!address) throw new InputError(`--router: "${flag}" is not of the form ADDRESS=NODE`);
+    const node = names.idOf(name);
+    if (names.domainsOf(node).length === 0) throw new InputError(`--router: no domain has the node ${node}`);
+    if ((routers.get(address) ?? node) !== node) throw new InputError(`--router: ${address} is given for two nodes`);
+    routers.set(address, node);
+  }
+  return [...routers];
+}
+
+/** The parent takes the first port and the domains the next ones. After a `--port`, the HTTP ports follow PCEP's. */
 export function runLab(folder: string, given: unknown): Promise<number> {
   const flags = parseValue(given, flagsSchema, 'the options');
   const teds = loadNetwork(folder);
   const count = teds.length + 1;
-  if (flags.port + 2 * count > 65536)
-    throw new InputError(`--port: the lab needs ${2 * count} ports from ${flags.port} on`);
-  const listen = (index: number): Endpoint => ({ host: LOOPBACK_HOST, port: flags.port && flags.port + index });
+  const [pcepPort, httpPort] =
+    flags.port === undefined ? [PCEP_PORT, API_PORT] : [flags.port, flags.port && flags.port + count];
+  if (httpPort + count > 65536) throw new InputError(`--port: the lab needs ${2 * count} ports from ${pcepPort} on`);
+  const endpointAt = (first: number, index: number): Endpoint => ({
+    host: LOOPBACK_HOST,
+    port: first && first + index,
+  });
+  const listen = (index: number): Endpoint => endpointAt(pcepPort, index);
+  const routers = readRouters(flags.router, teds);
+  const child = (ted: Ted): Partial<ChildOptions> => ({
+    routers: Object.fromEntries(routers.filter(([, node]) => ted.vertexOf(node) !== undefined)),
+  });
   return using(async (resources) => {
     const stopped = stopSignal();
     const log = createLog(flags.log);
     const [bus, pool] = [await resources.bus(flags.nats, log), await resources.pool()];
     const defaults = { procedure: flags.procedure };
-    const cluster = resources.hold(await Cluster.start({ teds, bus, pool, log, listen, defaults, withParent: true }));
-    const http = async (index: number, role: 'parent' | 'child', isReady: () => boolean): Promise<string> =>
-      resources.hold(await startHttp(listen(count + index), () => ({ role, ready: isReady() }))).url;
-    const parent = { pcep: cluster.parent?.address, http: await http(0, 'parent', () => true) };
+    const cluster = resources.hold(
+      await Cluster.start({ teds, bus, pool, log, listen, defaults, child, withParent: true }),
+    );
+    const http = async (index: number, pce: Pce, own?: readonly Ted[]): Promise<string> =>
+      resources.hold(await startApi(pce, { endpoint: endpointAt(httpPort, index), teds: own, log })).url;
+    const parent = cluster.parent && { pcep: cluster.parent.address, http: await http(0, cluster.parent.pce) };
     const domains: { name: string; as: number; area?: string; pcep?: string; http: string }[] = [];
-    for (const [{ name, as, area }, child] of cluster.children) {
-      domains.push({
-        name,
-        as,
-        area,
-        pcep: child.address,
-        http: await http(domains.length + 1, 'child', () => child.isReady),
-      });
+    for (const [ted, { address, pce }] of cluster.children) {
+      const { name, as, area } = ted;
+      domains.push({ name, as, area, pcep: address, http: await http(domains.length + 1, pce, [ted]) });
     }
     const rows = [{ name: 'parent', as: '', ...parent }, ...domains].map(({ name, as, pcep, http: url }) => [
       name,
       `${as}`,
       pcep ?? '',
-      url,
+      url ?? '',
     ]);
     print(
       flags.json

@@ -4,7 +4,7 @@ import { type Command, Option } from 'commander';
 
 type Flags = Readonly<Record<string, unknown>>;
 
-const gather = (value: string, earlier: string[] = []): string[] => [...earlier, value];
+export const gather = (value: string, earlier: string[] = []): string[] => [...earlier, value];
 const gatherLists = (value: string, earlier: string[][] = []): string[][] => [
   ...earlier,
   value.split(',').map((part) => part.trim()),
