@@ -1,9 +1,9 @@
 import type { Announcement } from '@hpce/root';
-import type { Ted } from '@hpce/ted';
 import type { PeerConfig } from './peers.ts';
+import type { Landscape } from './topology/landscape.ts';
 
-export function announcementOf(ted: Ted, pceIds: readonly string[]): Announcement {
-  const { id, name, version, policy, prefixes, prefixesCoverNodes } = ted;
+export function announcementOf({ ted, version }: Landscape, pceIds: readonly string[]): Announcement {
+  const { id, name, policy, prefixes, prefixesCoverNodes } = ted;
   const peerings = ted.peerings.map(({ from, to, domain, outbound }) => ({ from, to, neighbour: domain, outbound }));
   return { domain: id, name, version, transit: policy.transit, prefixes, prefixesCoverNodes, pceIds, peerings };
 }

@@ -11,8 +11,8 @@ import {
   seeksParent,
 } from '@hpce/root';
 import type { Ted } from '@hpce/ted';
+import type { Computation } from './computation.ts';
 import { graftOntoCore, pathsFromEntries } from './foreign-roots.ts';
-import type { Services } from './services.ts';
 
 export interface AccessOptions {
   readonly ted: Ted;
@@ -27,19 +27,19 @@ type Service = Omit<Backend, 'isExtended'>;
 
 /** Everything that another PCE is told is hidden. */
 export function backendForPce(
-  services: Services,
+  computation: Computation,
   { ted, p2mp = ALL_P2MP }: AccessOptions,
   peerDomain?: DomainId,
 ): Service {
   return {
-    paths: services.forPeers,
+    paths: computation.forPeers,
     homeAs: peerDomain === undefined ? ted.as : asOf(peerDomain),
-    domain: services.domain,
+    domain: computation.domain,
     admitTransit: (request) => request.p2mp && admitP2mp(p2mp, 'multiDomain'),
-    pathsFromEntries: (request) => pathsFromEntries(ted, services.root, request, peerDomain),
+    pathsFromEntries: (request) => pathsFromEntries(ted, computation.root, request, peerDomain),
     graftOntoCore: (request, core) => {
       if (core.length > 0) admitP2mp(p2mp, 'multiDomain');
-      return graftOntoCore(ted, services.domain, request, core);
+      return graftOntoCore(ted, computation.domain, request, core);
     },
   };
 }
@@ -50,14 +50,14 @@ export function hierarchyRefusal(peerOpen: OpenObject, hasParent: boolean): Back
   return seeksParent(peerOpen) ? PcepError.ParentRefused : undefined;
 }
 
-export function backendForRouter(services: Services, options: AccessOptions, address: string): Service {
+export function backendForRouter(computation: Computation, options: AccessOptions, address: string): Service {
   const { ted, operators = [], routers = {} } = options;
   const vertex = ted.vertexOfAddress(Object.hasOwn(routers, address) ? routers[address] : address);
   return {
-    ...backendForPce(services, options),
-    paths: services.forRouters,
+    ...backendForPce(computation, options),
+    paths: computation.forRouters,
     expand(key) {
-      const segment = services.confidences.segment(key);
+      const segment = computation.confidences.segment(key);
       const isHead = segment && vertex !== undefined && segment[0].node === ted.nodes[vertex].id;
       return isHead || inAnyPrefix(address, operators) ? segment : undefined;
     },

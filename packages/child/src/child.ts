@@ -1,6 +1,8 @@
+import { type Pce, refuseStatefulOpen, type SessionDetails, SessionList, statefulTlvs } from '@hpce/control';
 import type { Tlv } from '@hpce/pcep';
 import {
   ALL_P2MP,
+  type Announcement,
   busNameOf,
   capabilities,
   DEFAULT_WAIT_MS,
@@ -13,13 +15,22 @@ import {
   RemoteDomain,
   speakWith,
 } from '@hpce/root';
-import type { Endpoint, Log, PcepPeer } from '@hpce/runtime';
-import { BusEndpoint, type DialOptions, dialTcp, listenTcp, type Session, type TcpListener } from '@hpce/transport';
+import { type Endpoint, Monitor, type PcepPeer } from '@hpce/runtime';
+import {
+  BusEndpoint,
+  type DialOptions,
+  dialTcp,
+  listenTcp,
+  type Session,
+  type SessionOptions,
+  type TcpListener,
+} from '@hpce/transport';
 import { announcementOf } from './announcement.ts';
 import { type AccessOptions, backendForPce, backendForRouter, hierarchyRefusal } from './backends.ts';
+import type { Computation } from './computation.ts';
+import { DomainState } from './domain-state.ts';
 import { defaultPceIds, PathKeys } from './keys/path-keys.ts';
 import { type PeerConfig, Peers } from './peers.ts';
-import { Services } from './services.ts';
 import { Uplink } from './uplink.ts';
 
 export interface ChildOptions extends PceOptions, AccessOptions {
@@ -31,23 +42,28 @@ export interface ChildOptions extends PceOptions, AccessOptions {
   readonly now?: () => number;
 }
 
-/** One operator's PCE. */
+/** One operator's PCE, and its sessions. */
 export class Child {
-  readonly services: Services;
+  readonly pce: Pce;
   readonly #options: ChildOptions;
-  readonly #log: Log;
+  readonly #state: DomainState;
+  readonly #announcement: () => Announcement;
   readonly #tlvs: readonly Tlv[];
   readonly #peers: Peers;
+  readonly #sessions: SessionList;
+  readonly #monitor: Monitor;
   #endpoint: BusEndpoint | undefined;
   #listener: TcpListener | undefined;
   #uplink: Uplink | undefined;
 
   /** Resolves once it takes sessions, which may be before it has found its parent. */
   static async start(options: ChildOptions): Promise<Child> {
-    const { ted, store, now, pceIds = defaultPceIds(ted.id) } = options;
-    const keys = await PathKeys.open({ pceIds, store, now });
-    const child = new Child(options, keys);
-    await child.#open(keys).catch(async (error: unknown) => {
+    const { ted, store, now, log, pceIds = defaultPceIds(ted.id) } = options;
+    const child = new Child(
+      { ...options, log: log.child({ domain: ted.id }) },
+      await PathKeys.open({ pceIds, store, now }),
+    );
+    await child.#open().catch(async (error: unknown) => {
       await child.close();
       throw error;
     });
@@ -55,24 +71,48 @@ export class Child {
   }
 
   private constructor(options: ChildOptions, keys: PathKeys) {
-    const { ted, log, peers = [], p2mp = ALL_P2MP, waitMs = DEFAULT_WAIT_MS } = options;
+    const { log, peers = [], p2mp = ALL_P2MP, waitMs = DEFAULT_WAIT_MS } = options;
     this.#options = options;
-    this.#log = log.child({ domain: ted.id });
     this.#tlvs = capabilities(p2mp);
+    this.#monitor = new Monitor(keys.pceIds[0]);
     this.#peers = new Peers({
       configured: peers,
       endpoint: () => this.#endpoint,
-      dialOptions: {
-        tlvs: this.#tlvs,
-        onError: (error) => this.#log.warn({ cause: `${error}` }, 'trouble with a peer'),
-      },
+      dialOptions: { tlvs: this.#tlvs, onError: (error) => log.warn({ cause: `${error}` }, 'trouble with a peer') },
       localAddress: this.#localAddress,
-      adopt: (session, domain) => this.#adoptPce(session, domain),
+      adopt: (session, domain) => this.#adoptPce(session, { role: 'pce', domain }),
     });
     const silence = options.parent ? 'child-silent' : 'chain-unavailable';
     const remote = (domain: DomainId): DomainPce =>
       new RemoteDomain({ domain, waitMs, silence, connect: (timeoutMs) => this.#peers.connect(domain, timeoutMs) });
-    this.services = new Services({ ...options, keys, remote, parent: options.parent && (() => this.#uplink?.parent) });
+    this.#state = new DomainState(options, keys, { remote, parent: options.parent && (() => this.#uplink?.parent) });
+    const { events, topology, control, computation } = this.#state;
+    this.#announcement = () => announcementOf(topology.land, keys.pceIds);
+    this.#sessions = new SessionList(events);
+    // A router that has just come may be what one of the parent's services was waiting for.
+    events.subscribe(
+      (event) =>
+        (event.type === 'topology' || (event.type === 'session' && event.state === 'synchronised')) &&
+        this.#uplink?.announce(),
+    );
+    const child = this;
+    this.pce = {
+      role: 'child',
+      get isReady(): boolean {
+        return child.isReady;
+      },
+      paths: computation.forRouters,
+      services: control.services,
+      events,
+      topology,
+      lsps: () => control.table.all(),
+      sessions: () => this.#sessions.views(),
+      domains: () => [{ ...this.#announcement(), connected: true }],
+    };
+  }
+
+  get computation(): Computation {
+    return this.#state.computation;
   }
 
   /** Where it takes PCEP over TCP. */
@@ -90,6 +130,7 @@ export class Child {
   }
 
   async close(): Promise<void> {
+    this.#state.close();
     this.#uplink?.close();
     this.#peers.close();
     this.#endpoint?.close();
@@ -102,17 +143,16 @@ export class Child {
     return host === '0.0.0.0' || host === '::' || host === '127.0.0.1' ? undefined : host;
   }
 
-  async #open(keys: PathKeys): Promise<void> {
-    const { ted, bus, listen, parent, peers = [], allow = LOOPBACK, waitMs = DEFAULT_WAIT_MS } = this.#options;
-    const onError = (error: unknown): void => this.#log.error({ err: error }, 'a handler failed');
+  async #open(): Promise<void> {
+    const { ted, bus, listen, parent, log, peers = [], allow = LOOPBACK } = this.#options;
+    const onError = (error: unknown): void => log.error({ err: error }, 'a handler failed');
+    await this.#state.load();
     if (bus) {
-      const onSession = (session: Session): unknown => this.#adoptPce(session);
-      const sessionOptions = (): DialOptions => ({ tlvs: this.#tlvs });
       this.#endpoint = await BusEndpoint.open(bus.bus, {
         cluster: bus.cluster,
         name: busNameOf(ted.id),
-        onSession,
-        sessionOptions,
+        onSession: (session) => this.#adoptPce(session, { role: 'pce' }),
+        sessionOptions: () => ({ tlvs: this.#tlvs }),
         onError,
       });
     }
@@ -120,48 +160,72 @@ export class Child {
       this.#listener = await listenTcp({
         ...listen,
         accept: (address) => inAnyPrefix(address, allow) || peers.some((peer) => peer.address?.host === address),
-        sessionOptions: () => ({
-          tlvs: [...this.#tlvs, ...(parent ? [{ kind: 'h-pce-capability', flags: 0 } as const] : [])],
-        }),
+        sessionOptions: (address) => this.#sessionOptionsFor(address),
         onSession: (session) => this.#adoptTcp(session),
-        onFailure: (peer, cause) => this.#log.info({ peer, cause }, 'no session came about'),
+        onFailure: (peer, cause) => log.info({ peer, cause }, 'no session came about'),
         onError,
       });
     }
-    if (!parent) return;
-    const endpoint = this.#endpoint;
-    const dial = (options: DialOptions): Promise<Session> => {
-      if (parent !== 'bus') return dialTcp({ ...options, ...parent, localAddress: this.#localAddress });
-      return endpoint?.dial(PARENT_NAME, options) ?? Promise.reject(new Error('there is no bus to find the parent on'));
-    };
-    const announcement = (): ReturnType<typeof announcementOf> => announcementOf(ted, keys.pceIds);
-    this.#uplink = new Uplink({
-      dial,
-      tlvs: this.#tlvs,
-      announcement,
-      adopt: (session) => this.#adoptPce(session),
-      waitMs,
-      log: this.#log,
-    });
+    if (parent) this.#join(parent);
   }
 
-  #adoptPce(session: Session, domain?: DomainId): PcepPeer {
-    return speakWith(session, this.#log, backendForPce(this.services, this.#options, domain));
+  #join(parent: NonNullable<ChildOptions['parent']>): void {
+    const { log, waitMs = DEFAULT_WAIT_MS } = this.#options;
+    const dial = (options: DialOptions): Promise<Session> => {
+      if (parent !== 'bus') return dialTcp({ ...options, ...parent, localAddress: this.#localAddress });
+      return (
+        this.#endpoint?.dial(PARENT_NAME, options) ?? Promise.reject(new Error('there is no bus to find the parent on'))
+      );
+    };
+    const onJoined = (peer: PcepPeer): void => {
+      this.#state.control.adoptParent(peer);
+      this.#state.control.retry();
+      this.#state.refresh();
+    };
+    const adopt = (session: Session): PcepPeer => this.#adoptPce(session, { role: 'parent' });
+    const tlvs = [...this.#tlvs, ...statefulTlvs({ p2mp: true })];
+    this.#uplink = new Uplink({ dial, tlvs, announcement: this.#announcement, adopt, onJoined, waitMs, log });
+  }
+
+  #sessionOptionsFor(address: string): SessionOptions {
+    const { parent, peers = [] } = this.#options;
+    if (peers.some((peer) => peer.address?.host === address)) return { tlvs: this.#tlvs };
+    const hierarchy: Tlv[] = parent ? [{ kind: 'h-pce-capability', flags: 0 }] : [];
+    const p2mp = this.#tlvs.some(({ kind }) => kind === 'p2mp-capable');
+    const stateful = statefulTlvs({ p2mp, shortcuts: { version: this.#state.control.custody.versionOf(address) } });
+    return { tlvs: [...this.#tlvs, ...hierarchy, ...stateful], refuseOpen: refuseStatefulOpen };
+  }
+
+  #adoptPce(session: Session, details: SessionDetails): PcepPeer {
+    const backend = backendForPce(this.computation, this.#options, details.domain);
+    const peer = speakWith(session, this.#options.log, backend, this.#monitor);
+    this.#sessions.add(session, () => details);
+    return peer;
   }
 
   #adoptTcp(session: Session): void {
-    const { peers = [], parent } = this.#options;
+    const { peers = [], log } = this.#options;
     const [pce, ...others] = peers.filter(({ address }) => address?.host === session.peer);
-    this.#log.info({ peer: session.peer }, 'a session is up');
-    session.onClose((cause) => this.#log.info({ peer: session.peer, cause }, 'a session ended'));
-    if (pce && others.length === 0) this.#peers.offer(pce.domain, this.#adoptPce(session, pce.domain));
-    else if (pce) this.#adoptPce(session);
-    else {
-      const backend = backendForRouter(this.services, this.#options, session.peer);
-      speakWith(session, this.#log, {
-        ...backend,
-        hierarchyRefusal: hierarchyRefusal(session.peerOpen, parent !== undefined),
-      });
-    }
+    log.info({ peer: session.peer }, 'a session is up');
+    session.onClose((cause) => log.info({ peer: session.peer, cause }, 'a session ended'));
+    if (!pce) this.#adoptRouter(session);
+    else if (others.length > 0) this.#adoptPce(session, { role: 'pce' });
+    else this.#peers.offer(pce.domain, this.#adoptPce(session, { role: 'pce', domain: pce.domain }));
+  }
+
+  #adoptRouter(session: Session): void {
+    const { parent, log } = this.#options;
+    const backend = {
+      ...backendForRouter(this.computation, this.#options, session.peer),
+      hierarchyRefusal: hierarchyRefusal(session.peerOpen, parent !== undefined),
+    };
+    const peer = speakWith(
+      session,
+      log,
+      { ...backend, intercept: (batch, serveWith) => router.intercept(batch, serveWith) },
+      this.#monitor,
+    );
+    const router = this.#state.control.adoptRouter(peer);
+    this.#sessions.add(session, () => ({ role: 'router', node: router.node(), stateful: router.stateful }));
   }
 }

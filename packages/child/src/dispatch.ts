@@ -109,7 +109,11 @@ export class Dispatch implements PathService {
       const hidden = await confidences.guarding(requests, (guarded) => ask(service ?? root, guarded, land().ted.id));
       const answers = parent && !service ? hidden.map(withoutParent) : hidden;
       if (view === 'hidden') return answers;
-      return answers.map((answer) => ({ ...answer, routes: answer.routes.map((route) => confidences.open(route)) }));
+      return answers.map(({ routes, reverse, ...answer }) => ({
+        ...answer,
+        routes: routes.map((route) => confidences.open(route)),
+        reverse: reverse && { ...reverse, route: confidences.open(reverse.route) },
+      }));
     } catch (error) {
       const cause =
         error instanceof PeerSilent ? new NoPathError('pce-unavailable', `the parent PCE: ${error.message}`) : error;

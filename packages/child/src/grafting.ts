@@ -2,6 +2,7 @@ import { sumOver } from '@hpce/paths';
 import {
   type Branch,
   carries,
+  endOf,
   type Forest,
   type GraftOrder,
   measuredMetrics,
@@ -9,11 +10,12 @@ import {
   type Route,
   withRoundingRoom,
 } from '@hpce/root';
-import { unique } from '@hpce/runtime';
+import { groupBy, largest, unique } from '@hpce/runtime';
 import type { Grown } from './tasks/forest.ts';
 import type { ForestEnd, ForestSpec, ForestStart, Way } from './tasks/forest-problem.ts';
 import { Layers } from './tasks/layers.ts';
-import { arcValues } from './tasks/rules.ts';
+import { arcValues, mayBranch } from './tasks/rules.ts';
+import type { Landscape } from './topology/landscape.ts';
 import { sortLeaves, type Workbench } from './workbench.ts';
 
 export interface Disclosure {
@@ -21,6 +23,25 @@ export interface Disclosure {
   open(route: Route): Route;
   /** The route as the one who asked may see it. */
   show(route: Route): Route;
+}
+
+/** Gives each interior leaf the sums of the worst behind its entry: the root needs no more, and gets one price an entry. */
+function withWorstValues({ ted, boundary }: Landscape, branches: readonly Branch[]): Branch[] {
+  const inner = branches.filter(({ route }) => {
+    const vertex = ted.vertexOf(endOf(route));
+    return route.length > 1 && vertex !== undefined && !boundary.has(vertex);
+  });
+  const worstOf = new Map<Branch, number[]>();
+  for (const own of groupBy(inner, ({ route }) => route[0].node).values()) {
+    const worst = own[0].values.map((_, metric) => largest(own.map(({ values }) => values[metric])));
+    for (const branch of own) worstOf.set(branch, worst);
+  }
+  return branches.map((branch) => ({ ...branch, values: worstOf.get(branch) ?? branch.values }));
+}
+
+function areaBordersWithout(land: Landscape, ability: Uint8Array): string[] | undefined {
+  const unable = [...land.boundary.keys()].filter((vertex) => !ability[vertex] && land.isAreaBorder(vertex));
+  return unable.length > 0 ? unable.map((vertex) => land.nodeAt(vertex)) : undefined;
 }
 
 /** A graft order in terms of the snapshot, and the way back from a grown forest to the reply. */
@@ -94,17 +115,20 @@ export class Graft {
         ),
       values: leafValues.map((values) => sumOver(arcs, values)),
     });
+    const branches = [
+      ...pinned.map((way, index) => branch(this.#order.pinned[index], way)),
+      ...fresh.map((way) => branch(this.#disclosure.show(land.routeOver(starts[way.start].vertex, way.arcs)), way)),
+    ];
     const arcs = unique([...fresh, ...pinned].flatMap((way) => way.arcs));
     return {
       name: land.ted.name,
-      version: land.ted.version,
-      branches: [
-        ...pinned.map((way, index) => branch(this.#order.pinned[index], way)),
-        ...fresh.map((way) => branch(this.#disclosure.show(land.routeOver(starts[way.start].vertex, way.arcs)), way)),
-      ],
+      version: land.version,
+      branches: land.ted.policy.disclosure === 'boundary' ? withWorstValues(land, branches) : branches,
       totals: treeValues.map((values) => sumOver(arcs, values)),
       slack,
       unknown: sortLeaves(this.#bench).unknown,
+      unbranching: areaBordersWithout(land, mayBranch(land.terrain, rules)),
+      unbudding: areaBordersWithout(land, land.terrain.canBud),
     };
   }
 

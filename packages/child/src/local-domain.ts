@@ -1,5 +1,8 @@
 import {
+  type Booked,
+  type Booking,
   type BranchPair,
+  type Broker,
   type Diversity,
   type DomainId,
   type DomainPce,
@@ -10,8 +13,10 @@ import {
   type PairOrder,
   type PairRequest,
   type PathRequest,
+  type Route,
   type SrlgOrder,
   type SrlgReply,
+  type Stretch,
   type SummaryOrder,
   stageBudgetMs,
   trimVspt,
@@ -28,6 +33,7 @@ import { partsOf, sharedBy } from './protection/compare.ts';
 import { graftPair } from './protection/graft-pair.ts';
 import { SrlgMarks } from './protection/srlg-marks.ts';
 import { forestTask } from './tasks/forest.ts';
+import { wayBack } from './topology/fitness.ts';
 import type { Landscape } from './topology/landscape.ts';
 import { resolveRules, type Secrets } from './topology/resolve.ts';
 import type { Workbench } from './workbench.ts';
@@ -38,6 +44,7 @@ export interface LocalDomainOptions {
   readonly pool: Pool;
   readonly keys: PathKeys;
   readonly secrets: Secrets;
+  readonly broker: Broker;
   readonly pceOf: (domain: DomainId) => DomainPce;
   /** Only the domain's own routers and operator may see its routes open. */
   readonly view: 'open' | 'hidden';
@@ -103,6 +110,18 @@ export class LocalDomain implements DomainPce {
     const { land, keys } = this.#options;
     const carried = order.routes.map((route) => partsOf(land(), keys, route).srlg);
     return this.#srlgMarks.reply(order, carried);
+  }
+
+  async reverse(request: PathRequest, { route, from }: Stretch): Promise<Route> {
+    const land = this.#options.land();
+    const { open, show } = this.#disclosure(land);
+    const back = show(wayBack(land, request, { route: open(route), from }));
+    await this.#saveKeys();
+    return back;
+  }
+
+  book(booking: Booking): Promise<Booked> {
+    return this.#options.broker.book(booking);
   }
 
   #bench(request: PathRequest): Workbench {

@@ -1,13 +1,5 @@
 import { HpceCapabilityFlag, PcepError, type Tlv } from '@hpce/pcep';
-import {
-  type Announcement,
-  hasExtension,
-  hasHierarchy,
-  type PathService,
-  RemotePce,
-  seeksParent,
-  writeDomainTlvs,
-} from '@hpce/root';
+import { type Announcement, hasExtension, hasHierarchy, RemotePce, seeksParent, writeDomainTlvs } from '@hpce/root';
 import type { Log, PcepPeer } from '@hpce/runtime';
 import { type DialOptions, Redialler, type Session } from '@hpce/transport';
 
@@ -19,6 +11,7 @@ export interface UplinkOptions {
   readonly tlvs: readonly Tlv[];
   readonly announcement: () => Announcement;
   readonly adopt: (session: Session) => PcepPeer;
+  readonly onJoined: (peer: PcepPeer) => void;
   readonly waitMs: number;
   readonly log: Log;
 }
@@ -28,24 +21,28 @@ export class Uplink {
   /** Resolves when the parent first knows the domain. */
   readonly announced: Promise<void>;
   readonly #redialler: Redialler;
-  #parent: PathService | undefined;
+  readonly #announcement: () => Announcement;
+  #parent: RemotePce | undefined;
+  #isExtended = false;
 
-  constructor({ dial, tlvs, announcement, adopt, waitMs, log }: UplinkOptions) {
+  constructor({ dial, tlvs, announcement, adopt, onJoined, waitMs, log }: UplinkOptions) {
+    this.#announcement = announcement;
     let onAnnounced = (): void => undefined;
     this.announced = new Promise((resolve) => {
       onAnnounced = resolve;
     });
     const options: DialOptions = {
       tlvs: [
-        ...tlvs,
         { kind: 'h-pce-capability', flags: HpceCapabilityFlag.ParentRequest },
         ...writeDomainTlvs(announcement().domain),
+        ...tlvs,
       ],
       // RFC 8685, 3.2.1: the peer must know the hierarchy, and not want a parent itself.
       refuseOpen: (open) => (hasHierarchy(open) && !seeksParent(open) ? undefined : PcepError.UnacceptableSession),
     };
     const onSession = async (session: Session): Promise<void> => {
-      const parent = new RemotePce(adopt(session), PARENT_WAITS * waitMs);
+      const peer = adopt(session);
+      const parent = new RemotePce(peer, PARENT_WAITS * waitMs);
       try {
         if (hasExtension(session.peerOpen)) await parent.announce(announcement());
       } catch (error) {
@@ -53,10 +50,12 @@ export class Uplink {
         return;
       }
       this.#parent = parent;
+      this.#isExtended = hasExtension(session.peerOpen);
       session.onClose(() => {
         if (this.#parent === parent) this.#parent = undefined;
       });
       log.info('joined the parent');
+      onJoined(peer);
       onAnnounced();
     };
     this.#redialler = new Redialler({
@@ -66,8 +65,13 @@ export class Uplink {
     });
   }
 
-  get parent(): PathService | undefined {
+  get parent(): RemotePce | undefined {
     return this.#parent;
+  }
+
+  /** If this is lost, so is the session, and the next one starts with an announcement. */
+  announce(): void {
+    if (this.#isExtended) this.#parent?.announce(this.#announcement()).catch(() => undefined);
   }
 
   close(): void {

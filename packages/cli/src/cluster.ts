@@ -51,7 +51,7 @@ export class Cluster {
     const serviceFor = (source: string): PathService => {
       const all = [...this.children];
       const [, child] = all.find(([ted]) => ted.vertexOf(source) !== undefined) ?? all[0];
-      return child.services.forOutsiders;
+      return child.computation.forOutsiders;
     };
     return {
       compute: (request) => serviceFor(request.source).compute(request),
@@ -61,12 +61,12 @@ export class Cluster {
 
   /** Each domain's own PCE opens its keys. */
   expand(route: Route): Route {
-    return [...this.children.values()].reduce((hops, child) => child.services.confidences.open(hops), route);
+    return [...this.children.values()].reduce((hops, child) => child.computation.confidences.open(hops), route);
   }
 
   async hide(routes: readonly Route[]): Promise<readonly Route[]> {
     let hidden = routes;
-    for (const child of this.children.values()) hidden = await child.services.confidences.hide(hidden);
+    for (const child of this.children.values()) hidden = await child.computation.confidences.hide(hidden);
     return hidden;
   }
 

@@ -25,7 +25,8 @@ export class Commander {
   constructor(options: CommanderOptions) {
     this.#options = options;
     options.peer.session.onClose(() => {
-      for (const settle of this.#waiting.values()) settle(new LspFailure('unanswered', `the session with ${this.#who} ended`));
+      for (const settle of this.#waiting.values())
+        settle(new LspFailure('unanswered', `the session with ${this.#who} ended`));
     });
   }
 
@@ -43,7 +44,9 @@ export class Commander {
 
   /** With `refusal` if the report says that the command was not carried out. */
   acknowledge(srpId: number, refusal?: string): void {
-    this.#waiting.get(srpId)?.(refusal === undefined ? undefined : new LspFailure('refused', `${this.#who} refused: ${refusal}`));
+    this.#waiting.get(srpId)?.(
+      refusal === undefined ? undefined : new LspFailure('refused', `${this.#who} refused: ${refusal}`),
+    );
   }
 
   takeErrors(message: Message): void {
@@ -61,7 +64,8 @@ export class Commander {
 
   #command(build: (options: CommandOptions) => Message): Promise<void> {
     const { peer, clock, timeoutMs, isRelayed } = this.#options;
-    if (peer.session.closeCause !== undefined) return Promise.reject(new LspFailure('refused', `the session with ${this.#who} has ended`));
+    if (peer.session.closeCause !== undefined)
+      return Promise.reject(new LspFailure('refused', `the session with ${this.#who} has ended`));
     this.#lastId = (this.#lastId % LAST_SRP_ID) + 1;
     const srpId = this.#lastId;
     return new Promise((resolve, reject) => {
@@ -71,7 +75,9 @@ export class Commander {
         if (failure) reject(failure);
         else resolve();
       };
-      const cancelTimer = clock.after(timeoutMs, () => settle(new LspFailure('unanswered', `${this.#who} did not answer within ${timeoutMs} ms`)));
+      const cancelTimer = clock.after(timeoutMs, () =>
+        settle(new LspFailure('unanswered', `${this.#who} did not answer within ${timeoutMs} ms`)),
+      );
       this.#waiting.set(srpId, settle);
       try {
         peer.send(build({ srpId, isRelayed }));

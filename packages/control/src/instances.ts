@@ -7,11 +7,21 @@ export function withInstance(known: Lsp | undefined, reported: Lsp): Lsp {
   const [current, previous] = known.instances;
   const { routes, bandwidth, state } = reported;
   if (id === current) return { ...reported, instances: known.instances, earlier: known.earlier };
-  if (id === previous) return { ...known, delegated: reported.delegated, associations: reported.associations, earlier: { routes, bandwidth, state } };
+  if (id === previous)
+    return {
+      ...known,
+      delegated: reported.delegated,
+      associations: reported.associations,
+      earlier: { routes, bandwidth, state },
+    };
   // Of the two before, the one that carries the traffic stays.
   if (known.earlier && !isUp(known)) return { ...reported, instances: [id, previous], earlier: known.earlier };
   if (!isUp(known)) return reported;
-  return { ...reported, instances: [id, current], earlier: { routes: known.routes, bandwidth: known.bandwidth, state: known.state } };
+  return {
+    ...reported,
+    instances: [id, current],
+    earlier: { routes: known.routes, bandwidth: known.bandwidth, state: known.state },
+  };
 }
 
 /** Undefined if nothing is left. With no `id`, every instance goes. */

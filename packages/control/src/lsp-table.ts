@@ -45,7 +45,8 @@ export class LspTable {
 
   amend(name: LspName, change: Partial<Lsp>): void {
     const lsp = this.get(name);
-    if (lsp && Object.entries(change).some(([field, value]) => lsp[field as keyof Lsp] !== value)) this.put({ ...lsp, ...change });
+    if (lsp && Object.entries(change).some(([field, value]) => lsp[field as keyof Lsp] !== value))
+      this.put({ ...lsp, ...change });
   }
 
   remove(name: LspName): void {

@@ -11,6 +11,7 @@ import {
   type Route,
   stepsOf,
 } from '@hpce/root';
+import { sum } from '@hpce/runtime';
 
 /** What ties the paths of some LSPs together. */
 export type Relation =
@@ -22,6 +23,8 @@ export interface Member {
   readonly request: PathRequest;
   /** Routes that it keeps. */
   readonly fixed?: readonly Route[];
+  /** Its fixed routes may be given up if that leaves room for the others. */
+  readonly isMovable?: boolean;
   /** It is routed as if it were alone, and the others give way (RFC 8800, 5.2). */
   readonly shortestFirst?: boolean;
 }
@@ -30,7 +33,13 @@ export interface Member {
 export type Planned = (Answer | undefined)[];
 
 export function reasonIn({ unreachable }: Answer): string | undefined {
-  return unreachable.length > 0 ? unreachable.map(({ leaves, reason }) => `${leaves.slice(0, 5).join(', ')}${leaves.length > 5 ? ' and more' : ''}: ${reason}`).join('; ') : undefined;
+  return unreachable.length > 0
+    ? unreachable
+        .map(
+          ({ leaves, reason }) => `${leaves.slice(0, 5).join(', ')}${leaves.length > 5 ? ' and more' : ''}: ${reason}`,
+        )
+        .join('; ')
+    : undefined;
 }
 
 /** The request for the way back. */
@@ -44,11 +53,20 @@ export function turnedRound(request: PathRequest): PathRequest {
     destinationDomain: undefined,
     domainSequences: domainSequences?.map((sequence) => sequence.toReversed()),
     pceSequences: pceSequences?.toReversed(),
-    constraints: { ...constraints, entries: exits, exits: entries, include: include?.toReversed().map(({ resource }) => ({ resource })) },
+    constraints: {
+      ...constraints,
+      entries: exits,
+      exits: entries,
+      include: include?.toReversed().map(({ resource }) => ({ resource })),
+    },
   };
 }
 
-function pinning({ metric, objective, sharing }: PathRequest, routes: readonly Route[], constraints: Constraints = {}): PathRequest {
+function pinning(
+  { metric, objective, sharing }: PathRequest,
+  routes: readonly Route[],
+  constraints: Constraints = {},
+): PathRequest {
   const oldLeaves = routes.map((route) => ({ route, fate: 'pin' as const }));
   return { p2mp: true, source: routes[0][0].node, leaves: [], oldLeaves, metric, objective, sharing, constraints };
 }
@@ -61,19 +79,43 @@ async function planCoRouted(paths: PathService, members: readonly Member[]): Pro
   const [a, b] = [forward.constraints, back.constraints];
   const coRouted = { bandwidth: b.bandwidth ?? 0, affinities: b.affinities };
   const sharing = [...(forward.sharing ?? []), ...(back.sharing ?? [])];
-  const bounds = [...new Map([...(a.bounds ?? []), ...(b.bounds ?? [])].map((bound) => [JSON.stringify(bound), bound])).values()];
-  const constraints = { ...a, coRouted, bounds, exclude: [...(a.exclude ?? []), ...(b.exclude ?? [])], include: a.include?.length ? a.include : b.include };
+  const bounds = [
+    ...new Map([...(a.bounds ?? []), ...(b.bounds ?? [])].map((bound) => [JSON.stringify(bound), bound])).values(),
+  ];
+  const constraints = {
+    ...a,
+    coRouted,
+    bounds,
+    exclude: [...(a.exclude ?? []), ...(b.exclude ?? [])],
+    include: a.include?.length ? a.include : b.include,
+  };
   const { fixed } = both[lead];
-  const answer = await paths.compute(fixed ? pinning({ ...forward, sharing }, fixed, { coRouted, bounds: b.bounds }) : { ...forward, sharing, constraints });
+  const answer = await paths.compute(
+    fixed
+      ? pinning({ ...forward, sharing }, fixed, { coRouted, bounds: b.bounds })
+      : { ...forward, sharing, constraints },
+  );
   const unreachable = answer.unreachable.map((each) => ({ ...each, leaves: [forward.source] }));
-  const reverse: Answer = { routes: answer.reverse ? [answer.reverse.route] : [], cost: answer.reverse?.cost ?? 0, values: [], unreachable };
+  const reverse: Answer = {
+    routes: answer.reverse ? [answer.reverse.route] : [],
+    cost: answer.reverse?.cost ?? 0,
+    values: [],
+    unreachable,
+  };
   return members.map((member, index) => (member.fixed ? undefined : index === lead ? answer : reverse));
 }
 
 /** A hidden segment can only be excluded whole, with its nodes. */
-function exclusionsOf(routes: readonly Route[], request: PathRequest, kinds: readonly Diversity[], desired: boolean): Exclusion[] {
+function exclusionsOf(
+  routes: readonly Route[],
+  request: PathRequest,
+  kinds: readonly Diversity[],
+  desired: boolean,
+): Exclusion[] {
   const ends = new Set([request.source, ...request.leaves]);
-  const ways = routes.flatMap((route) => stepsOf([route])).map(([from, { node, key }]): Resource => (key ? { kind: 'key', key } : { kind: 'link', from, to: node }));
+  const ways = routes
+    .flatMap((route) => stepsOf([route]))
+    .map(([from, { node, key }]): Resource => (key ? { kind: 'key', key } : { kind: 'link', from, to: node }));
   const nodes = kinds.includes('node') ? routes.flat().filter(({ node }) => !ends.has(node)) : [];
   return [
     ...[...ways, ...nodes.map(({ node }) => nodeResource(node))].map((resource) => ({ resource, desired })),
@@ -83,9 +125,22 @@ function exclusionsOf(routes: readonly Route[], request: PathRequest, kinds: rea
 
 type Diverse = Extract<Relation, { kind: 'diverse' }>;
 
-async function apartFrom(paths: PathService, request: PathRequest, settled: readonly (readonly Route[])[], { kinds, strict }: Diverse): Promise<Answer> {
+async function apartFrom(
+  paths: PathService,
+  request: PathRequest,
+  settled: readonly (readonly Route[])[],
+  { kinds, strict }: Diverse,
+): Promise<Answer> {
   if (settled.length === 0) return paths.compute(request);
-  if (settled.length === 1) return (await paths.computePair({ first: pinning(request, settled[0]), second: request, diverse: kinds, partial: !strict }))[1];
+  if (settled.length === 1)
+    return (
+      await paths.computePair({
+        first: pinning(request, settled[0]),
+        second: request,
+        diverse: kinds,
+        partial: !strict,
+      })
+    )[1];
   const avoiding = (desired: boolean): Promise<Answer> => {
     const exclude = [...(request.constraints.exclude ?? []), ...exclusionsOf(settled.flat(), request, kinds, desired)];
     return paths.compute({ ...request, constraints: { ...request.constraints, exclude } });
@@ -94,29 +149,64 @@ async function apartFrom(paths: PathService, request: PathRequest, settled: read
   const level = kinds.filter((kind) => kind !== 'domain');
   if (answer.unreachable.length === 0) return { ...answer, disjoint: answer.routes.map(() => level) };
   const reason = `no path to it is ${kinds.join('- and ')}-disjoint from the ${settled.length} others`;
-  if (strict) return { ...answer, unmet: undefined, unreachable: answer.unreachable.map(({ leaves }) => ({ leaves, cause: 'not-disjoint', reason })) };
+  if (strict)
+    return {
+      ...answer,
+      unmet: undefined,
+      unreachable: answer.unreachable.map(({ leaves }) => ({ leaves, cause: 'not-disjoint', reason })),
+    };
   const closest = await avoiding(true);
   return { ...closest, disjoint: closest.routes.map(() => []) };
 }
 
 /** Two members are computed together. Each further one keeps off all before it. */
 async function planDiverse(paths: PathService, members: readonly Member[], relation: Diverse): Promise<Planned> {
-  const planned: Planned = await Promise.all(members.map(({ request, fixed, shortestFirst }) => (!fixed && shortestFirst ? paths.compute(request) : undefined)));
-  const settled = (): (readonly Route[])[] => members.map(({ fixed }, index) => fixed ?? planned[index]?.routes ?? []).filter((routes) => routes.length > 0);
+  const planned: Planned = await Promise.all(
+    members.map(({ request, fixed, shortestFirst }) => (!fixed && shortestFirst ? paths.compute(request) : undefined)),
+  );
+  const settled = (): (readonly Route[])[] =>
+    members.map(({ fixed }, index) => fixed ?? planned[index]?.routes ?? []).filter((routes) => routes.length > 0);
   const free = [...members.keys()].filter((index) => !members[index].fixed && !planned[index]);
   if (settled().length === 0 && free.length > 1) {
     const [first, second] = free.map((index) => members[index].request);
     const pair = await paths.computePair({ first, second, diverse: relation.kinds, partial: !relation.strict });
-    if (pair.every(({ routes }) => routes.length > 0)) [planned[free[0]], planned[free[1]]] = [{ ...pair[0], disjoint: pair[1].disjoint }, pair[1]];
+    if (pair.every(({ routes }) => routes.length > 0))
+      [planned[free[0]], planned[free[1]]] = [{ ...pair[0], disjoint: pair[1].disjoint }, pair[1]];
   }
   for (const index of free) planned[index] ??= await apartFrom(paths, members[index].request, settled(), relation);
   return planned;
 }
 
-export function planGroup(paths: PathService, members: readonly Member[], relation: Relation): Promise<Planned> {
+function planOnce(paths: PathService, members: readonly Member[], relation: Relation): Promise<Planned> {
   if (relation.kind === 'co-routed') return planCoRouted(paths, members);
   if (relation.kind === 'diverse') return planDiverse(paths, members, relation);
   return Promise.all(members.map(({ request, fixed }) => (fixed ? undefined : paths.compute(request))));
+}
+
+/** What works stays where it is, unless only moving it leaves room for the rest. */
+export async function planGroup(paths: PathService, members: readonly Member[], relation: Relation): Promise<Planned> {
+  const kinds = relation.kind === 'diverse' ? relation.kinds : [];
+  const shortfall = (planned: Planned): number =>
+    sum(
+      planned.map((answer) =>
+        answer?.routes.length === 0
+          ? members.length
+          : Number(kinds.some((kind) => answer && levelOf(answer)?.includes(kind) === false)),
+      ),
+    );
+  const planned = await planOnce(paths, members, relation);
+  if (
+    relation.kind === 'none' ||
+    shortfall(planned) === 0 ||
+    !members.some(({ fixed, isMovable }) => fixed && isMovable)
+  )
+    return planned;
+  const together = await planOnce(
+    paths,
+    members.map((member) => (member.isMovable ? { ...member, fixed: undefined } : member)),
+    relation,
+  );
+  return shortfall(together) < shortfall(planned) ? together : planned;
 }
 
 /** The ways in which every route of an answer is apart from the others; undefined if there are no others. */

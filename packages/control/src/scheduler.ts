@@ -97,7 +97,10 @@ export class Scheduler {
       this.#log.error({ err: error }, 'a pass over an LSP or a service failed');
       return { wanting: true };
     };
-    item.running = Promise.resolve(key).then(this.#work).catch(failed).then((pass) => this.#finish(key, item, pass));
+    item.running = Promise.resolve(key)
+      .then(this.#work)
+      .catch(failed)
+      .then((pass) => this.#finish(key, item, pass));
   }
 
   #finish(key: string, item: Item, { moved, wanting, againInMs }: Pass): void {

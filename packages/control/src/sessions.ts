@@ -35,12 +35,20 @@ export class SessionList {
   }
 
   views(): SessionView[] {
-    const total = (counts: Session['counters']['sent']): number => sum(Object.values(counts).map((count) => count ?? 0));
+    const total = (counts: Session['counters']['sent']): number =>
+      sum(Object.values(counts).map((count) => count ?? 0));
     return [...this.#sessions].map(([{ peer, counters, localOpen, peerOpen }, { since, details }]) => {
       const { stateful, ...named } = details();
       const capabilities = capabilitiesOf(localOpen, peerOpen);
       return {
-        ...{ peer, ...named, since, capabilities: capabilityWords(capabilities), sent: total(counters.sent), received: total(counters.received) },
+        ...{
+          peer,
+          ...named,
+          since,
+          capabilities: capabilityWords(capabilities),
+          sent: total(counters.sent),
+          received: total(counters.received),
+        },
         msd: capabilities.msd < Infinity ? capabilities.msd : undefined,
         synchronised: capabilities.isStateful ? stateful?.isReady : undefined,
         lsps: stateful?.lspCount ?? 0,
@@ -50,5 +58,7 @@ export class SessionList {
 }
 
 export function publishLspEvents(table: LspTable, events: Feed<PceEvent>): void {
-  table.changes.subscribe(({ lsp: { head, name, state }, isRemoved }) => events.publish({ type: 'lsp', head, name, state: isRemoved ? 'removed' : state }));
+  table.changes.subscribe(({ lsp: { head, name, state }, isRemoved }) =>
+    events.publish({ type: 'lsp', head, name, state: isRemoved ? 'removed' : state }),
+  );
 }

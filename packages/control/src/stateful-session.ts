@@ -67,7 +67,12 @@ export class StatefulSession {
     this.peer = peer;
     this.#options = options;
     this.capabilities = capabilitiesOf(session.localOpen, session.peerOpen);
-    this.commander = new Commander({ peer, clock: options.clock, timeoutMs: options.commandTimeoutMs, isRelayed: options.isRelayed });
+    this.commander = new Commander({
+      peer,
+      clock: options.clock,
+      timeoutMs: options.commandTimeoutMs,
+      isRelayed: options.isRelayed,
+    });
     this.#sync = new Synchronisation(session.localOpen, session.peerOpen, this.capabilities.flags);
     this.#inherited = this.capabilities.isStateful ? options.custody.inherit(session.peer) : [];
     if (this.#sync.maySkip || this.#sync.isDelta) this.#remember();
@@ -87,7 +92,9 @@ export class StatefulSession {
 
   lsps(): Lsp[] {
     const { table, custody } = this.#options;
-    return [...this.#names.values()].flatMap((name) => (custody.keeperOf(name) === this ? (table.get(name) ?? []) : []));
+    return [...this.#names.values()].flatMap((name) =>
+      custody.keeperOf(name) === this ? (table.get(name) ?? []) : [],
+    );
   }
 
   nameOf(head: string, plspId: number): LspName | undefined {
@@ -96,7 +103,8 @@ export class StatefulSession {
 
   /** With a shortcut, the PLSP-IDs of the last session still hold. */
   #remember(): void {
-    for (const lsp of this.#inherited.flatMap((name) => this.#options.table.get(name) ?? [])) this.#names.set(`${lsp.head} ${lsp.plspId}`, lsp);
+    for (const lsp of this.#inherited.flatMap((name) => this.#options.table.get(name) ?? []))
+      this.#names.set(`${lsp.head} ${lsp.plspId}`, lsp);
   }
 
   #after(delayMs: number, callback: () => void): void {
@@ -130,7 +138,11 @@ export class StatefulSession {
     const before = new Set(this.#inherited.map(lspKey));
     for (const lsp of this.lsps()) if (!this.#sync.isDone && !before.has(lspKey(lsp))) table.remove(lsp);
     const unclaimed = this.isReady ? [] : this.#inherited.filter((name) => !custody.keeperOf(name));
-    custody.orphan(this.peer.session.peer, [...this.lsps(), ...unclaimed], this.isReady ? this.#sync.version : undefined);
+    custody.orphan(
+      this.peer.session.peer,
+      [...this.lsps(), ...unclaimed],
+      this.isReady ? this.#sync.version : undefined,
+    );
   }
 
   #refuse(code: ErrorCode, { srp, lsp }: LspReport, closes = false): void {
@@ -206,7 +218,8 @@ export class StatefulSession {
   #store(report: Report, slot: string, name: LspName): void {
     const { table, custody, reader, homeAs, isRelayed } = this.#options;
     const renamed = this.#names.get(slot);
-    if (renamed && renamed.name !== name.name && table.get(renamed)?.plspId === report.lsp.plspId) table.remove(renamed);
+    if (!isRelayed && renamed && renamed.name !== name.name && table.get(renamed)?.plspId === report.lsp.plspId)
+      table.remove(renamed);
     const isFirst = custody.keeperOf(name) !== this;
     this.#names.set(slot, name);
     custody.claim(name, this);
@@ -218,10 +231,19 @@ export class StatefulSession {
       return;
     }
     // The first report of a session lists all the LSP's groups.
-    const { associations, refusals } = applyAssociations(this.setting, isFirst && !this.#sync.maySkip ? { ...read, associations: [] } : read, report.associations);
+    const { associations, refusals } = applyAssociations(
+      this.setting,
+      isFirst && !this.#sync.maySkip ? { ...read, associations: [] } : read,
+      report.associations,
+    );
     const mayDelegate = (this.capabilities.flags & StatefulFlag.Update) !== 0;
     if (read.delegated && !mayDelegate) refusals.push(PcepError.NotDelegated);
-    const lsp = withInstance(known, { ...read, associations, delegated: read.delegated && mayDelegate, trouble: known?.trouble });
+    const lsp = withInstance(known, {
+      ...read,
+      associations,
+      delegated: read.delegated && mayDelegate,
+      trouble: known?.trouble,
+    });
     table.put(lsp);
     for (const refusal of refusals) this.#refuse(refusal, report);
     if (lsp.earlier && isUp(lsp)) this.#after(REPLACED_INSTANCE_MS, () => this.#dropInstance(name, lsp.instances));
@@ -229,6 +251,7 @@ export class StatefulSession {
 
   #dropInstance(name: LspName, instances: readonly number[]): void {
     const lsp = this.#options.table.get(name);
-    if (lsp && `${lsp.instances}` === `${instances}`) this.#options.table.amend(name, { instances: [instances[0]], earlier: undefined });
+    if (lsp && `${lsp.instances}` === `${instances}`)
+      this.#options.table.amend(name, { instances: [instances[0]], earlier: undefined });
   }
 }

@@ -38,7 +38,8 @@ export class Synchronisation {
     const version = findTlv(lsp.tlvs, 'lsp-db-version')?.version;
     if (version === undefined) return PcepError.DbVersionMissing;
     if (!isDbVersion(version)) return PcepError.InvalidDbVersion;
-    if (isFirst && !this.isDone && kind !== 'end-of-sync' && !(lsp.flags & LspFlag.Sync)) return PcepError.DbVersionMismatch;
+    if (isFirst && !this.isDone && kind !== 'end-of-sync' && !(lsp.flags & LspFlag.Sync))
+      return PcepError.DbVersionMismatch;
     this.version = version;
     return undefined;
   }

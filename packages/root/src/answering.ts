@@ -44,7 +44,10 @@ export function unreachableIn(site: Site, outcome: Outcome): Unreachable[] {
     [...outcome.forests.values(), ...(outcome.market?.offers ?? [])].flatMap((part) => part.unknown),
   );
   context.locator.forget([...unknown]);
+  const home = outcome.market?.offers.find(({ domain }) => domain === placement.sourceDomain);
   const why = (leaf: string, domain: DomainId): Why => {
+    if (home && home.sourcePort === undefined)
+      return { cause: 'unknown-source', reason: `${domainLabel(home.domain)} has no node ${request.source}` };
     if (unknown.has(leaf)) return { cause: 'unknown-destination', reason: `${domainLabel(domain)} has no such node` };
     const loss = lossBefore(site, outcome, leaf, domain);
     if (loss) return { cause: loss.cause, reason: loss.reason };

@@ -6,6 +6,7 @@ const PROBE_BUDGET_MS = 50;
 
 const WORDS: Readonly<Record<Exclude<keyof Constraints, 'bounds'>, string>> = {
   bandwidth: 'the bandwidth',
+  coRouted: 'the needs of the way back',
   affinities: 'the affinities',
   exclude: 'the exclusions',
   include: 'the waypoints',

@@ -52,8 +52,19 @@ export class Locator {
     return search;
   }
 
+  /** Saves asking when a route comes back to be changed. A node of an area may lie in others too, so it is not kept. */
+  learn(owners: Iterable<readonly [address: string, domain: DomainId]>): void {
+    for (const [address, domain] of owners) {
+      if (domain === `${asOf(domain)}` && !this.#known(address)) this.#remember(address, [domain]);
+    }
+  }
+
   forget(addresses: readonly string[]): void {
     for (const address of addresses) this.#heard.delete(address);
+  }
+
+  #remember(address: string, domains: DomainId[]): void {
+    this.#heard.set(address, { domains, versions: this.#versions(domains) });
   }
 
   #versions(domains: readonly DomainId[]): string {
@@ -100,7 +111,7 @@ export class Locator {
         const owners = found.get(address)?.toSorted();
         if (!owners) continue;
         search.owners.set(address, owners);
-        this.#heard.set(address, { domains: owners, versions: this.#versions(owners) });
+        this.#remember(address, owners);
       }
     });
   }

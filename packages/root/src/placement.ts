@@ -104,7 +104,19 @@ function withAssumedEnd({ directory }: RootContext, request: PathRequest, locate
   return { ...located, owners: new Map([...located.owners, [leaf, [last]]]) };
 }
 
+/** No domain would answer for such a key, so its exclusion would go unheeded. Only a parent knows every PCE id. */
+function refuseStrayKeys({ directory, isParent }: RootContext, { constraints }: PathRequest): void {
+  for (const { resource, desired } of isParent ? (constraints.exclude ?? []) : []) {
+    if (resource.kind !== 'key' || desired || directory.ownersOf(resource.key.pceId).length > 0) continue;
+    throw new NoPathError(
+      'key-unknown',
+      `path key ${resource.key.key} is of ${resource.key.pceId}, which is no known PCE`,
+    );
+  }
+}
+
 export async function place(context: RootContext, request: PathRequest, home?: DomainId): Promise<Placement> {
+  refuseStrayKeys(context, request);
   const named = unique([...(request.domainSequences ?? []).flat(), ...(context.defaults.domainTrees ?? []).flat(2)]);
   const located = withAssumedEnd(context, request, await context.locator.locate(addressesIn(request), named, home));
   const sequences = sequencesOf(request, located);

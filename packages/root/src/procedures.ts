@@ -127,7 +127,7 @@ export async function findTree(site: Site, standing: Standing): Promise<Outcome>
   for await (const market of marketsFor(site)) {
     const outcome = await searchMarket(site, standing, market);
     const gain = outcome.measured.pieces.size - (best?.measured.pieces.size ?? 0);
-    if (!best || gain > 0 || (gain === 0 && (!fits(best) || (!best.market && isBetter(outcome, best, site)))))
+    if (!best || gain > 0 || (gain === 0 && (!fits(best) || (!best.market && !isBetter(best, outcome, site)))))
       best = outcome;
     if (isComplete(site, best) && fits(best)) break;
   }

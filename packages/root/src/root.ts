@@ -1,5 +1,7 @@
 import type { Pool, Store } from '@hpce/runtime';
 import { answerOf } from './answering.ts';
+import { book } from './booking.ts';
+import { withWayBack } from './co-routed.ts';
 import { CoreStore } from './core-store.ts';
 import { BoundaryCache } from './crossings/summaries.ts';
 import { diagnose } from './diagnosis.ts';
@@ -9,6 +11,7 @@ import { standingOf } from './grafting/standing.ts';
 import { Locator } from './locator.ts';
 import { type Answer, NoPathError, noPath } from './model/answer.ts';
 import type { DomainId } from './model/domain-tree.ts';
+import type { Booked, Booking, Broker } from './model/hold.ts';
 import { allLeaves, type PairRequest, type PathRequest } from './model/request.ts';
 import { place } from './placement.ts';
 import { findPair } from './protection/pair.ts';
@@ -36,8 +39,10 @@ export function failedAnswer(request: PathRequest, error: unknown): Answer {
 }
 
 /** The root PCE of RFC 7334. `home` is the domain from which a request comes. */
-export class Root implements PathService {
+export class Root implements PathService, Broker {
   readonly #context: RootContext;
+  /** The domains that requests have named, which a root with no directory would not know of otherwise. */
+  readonly #named = new Set<DomainId>();
 
   constructor({ federation, store, ...options }: RootOptions) {
     this.#context = {
@@ -66,18 +71,28 @@ export class Root implements PathService {
     }
   }
 
+  book(booking: Booking): Promise<Booked> {
+    return book(this.#context, booking, [...this.#named]);
+  }
+
+  async domainOf(address: string): Promise<DomainId | undefined> {
+    return (await this.#context.locator.locate([address], [])).owners.get(address)?.[0];
+  }
+
   async #site(request: PathRequest, home: DomainId | undefined): Promise<Site> {
     const context = this.#context;
-    return { context, request, placement: await place(context, request, home), pceOf: context.pceOf };
+    const placement = await place(context, request, home);
+    if (!context.isParent) for (const domain of placement.edges?.flat() ?? []) this.#named.add(domain);
+    return { context, request, placement, pceOf: context.pceOf };
   }
 
   async #answer(request: PathRequest, home: DomainId | undefined): Promise<Answer> {
     try {
-      const site = await this.#site(
-        request.sequenceOnly && request.p2mp ? { ...request, objective: 'mct' } : request,
-        home,
-      );
+      const site = await this.#site(request, home);
       const standing = await standingOf(site);
+      if (request.saveCore !== undefined && (request.sequenceOnly || !standing.isBare)) {
+        throw new NoPathError('no-resources', 'a core tree can be stored only from a request for a whole new tree');
+      }
       if (request.sequenceOnly) return await findSequences(site, standing);
       const outcome = await findBoundedTree(site, standing);
       if (request.saveCore !== undefined && outcome.measured.pieces.size > 0) {
@@ -86,7 +101,8 @@ export class Root implements PathService {
         );
         await site.context.cores.save(site.placement.sourceDomain, request.saveCore, used);
       }
-      return answerOf(site, outcome);
+      site.context.locator.learn(outcome.measured.owners());
+      return await withWayBack(site, answerOf(site, outcome), (back) => this.#answer(back, home));
     } catch (error) {
       return failedAnswer(request, error);
     }

@@ -16,8 +16,11 @@ function mayConcern(directory: Directory, domain: DomainId, resource: Resource):
       return directory.mayOwn(domain, resource.routerId);
     case 'link':
       return directory.mayOwn(domain, resource.from) || directory.mayOwn(domain, resource.to);
-    case 'key':
-      return directory.get(domain)?.pceIds.includes(resource.key.pceId) ?? true;
+    case 'key': {
+      // A peer that is only configured has announced none.
+      const pceIds = directory.get(domain)?.pceIds ?? [];
+      return pceIds.length === 0 || pceIds.includes(resource.key.pceId);
+    }
     case 'withheld':
       return resource.domain === domain;
     case 'domain':
@@ -29,8 +32,8 @@ function mayConcern(directory: Directory, domain: DomainId, resource: Resource):
 
 /** The request as it is passed along a domain tree: without what only the root needs. */
 export function forDomains(request: PathRequest, leaves: readonly string[]): PathRequest {
-  const { p2mp, source, objective, metric, surcharges, constraints, reported, budgetMs } = request;
-  return { p2mp, source, leaves, objective, metric, surcharges, constraints, reported, budgetMs };
+  const { p2mp, source, objective, metric, surcharges, constraints, reported, budgetMs, sharing } = request;
+  return { p2mp, source, leaves, objective, metric, surcharges, constraints, reported, budgetMs, sharing };
 }
 
 /** What one domain needs to know of a request. */
@@ -51,6 +54,7 @@ export function forDomain(
     include,
     branchNodes,
     bounds,
+    coRouted: request.constraints.coRouted,
   };
   return { ...forDomains(request, leaves), constraints };
 }

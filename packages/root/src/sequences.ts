@@ -1,35 +1,46 @@
 import { unreachableIn } from './answering.ts';
-import { NO_CROSSINGS, type Plan } from './crossings/plan.ts';
-import { choose, type Market } from './crossings/search.ts';
+import { choose } from './crossings/search.ts';
 import type { Site } from './grafting/measure.ts';
 import type { Standing } from './grafting/standing.ts';
-import type { Answer } from './model/answer.ts';
+import type { Answer, Unreachable } from './model/answer.ts';
 import type { DomainId } from './model/domain-tree.ts';
+import type { PathRequest } from './model/request.ts';
 import { marketsFor } from './procedures.ts';
+import { findBoundedTree } from './tree-bounds.ts';
 
-/** Answers with the domains on the way to each leaf (RFC 8685, 3.3). Nothing is grafted, so no key is spent. */
-export async function findSequences(site: Site, standing: Standing): Promise<Answer> {
+/** Whether the offers tell all that matters to the request. */
+function suitsOffers({ p2mp, objective, constraints, useCore }: PathRequest): boolean {
+  const { include = [], bounds = [] } = constraints;
+  const hasTreeBound = bounds.some(({ scope }) => scope === 'tree');
+  return !(p2mp && objective === 'spt') && !hasTreeBound && include.length === 0 && useCore === undefined;
+}
+
+/** Undefined unless the first offers promise every leaf, and are sure to keep the promise. */
+async function fromOffers(site: Site, standing: Standing): Promise<DomainId[][] | undefined> {
   const { sourceDomain, leavesOf } = site.placement;
-  const wanted = [...leavesOf.values()].flat();
-  let best: { plan: Plan; market?: Market } = { plan: NO_CROSSINGS };
+  if (!standing.isBare || !suitsOffers(site.request)) return undefined;
   for await (const market of marketsFor(site)) {
-    const { plan } = await choose(site, standing, market);
-    if (!best.market || plan.ways.size > best.plan.ways.size) best = { plan, market };
-    if (plan.ways.size === wanted.length) break;
+    if (market.offers.some(({ branchLimited }) => branchLimited)) return undefined;
+    const { ways } = (await choose(site, standing, market)).plan;
+    if (ways.size < [...leavesOf.values()].flat().length) continue;
+    return [...ways.values()].map((way) => [sourceDomain, ...way.map(({ neighbour }) => neighbour)]);
   }
-  const sequences = new Map<string, DomainId[]>();
-  for (const way of best.plan.ways.values()) {
-    const sequence = [sourceDomain, ...way.map(({ neighbour }) => neighbour)];
-    sequences.set(`${sequence}`, sequence);
-  }
-  const unreachable = unreachableIn(site, {
-    ...best,
-    measured: standing.measured,
-    forests: new Map(),
-    losses: [],
-    slack: 0,
-  })
-    .map((group) => ({ ...group, leaves: group.leaves.filter((leaf) => !best.plan.ways.has(leaf)) }))
-    .filter(({ leaves }) => leaves.length > 0);
-  return { routes: [], sequences: [...sequences.values()], cost: 0, values: [], unreachable };
+  return undefined;
+}
+
+function answerWith(all: readonly DomainId[][], unreachable: readonly Unreachable[]): Answer {
+  const sequences = [...new Map(all.map((sequence) => [`${sequence}`, sequence])).values()];
+  return { routes: [], sequences, cost: 0, values: [], unreachable };
+}
+
+/** Answers with the domains on the way to each leaf (RFC 8685, 3.3). Grafting spends keys, so it comes last. */
+export async function findSequences(site: Site, standing: Standing): Promise<Answer> {
+  const promised = await fromOffers(site, standing);
+  if (promised) return answerWith(promised, site.placement.unreachable);
+  const outcome = await findBoundedTree(site, standing);
+  const { measured } = outcome;
+  return answerWith(
+    measured.leaves.map((leaf) => measured.domainsTo(leaf)),
+    unreachableIn(site, outcome),
+  );
 }

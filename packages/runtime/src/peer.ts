@@ -12,6 +12,7 @@ import {
   type PathResponse,
   PcepError,
   parseErrors,
+  parseMonitoringRequest,
   parseNotifications,
   parseRequests,
   parseResponses,
@@ -21,6 +22,7 @@ import {
 } from '@hpce/pcep';
 import { type Cancel, type Clock, type Session, systemClock } from '@hpce/transport';
 import type { Log } from './log.ts';
+import type { Monitor } from './monitoring.ts';
 import { PeerSilent, RequestRefused } from './peer-errors.ts';
 import { type AskOptions, Requester } from './requester.ts';
 import { type BatchHandler, Responder } from './responder.ts';
@@ -30,6 +32,8 @@ export interface PeerOptions extends ParseOptions {
   readonly handler?: BatchHandler;
   readonly log: Log;
   readonly clock?: Clock;
+  /** Without one, monitoring is refused. */
+  readonly monitor?: Monitor;
 }
 
 const STATEFUL_REFUSALS: Readonly<Record<number, ErrorCode | undefined>> = {
@@ -42,6 +46,8 @@ const refuseAll: BatchHandler = () => Promise.reject(new RequestRefused(PcepErro
 /** Requests and replies in both directions over one session, each direction with its own ids. */
 export class PcepPeer {
   readonly session: Session;
+  readonly log: Log;
+  readonly #handlers = new Map<number, (message: Message) => void>();
   readonly #options: PeerOptions;
   readonly #clock: Clock;
   readonly #reassembler = new Reassembler();
@@ -50,19 +56,19 @@ export class PcepPeer {
   #cancelExpiry: Cancel | undefined;
 
   constructor(session: Session, options: PeerOptions) {
-    const send = (message: Message): void => {
-      for (const fragment of fragmentMessage(message)) session.send(fragment);
-    };
+    const send = (message: Message): void => this.send(message);
+    this.log = options.log.child({ peer: session.peer });
     this.session = session;
     this.#options = options;
     this.#clock = options.clock ?? systemClock;
     this.#requester = new Requester(send, this.#clock);
-    this.#responder = new Responder(
+    this.#responder = new Responder({
       send,
-      options.handler ?? refuseAll,
-      this.#clock,
-      options.log.child({ peer: session.peer }),
-    );
+      handler: options.handler ?? refuseAll,
+      clock: this.#clock,
+      log: this.log,
+      monitor: options.monitor,
+    });
     session.onMessage((message) => this.#receive(message));
     session.onClose((cause) => {
       this.#cancelExpiry?.();
@@ -78,9 +84,18 @@ export class PcepPeer {
     return Promise.reject(new PeerSilent(`the session with it ended (${closeCause})`));
   }
 
+  send(message: Message): void {
+    for (const fragment of fragmentMessage(message)) this.session.send(fragment);
+  }
+
+  /** Takes the whole messages of a stateful type, or a look at each PCErr. */
+  handle(type: number, handler: (message: Message) => void): void {
+    this.#handlers.set(type, handler);
+  }
+
   #receive(fragment: Message): void {
     const { message, faults } = this.#reassembler.push(fragment, this.#clock.now());
-    for (const fault of faults) this.#report(fault, fault.messageType);
+    for (const fault of faults) this.report(fault, fault.messageType);
     this.#watchFragments();
     if (message) this.#dispatch(message);
   }
@@ -90,12 +105,13 @@ export class PcepPeer {
     if (deadlineMs === undefined || this.#cancelExpiry) return;
     this.#cancelExpiry = this.#clock.after(Math.max(0, deadlineMs - this.#clock.now()), () => {
       this.#cancelExpiry = undefined;
-      for (const fault of this.#reassembler.expire(this.#clock.now())) this.#report(fault, fault.messageType);
+      for (const fault of this.#reassembler.expire(this.#clock.now())) this.report(fault, fault.messageType);
       this.#watchFragments();
     });
   }
 
-  #report({ code, echo, reason, closesSession }: Fault, messageType: number): void {
+  /** Gives the peer the error for a part of its message. */
+  report({ code, echo, reason, closesSession }: Fault, messageType: number): void {
     const [head] = echo;
     this.#options.log.debug({ peer: this.session.peer, reason }, 'refused part of a message');
     if (head?.kind === 'rp' && messageType === MessageType.PCRep) {
@@ -108,18 +124,24 @@ export class PcepPeer {
 
   #dispatch(message: Message): void {
     const { type } = message;
-    if (type === MessageType.PCReq) {
+    const handler = this.#handlers.get(type);
+    handler?.(message);
+    if (type === MessageType.PCMonReq && this.#options.monitor) {
+      const parsed = parseMonitoringRequest(message, this.#options);
+      for (const fault of parsed.faults) this.report(fault, type);
+      void this.#responder.monitor(parsed);
+    } else if (type === MessageType.PCReq) {
       const parsed = parseRequests(message, this.#options);
-      for (const fault of parsed.faults) this.#report(fault, type);
+      for (const fault of parsed.faults) this.report(fault, type);
       this.#responder.take(parsed);
     } else if (type === MessageType.PCRep) {
       const { items, faults } = parseResponses(message, this.#options);
-      for (const fault of faults) this.#report(fault, type);
+      for (const fault of faults) this.report(fault, type);
       for (const response of items)
         if (!this.#requester.settle(response)) this.session.reportUnknownRequest(response.rp);
     } else if (type === MessageType.PCErr) this.#takeErrors(message);
     else if (type === MessageType.PCNtf) this.#takeNotifications(message);
-    else this.session.send(sessionError(STATEFUL_REFUSALS[type] ?? PcepError.CapabilityNotSupported));
+    else if (!handler) this.session.send(sessionError(STATEFUL_REFUSALS[type] ?? PcepError.CapabilityNotSupported));
   }
 
   #takeErrors(message: Message): void {

@@ -1,10 +1,12 @@
 import {
   buildErrors,
+  buildMonitoringReply,
   buildNotifications,
   buildResponses,
   type Draft,
   type ErrorCode,
   type Message,
+  type MonitoringQuery,
   Notification,
   type ParsedRequests,
   type PathRequest,
@@ -16,6 +18,7 @@ import {
 } from '@hpce/pcep';
 import type { Cancel, Clock } from '@hpce/transport';
 import type { Log } from './log.ts';
+import type { Monitor } from './monitoring.ts';
 import { RequestRefused } from './peer-errors.ts';
 
 /** RFC 5440, appendix B. */
@@ -38,24 +41,34 @@ interface WaitingSet {
   readonly cancelTimer: Cancel;
 }
 
+export interface ResponderOptions {
+  readonly send: (message: Message) => void;
+  readonly handler: BatchHandler;
+  readonly clock: Clock;
+  readonly log: Log;
+  readonly monitor?: Monitor;
+}
+
 /** The requests that a peer has sent on one session. */
 export class Responder {
   readonly #send: (message: Message) => void;
   readonly #handler: BatchHandler;
   readonly #clock: Clock;
   readonly #log: Log;
+  readonly #monitor: Monitor | undefined;
   readonly #sets = new Set<WaitingSet>();
   readonly #inProgress = new Map<number, PathRequest>();
   #overloaded = false;
 
-  constructor(send: (message: Message) => void, handler: BatchHandler, clock: Clock, log: Log) {
+  constructor({ send, handler, clock, log, monitor }: ResponderOptions) {
+    this.#monitor = monitor;
     this.#send = send;
     this.#handler = handler;
     this.#clock = clock;
     this.#log = log;
   }
 
-  take({ items, sets, faults }: ParsedRequests): void {
+  take({ items, sets, faults, query }: ParsedRequests): void {
     const arrived = [
       ...this.#sets,
       ...sets.filter(({ svec }) => svec.requestIds.length > 0).map((set) => this.#await(set)),
@@ -64,7 +77,7 @@ export class Responder {
       const { requestId } = request.rp;
       const waiting = arrived.filter(({ set }) => set.svec.requestIds.includes(requestId));
       for (const { members } of waiting) members.set(requestId, request);
-      if (waiting.length === 0) void this.#serve({ requests: [request] });
+      if (waiting.length === 0) void this.#serve({ requests: [request] }, query);
     }
     const refused = faults.flatMap(({ echo }) => echo.flatMap((head) => (head.kind === 'rp' ? [head.requestId] : [])));
     for (const waiting of arrived) {
@@ -74,9 +87,32 @@ export class Responder {
       );
       if (overlaps) this.#drop(waiting, PcepError.UnsupportedParameter);
       else if (ids.some((id) => refused.includes(id))) this.#drop(waiting);
-      else if (ids.every((id) => waiting.members.has(id))) this.#release(waiting);
+      else if (ids.every((id) => waiting.members.has(id))) this.#release(waiting, query);
       else if (this.#sets.size > MAX_WAITING_SETS) this.#drop(waiting);
     }
+  }
+
+  /** RFC 5886, 4.1: a specific request is computed only to see how long it takes. */
+  async monitor({ query, items }: ParsedRequests): Promise<void> {
+    const monitor = this.#monitor;
+    if (!query || !monitor) return;
+    if (items.length === 0) this.#send(buildMonitoringReply(monitor.answer(query, this.#overloaded)));
+    for (const request of items) {
+      try {
+        const [, ms] = await this.#timed({ requests: [request] });
+        this.#send(buildMonitoringReply({ ...monitor.answer(query, this.#overloaded, ms), rp: echoOf(request) }));
+      } catch (error) {
+        this.#refuse([request], error instanceof RequestRefused ? error.code : PcepError.CapabilityNotSupported);
+      }
+    }
+  }
+
+  async #timed(batch: Batch): Promise<[Draft<PathResponse>[], number]> {
+    const start = this.#clock.now();
+    const responses = await this.#handler(batch);
+    const ms = this.#clock.now() - start;
+    this.#monitor?.note(ms);
+    return [responses, ms];
   }
 
   /** The work goes on, but its answer is not sent. */
@@ -100,11 +136,11 @@ export class Responder {
     return waiting;
   }
 
-  #release(waiting: WaitingSet): void {
+  #release(waiting: WaitingSet, query?: MonitoringQuery): void {
     waiting.cancelTimer();
     this.#sets.delete(waiting);
     const requests = [...new Set(waiting.set.svec.requestIds)].flatMap((id) => waiting.members.get(id) ?? []);
-    void this.#serve({ requests, set: waiting.set });
+    void this.#serve({ requests, set: waiting.set }, query);
   }
 
   /** RFC 5440, 7.13.3: one member that fails cancels the set. */
@@ -126,7 +162,7 @@ export class Responder {
     );
   }
 
-  async #serve(batch: Batch): Promise<void> {
+  async #serve(batch: Batch, query?: MonitoringQuery): Promise<void> {
     const { requests } = batch;
     if (this.#inProgress.size >= MAX_IN_PROGRESS) {
       this.#overloaded = true;
@@ -137,8 +173,10 @@ export class Responder {
     // A retry has the same id, and then only the later one is answered.
     const isWanted = (request: PathRequest): boolean => this.#inProgress.get(request.rp.requestId) === request;
     try {
-      const responses = (await this.#handler(batch)).filter((_, index) => isWanted(requests[index]));
-      if (responses.length > 0) this.#send(buildResponses(responses));
+      const [all, ms] = await this.#timed(batch);
+      const monitored = query && this.#monitor?.answer(query, this.#overloaded, ms);
+      const responses = all.filter((_, index) => isWanted(requests[index]));
+      if (responses.length > 0) this.#send(buildResponses(responses.map((response) => ({ ...response, monitored }))));
     } catch (error) {
       const isRefusal = error instanceof RequestRefused;
       if (isRefusal) this.#log.debug({ reason: error.message }, 'refused a request');

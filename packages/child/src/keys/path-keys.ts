@@ -92,6 +92,12 @@ export class PathKeys {
     return key;
   }
 
+  /** Keeps a live key from expiring, for an LSP that uses it. */
+  renew(key: PathKey): void {
+    const segment = this.segment(key);
+    if (segment) this.issue(segment);
+  }
+
   /** Resolves once every key issued so far is in the store. */
   async save(): Promise<void> {
     // Writes go one after the other, and each takes all that has gathered meanwhile.

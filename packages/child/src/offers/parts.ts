@@ -116,9 +116,9 @@ export function offerEntries(entries: readonly number[]): LeafOffer {
   return { segments: [], targets: entries.map((port) => ({ port, leaves: [] })) };
 }
 
-/** Each leaf then has its own best entry, or its own distance from a bound. */
+/** Each leaf then has its own best entry, its own distance from a bound, or its own way past the waypoints. */
 export function needsEachLeaf({ rules }: Workbench, ports: Ports): boolean {
-  return rules.objective === 'spt' || (rules.leafBounds.length > 0 && !ports.branchLimited);
+  return rules.objective === 'spt' || (rules.leafBounds.length + ports.lastLeg > 0 && !ports.branchLimited);
 }
 
 /** A single leaf's costs are its one price per entry, which every policy allows. */

@@ -52,7 +52,7 @@ export class Ports {
   /** The ports at which the chosen neighbours may come in. */
   addEntries(from: (neighbour: DomainId) => boolean, role: Role): number[] {
     const { bannedVertices, bannedArcs, passages } = this.#rules;
-    const banned = new Set(bannedArcs);
+    const banned = new Set([...bannedArcs, ...this.#rules.noWayBack]);
     const first = this.inbound.length;
     this.#eachPeering((peering, vertex, leg) => {
       const { domain, from: own, to } = this.#land.ted.peerings[peering];
@@ -87,10 +87,21 @@ export class Ports {
 
   /** An offer with the ports from `firstPort` on, and nothing between them yet. */
   offer(firstPort = 0): Offer {
-    const { id, name, version, policy } = this.#land.ted;
+    const { ted, version, reservations } = this.#land;
+    const { id, name, policy } = ted;
+    const volatile = reservations.haveBeenMade && this.#rules.needsBandwidth;
     const empty = { segments: [], crossings: [], inbound: [], targets: [], unknown: [] };
     const ports = this.#ports.slice(firstPort);
-    return { domain: id, name, version, transit: policy.transit, ports, branchLimited: this.branchLimited, ...empty };
+    return {
+      domain: id,
+      name,
+      version,
+      transit: policy.transit,
+      ports,
+      volatile,
+      branchLimited: this.branchLimited,
+      ...empty,
+    };
   }
 
   /** An excluded interface of ours is unknown to the neighbour, so the way in must close here. */

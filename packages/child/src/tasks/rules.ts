@@ -18,6 +18,12 @@ export interface Rules {
   readonly affinities?: Affinities;
   readonly bannedArcs: readonly number[];
   readonly bannedVertices: readonly number[];
+  /** Too full, or of no use backwards. Unlike a ban, this leaves the way in over a peering open. */
+  readonly unfitArcs: readonly number[];
+  /** In either direction. */
+  readonly needsBandwidth: boolean;
+  /** The peerings by which a co-routed path could not go back. */
+  readonly noWayBack: readonly number[];
   readonly avoidedArcs: readonly number[];
   readonly passages: readonly Passage[];
   /** Those that the request forbids to branch, beside those that cannot. */
@@ -49,7 +55,7 @@ export function arcValues(terrain: Terrain, metric: LinkMetric): Float64Array {
 }
 
 /** RFC 3209, 4.7.4. */
-function suits(groups: number, { excludeAny, includeAny, includeAll }: Affinities): boolean {
+export function suits(groups: number, { excludeAny, includeAny, includeAll }: Affinities): boolean {
   return !(groups & excludeAny) && (!includeAny || (groups & includeAny) !== 0) && !(includeAll & ~groups);
 }
 
@@ -77,7 +83,7 @@ export function arcCosts(terrain: Terrain, rules: Rules): Float64Array {
     if (unfit) cost[arc] = Infinity;
   }
   for (const arc of rules.avoidedArcs) cost[arc] += AVOIDANCE_PENALTY;
-  for (const arc of rules.bannedArcs) cost[arc] = Infinity;
+  for (const arc of [...rules.bannedArcs, ...rules.unfitArcs]) cost[arc] = Infinity;
   return cost;
 }
 

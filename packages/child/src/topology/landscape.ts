@@ -1,7 +1,24 @@
 import type { Peering as Crossing, Hop, Route } from '@hpce/root';
 import { groupBy } from '@hpce/runtime';
-import type { Ted } from '@hpce/ted';
+import type { Snapshot, Ted } from '@hpce/ted';
 import type { Terrain } from '../tasks/rules.ts';
+import { Reservations } from './reservations.ts';
+
+export interface Down {
+  readonly arcs: ReadonlySet<number>;
+  readonly vertices: ReadonlySet<number>;
+}
+
+const NOTHING_DOWN: Down = { arcs: new Set(), vertices: new Set() };
+
+/** How the domain differs from its file just now. */
+export interface Conditions {
+  readonly snapshot?: Snapshot;
+  readonly down?: Down;
+  readonly reservations?: Reservations;
+  /** How many there have been. */
+  readonly changes?: number;
+}
 
 /** A domain's topology, with the look-ups between routes and the snapshot's arcs. */
 export class Landscape {
@@ -10,14 +27,30 @@ export class Landscape {
   /** The indexes of the peerings, by the vertex at which they start. */
   readonly boundary: ReadonlyMap<number, readonly number[]>;
 
-  constructor(ted: Ted) {
-    const { snapshot, peerings } = ted;
+  readonly reservations: Reservations;
+  /** What has failed. A node's links are among the arcs. */
+  readonly down: Down;
+  readonly #changes: number;
+
+  constructor(
+    ted: Ted,
+    { snapshot = ted.snapshot, down = NOTHING_DOWN, reservations = new Reservations(), changes = 0 }: Conditions = {},
+  ) {
+    const { peerings } = ted;
     this.ted = ted;
+    this.reservations = reservations;
+    this.down = down;
+    this.#changes = changes;
     const areaArcs = peerings.flatMap(({ from, to }, peering) =>
       from === to ? [snapshot.linkArcCount + peering] : [],
     );
     this.terrain = { ...snapshot, areaArcs };
     this.boundary = groupBy(peerings.keys(), (peering) => snapshot.graph.tail[snapshot.linkArcCount + peering]);
+  }
+
+  /** Offers that hang on bandwidth may be kept only until the first booking, so that is a change too. */
+  get version(): string {
+    return `${this.ted.version}.${this.#changes + Number(this.reservations.haveBeenMade)}`;
   }
 
   /** For a stub, the neighbour's node. */

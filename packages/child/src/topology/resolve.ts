@@ -12,6 +12,7 @@ import {
   withRoundingRoom,
 } from '@hpce/root';
 import type { MetricLimit, Passage, Rules } from '../tasks/rules.ts';
+import { unfitFor } from './fitness.ts';
 import type { Landscape } from './landscape.ts';
 
 /** What only the domain's own PCE can look up. */
@@ -126,8 +127,9 @@ export function resolveRules(land: Landscape, request: PathRequest, secrets: Sec
     surcharges: request.surcharges ?? [],
     bandwidth: constraints.bandwidth ?? 0,
     affinities: constraints.affinities,
-    bannedArcs: banned.arcs,
-    bannedVertices: banned.vertices,
+    bannedArcs: [...banned.arcs, ...land.down.arcs],
+    bannedVertices: [...banned.vertices, ...land.down.vertices],
+    ...unfitFor(land, request),
     avoidedArcs: exclusions(land, constraints, secrets, true).arcs,
     passages: passages(land, constraints, secrets),
     unbranching: unbranching(land, constraints, secrets),

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { AssociationType, type Subobject } from '@hpce/pcep';
+import { AssociationType, type Attributes, type Subobject } from '@hpce/pcep';
 import type { Affinities, Diversity, PathRequest, PathService, Route } from '@hpce/root';
 
 /** By the number in the O field (RFC 8231, 7.3). */
@@ -72,6 +72,8 @@ interface LspCommon extends LspName {
   readonly affinities?: Affinities;
   readonly associations: readonly Membership[];
   readonly tunnelId?: number;
+  /** The router's own intended attributes, which an update must state again (RFC 8231, 5.8.3). */
+  readonly attributes?: Attributes;
 }
 
 /** What a router is to set up. */

@@ -67,8 +67,12 @@ export class ServiceManager implements ServiceBook {
     const { name } = spec;
     return this.#inTurn(name, async () => {
       await checkService(spec, this.#options.paths, this.#options.home);
-      const groupId = needsGroup(spec) ? obtain(this.#groupIds, name, () => this.#freeGroupId()) : (this.#groupIds.get(name) ?? 0);
-      const entry = this.#entries.get(name) ?? { service: new Service({ spec, groupId, isDeleted: false, placed: [] }, this.#options) };
+      const groupId = needsGroup(spec)
+        ? obtain(this.#groupIds, name, () => this.#freeGroupId())
+        : (this.#groupIds.get(name) ?? 0);
+      const entry = this.#entries.get(name) ?? {
+        service: new Service({ spec, groupId, isDeleted: false, placed: [] }, this.#options),
+      };
       await entry.service.write((record) => ({ ...record, spec, groupId, isDeleted: false }));
       entry.service.forgetFailures();
       this.#entries.set(name, entry);
@@ -99,6 +103,11 @@ export class ServiceManager implements ServiceBook {
 
   settled(name: string): Promise<void> {
     return this.#scheduler.settled(name);
+  }
+
+  /** Something has changed that may help the services that fall short. */
+  retry(): void {
+    this.#scheduler.pokeWanting();
   }
 
   close(): void {
@@ -145,14 +154,27 @@ export class ServiceManager implements ServiceBook {
     const conditions = service.conditions();
     const { state, reason } = isDeleted
       ? { state: 'deleting' as const, reason: service.removalFailure ?? 'its LSPs are being removed' }
-      : stateOf(spec, conditions.map((condition) => ({ ...condition, failure: condition.failure ?? service.removalFailure })));
+      : stateOf(
+          spec,
+          conditions.map((condition) => ({ ...condition, failure: condition.failure ?? service.removalFailure })),
+        );
     const current = { state, reason, since: shown?.state === state ? shown.since : Date.now() };
     entry.shown = current;
-    if (shown?.state !== state || shown.reason !== reason) this.#options.events.publish({ type: 'service', name: spec.name, state, reason });
+    if (shown?.state !== state || shown.reason !== reason)
+      this.#options.events.publish({ type: 'service', name: spec.name, state, reason });
     const lsps = conditions.map((condition) => {
       const { leg, placed, lsp } = condition;
       const { routes = [], cost, disjoint } = placed ?? {};
-      return { head: leg.head, name: leg.name, role: leg.role, state: lsp?.state, routes, cost, disjoint, drift: driftOf(condition) };
+      return {
+        head: leg.head,
+        name: leg.name,
+        role: leg.role,
+        state: lsp?.state,
+        routes,
+        cost,
+        disjoint,
+        drift: driftOf(condition),
+      };
     });
     return { spec, ...current, repairs: service.repairs, lsps };
   }

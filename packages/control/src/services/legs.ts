@@ -34,12 +34,27 @@ export function serviceNameOf(lspName: string, { suffix }: Naming): string | und
 
 export function legsOf(spec: ServiceSpec, groupId: number, { suffix, source }: Naming): Leg[] {
   const { request, setup, colour, protection, bidirectional } = spec;
-  const leg = (role: LspRole, part: string, own: PathRequest, group?: Omit<Membership, 'id' | 'source'>, head: string = own.source): Leg => {
+  const leg = (
+    role: LspRole,
+    part: string,
+    own: PathRequest,
+    group?: Omit<Membership, 'id' | 'source'>,
+    head: string = own.source,
+  ): Leg => {
     const { p2mp, leaves, constraints } = own;
     const associations = group ? [{ ...group, id: groupId, source }] : [];
     const lsp = { head, name: `${spec.name}${part && `:${part}`}${suffix}`, source: own.source, associations };
     return {
-      ...{ ...lsp, role, p2mp, leaves, setup, colour, bandwidth: constraints.bandwidth ?? 0, affinities: constraints.affinities },
+      ...{
+        ...lsp,
+        role,
+        p2mp,
+        leaves,
+        setup,
+        colour,
+        bandwidth: constraints.bandwidth ?? 0,
+        affinities: constraints.affinities,
+      },
       tunnelId: group && groupId,
       request: { ...own, sharing: [shareOf(lsp)] },
       identity: JSON.stringify([own.source, p2mp || leaves, setup, colour, associations]),
@@ -48,12 +63,15 @@ export function legsOf(spec: ServiceSpec, groupId: number, { suffix, source }: N
   if (protection) {
     const { backups, standby } = protection;
     // RFC 8745 allows 1+1 and 1:N only one protection LSP.
-    const type = backups === 1 && standby ? ProtectionType.OnePlusOneUnidirectional : ProtectionType.ReroutingWithoutExtraTraffic;
+    const type =
+      backups === 1 && standby ? ProtectionType.OnePlusOneUnidirectional : ProtectionType.ReroutingWithoutExtraTraffic;
     const member = (protecting: boolean): Omit<Membership, 'id' | 'source'> => ({
       type: AssociationType.PathProtection,
       protection: { type, protecting, secondary: protecting && !standby },
     });
-    const others = Array.from({ length: backups }, (_, index) => leg('protection', `backup${index + 1}`, request, member(true)));
+    const others = Array.from({ length: backups }, (_, index) =>
+      leg('protection', `backup${index + 1}`, request, member(true)),
+    );
     return [leg('working', 'working', request, member(false)), ...others];
   }
   if (bidirectional) {
@@ -63,7 +81,13 @@ export function legsOf(spec: ServiceSpec, groupId: number, { suffix, source }: N
     const back = { ...turned, constraints: { ...turned.constraints, bandwidth: reverseBandwidth } };
     return [
       leg('forward', 'forward', request, { type, bidirectional: { reverse: false, coRouted } }),
-      leg('reverse', 'reverse', back, { type, bidirectional: { reverse: singleSided, coRouted } }, singleSided ? request.source : back.source),
+      leg(
+        'reverse',
+        'reverse',
+        back,
+        { type, bidirectional: { reverse: singleSided, coRouted } },
+        singleSided ? request.source : back.source,
+      ),
     ];
   }
   return [leg(request.p2mp ? 'tree' : 'path', '', request)];

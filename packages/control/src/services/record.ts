@@ -1,4 +1,4 @@
-import { type Diversity, type Route, recordCodec } from '@hpce/root';
+import { type Codec, type Diversity, type Route, recordCodec } from '@hpce/root';
 import type { LspName } from '../model/lsp.ts';
 import type { ServiceSpec } from '../model/service.ts';
 
@@ -20,7 +20,7 @@ export interface ServiceRecord {
   readonly placed: readonly Placed[];
 }
 
-export const serviceCodec: ReturnType<typeof recordCodec<ServiceRecord>> = recordCodec('ServiceRecord', 1);
+export const serviceCodec: Codec<ServiceRecord> = recordCodec('ServiceRecord', 1);
 
 export const SERVICE_PREFIX = 'services.';
 

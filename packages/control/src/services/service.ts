@@ -71,7 +71,9 @@ export class Service {
 
   async reconcile(): Promise<Pass> {
     if (this.record.isDeleted) return { wanting: !(await this.#remove(this.record.placed)) };
-    const changed = this.conditions().flatMap(({ leg, placed }) => (placed && placed.identity !== leg.identity ? [placed] : []));
+    const changed = this.conditions().flatMap(({ leg, placed }) =>
+      placed && placed.identity !== leg.identity ? [placed] : [],
+    );
     if (!(await this.#remove(changed))) return { wanting: true };
     let pass = await this.#bringUp();
     for (let round = 1; pass.isContended && round < CONTENTION_ROUNDS; round++) pass = await this.#bringUp();
@@ -96,12 +98,16 @@ export class Service {
   }
 
   #place(name: Condition['leg'] | Placed, placed: Placed | undefined): Promise<void> {
-    return this.write((record) => ({ ...record, placed: [...record.placed.filter((each) => lspKey(each) !== lspKey(name)), ...(placed ? [placed] : [])] }));
+    return this.write((record) => ({
+      ...record,
+      placed: [...record.placed.filter((each) => lspKey(each) !== lspKey(name)), ...(placed ? [placed] : [])],
+    }));
   }
 
   #isDownForLong({ leg, lsp }: Condition): boolean {
     const now = this.#context.clock.now();
-    const isDown = lsp && !lsp.stale && (lsp.state === 'down' || lsp.downLeaves.length > 0) && !(isSecondary(leg) && !lsp.error);
+    const isDown =
+      lsp && !lsp.stale && (lsp.state === 'down' || lsp.downLeaves.length > 0) && !(isSecondary(leg) && !lsp.error);
     if (!isDown) this.#downSince.delete(lspKey(leg));
     else if (!this.#downSince.has(lspKey(leg))) this.#downSince.set(lspKey(leg), now);
     return now - (this.#downSince.get(lspKey(leg)) ?? now) >= DOWN_FOR_MS;
@@ -115,7 +121,8 @@ export class Service {
     if (!placed || !lsp || placed.terms !== termsOf(leg, spec)) return 'new';
     if (lsp.trouble || lsp.errorNode || isDown || this.#unsent.has(lspKey(leg))) return 'repair';
     const [wanted, routed] = [new Set(leg.leaves), placed.routes.map(endOf)];
-    const isApart = leg.role !== 'protection' || spec.protection?.diverse.every((kind) => placed.disjoint?.includes(kind));
+    const isApart =
+      leg.role !== 'protection' || spec.protection?.diverse.every((kind) => placed.disjoint?.includes(kind));
     if (routed.length !== wanted.size || routed.some((leaf) => !wanted.has(leaf)) || !isApart) return 'more';
     return driftOf(condition).length > 0 ? 'resend' : undefined;
   }
@@ -128,22 +135,16 @@ export class Service {
     return { ...request, constraints: { ...request.constraints, exclude } };
   }
 
-  /** What works stays where it is, unless only moving it leaves room for the rest. */
   async #plan(conditions: readonly Condition[], needs: readonly Need[]): Promise<Planned> {
     const { spec } = this.record;
-    const relation = relationOf(spec);
-    const paths = this.#context.headEnds.pathsFor(conditions[0].leg.head, spec.setup);
-    const isFree = (index: number): boolean => needs[index] !== undefined && needs[index] !== 'resend';
-    if (!needs.some((_, index) => isFree(index))) return [];
-    const members = conditions.map((condition, index) => ({ request: this.#requestFor(condition, needs[index]), fixed: isFree(index) ? undefined : condition.placed?.routes }));
-    const all = members.map(({ request }) => ({ request }));
-    const shortfall = (planned: Planned): number =>
-      planned.filter((answer) => answer && (answer.routes.length === 0 || spec.protection?.diverse.some((kind) => levelOf(answer)?.includes(kind) === false))).length;
-    const mayMoveAll = relation.kind !== 'none' && conditions.every(({ obstacle }) => !obstacle) && members.some(({ fixed }) => fixed);
-    if (mayMoveAll && relation.kind === 'co-routed' && needs.includes('repair')) return planGroup(paths, all, relation);
-    const planned = await planGroup(paths, members, relation);
-    const together = mayMoveAll && shortfall(planned) > 0 ? await planGroup(paths, all, relation) : planned;
-    return shortfall(together) < shortfall(planned) ? together : planned;
+    const isFree = (need: Need): boolean => need !== undefined && need !== 'resend';
+    if (!needs.some(isFree)) return [];
+    const members = conditions.map((condition, index) => ({
+      request: this.#requestFor(condition, needs[index]),
+      fixed: isFree(needs[index]) ? undefined : condition.placed?.routes,
+      isMovable: !condition.obstacle,
+    }));
+    return planGroup(this.#context.headEnds.pathsFor(conditions[0].leg.head, spec.setup), members, relationOf(spec));
   }
 
   async #bringUp(): Promise<Pass & { isContended?: boolean }> {
@@ -165,7 +166,8 @@ export class Service {
       const answer = lacking || planned[index];
       if (condition.obstacle || !(answer || needs[index])) continue;
       const { sent, failure } = await this.#send(condition, answer, needs[index]);
-      pass.moved ||= sent && (condition.placed?.terms === termsOf(condition.leg, this.record.spec) || failure !== undefined);
+      pass.moved ||=
+        sent && (condition.placed?.terms === termsOf(condition.leg, this.record.spec) || failure !== undefined);
       pass.wanting ||= failure !== undefined || needs[index] === 'more';
       pass.isContended ||= failure?.kind === 'contention';
       if (failure) this.#failures.set(lspKey(condition.leg), failure.message);
@@ -176,12 +178,26 @@ export class Service {
   }
 
   /** The record says that the router may have the LSP before the router is told, so that a crash leaves no stray. */
-  async #send(condition: Condition, answer: Answer | undefined, need: Need): Promise<{ sent: boolean; failure?: LspFailure }> {
+  async #send(
+    condition: Condition,
+    answer: Answer | undefined,
+    need: Need,
+  ): Promise<{ sent: boolean; failure?: LspFailure }> {
     const { leg, placed: before } = condition;
     const reason = answer && reasonIn(answer);
     const shortfall = reason === undefined ? undefined : new LspFailure('refused', `no route was found to ${reason}`);
     const { head, name, identity } = leg;
-    const placed = answer ? { head, name, identity, terms: termsOf(leg, this.record.spec), routes: answer.routes, cost: answer.cost, disjoint: levelOf(answer) } : before;
+    const placed = answer
+      ? {
+          head,
+          name,
+          identity,
+          terms: termsOf(leg, this.record.spec),
+          routes: answer.routes,
+          cost: answer.cost,
+          disjoint: levelOf(answer),
+        }
+      : before;
     if (!placed || placed.routes.length === 0) return { sent: false, failure: shortfall };
     const isSame = `${placed.routes.map(routeText)}` === `${before?.routes.map(routeText)}`;
     const isNoBetter = !leg.p2mp && (placed.disjoint?.length ?? 0) <= (before?.disjoint?.length ?? 0);

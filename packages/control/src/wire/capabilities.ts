@@ -45,7 +45,11 @@ export interface OpenOptions {
 
 /** The association ranges come last, since Wireshark loses its place after them. */
 export function statefulTlvs({ p2mp, shortcuts }: OpenOptions): Tlv[] {
-  const flags = StatefulFlag.Update | StatefulFlag.Instantiate | (p2mp ? P2MP_FLAGS : 0) | (shortcuts ? StatefulFlag.IncludeDbVersion | StatefulFlag.DeltaSync : 0);
+  const flags =
+    StatefulFlag.Update |
+    StatefulFlag.Instantiate |
+    (p2mp ? P2MP_FLAGS : 0) |
+    (shortcuts ? StatefulFlag.IncludeDbVersion | StatefulFlag.DeltaSync : 0);
   const ranges = ASSOCIATION_TYPES.filter((type) => type !== AssociationType.PathProtection).map((associationType) => ({
     associationType,
     firstId: FIRST_CONFIGURED_ID,
@@ -66,7 +70,9 @@ export function statefulTlvs({ p2mp, shortcuts }: OpenOptions): Tlv[] {
 
 /** Routers put it inside TLV 34, or at the top level as the drafts did. */
 function srCapabilityOf({ tlvs }: OpenObject): TlvOf<'sr-capability'> | undefined {
-  return findTlv(findTlv(tlvs, 'path-setup-type-capability')?.tlvs ?? [], 'sr-capability') ?? findTlv(tlvs, 'sr-capability');
+  return (
+    findTlv(findTlv(tlvs, 'path-setup-type-capability')?.tlvs ?? [], 'sr-capability') ?? findTlv(tlvs, 'sr-capability')
+  );
 }
 
 export function capabilitiesOf(ours: OpenObject, theirs: OpenObject): Capabilities {
@@ -98,14 +104,21 @@ export function capabilityWords({ isStateful, flags, sr, associationTypes }: Cap
 /** RFC 8697, 5.1. */
 function hasBadRanges({ tlvs }: OpenObject): boolean {
   const ranges = (findTlv(tlvs, 'association-range')?.ranges ?? []).filter(
-    ({ associationType }) => ASSOCIATION_TYPES.includes(associationType) && associationType !== AssociationType.PathProtection,
+    ({ associationType }) =>
+      ASSOCIATION_TYPES.includes(associationType) && associationType !== AssociationType.PathProtection,
   );
   return ranges.some(
     (range) =>
       range.firstId === 0 ||
       range.count === 0 ||
       range.firstId + range.count > LAST_ID + 1 ||
-      ranges.some((other) => other !== range && other.associationType === range.associationType && other.firstId >= range.firstId && other.firstId < range.firstId + range.count),
+      ranges.some(
+        (other) =>
+          other !== range &&
+          other.associationType === range.associationType &&
+          other.firstId >= range.firstId &&
+          other.firstId < range.firstId + range.count,
+      ),
   );
 }
 
@@ -114,11 +127,14 @@ export const isDbVersion = (version: bigint): boolean => version !== 0n && versi
 /** A router that lists SR and leaves out its sub-TLV is taken at its word, though RFC 8664 would have 10/12. */
 export function refuseStatefulOpen(open: OpenObject): ErrorCode | undefined {
   const isRepeated = (kind: Tlv['kind']): boolean => open.tlvs.filter((tlv) => tlv.kind === kind).length > 1;
-  if (isRepeated('association-type-list') || isRepeated('association-range') || hasBadRanges(open)) return PcepError.InvalidOpen;
+  if (isRepeated('association-type-list') || isRepeated('association-range') || hasBadRanges(open))
+    return PcepError.InvalidOpen;
   const types = findTlv(open.tlvs, 'path-setup-type-capability')?.pathSetupTypes;
-  if (types && !types.includes(PathSetupType.RsvpTe) && !types.includes(PathSetupType.SrMpls)) return PcepError.PathSetupTypeMismatch;
+  if (types && !types.includes(PathSetupType.RsvpTe) && !types.includes(PathSetupType.SrMpls))
+    return PcepError.PathSetupTypeMismatch;
   const sr = srCapabilityOf(open);
-  if (sr && types?.includes(PathSetupType.SrMpls) && sr.msd === 0 && !(sr.flags & SrCapabilityFlag.UnlimitedDepth)) return PcepError.MsdZero;
+  if (sr && types?.includes(PathSetupType.SrMpls) && sr.msd === 0 && !(sr.flags & SrCapabilityFlag.UnlimitedDepth))
+    return PcepError.MsdZero;
   const version = findTlv(open.tlvs, 'lsp-db-version')?.version;
   return version === undefined || isDbVersion(version) ? undefined : PcepError.InvalidDbVersion;
 }

@@ -1,9 +1,9 @@
 import {
   type Draft,
   findTlv,
-  type LspInitiation,
   LeafType,
   LspFlag,
+  type LspInitiation,
   type LspObject,
   type LspUpdate,
   PathSetupType,
@@ -12,7 +12,17 @@ import {
 } from '@hpce/pcep';
 import { endOf, readConstraints, readRoute, routeText, writeRoute } from '@hpce/root';
 import { groupKey, type Lsp, type LspName, type LspSpec } from '../model/lsp.ts';
-import { attributesOf, identifiersTlv, leafGroupsOf, nameTlvs, pathsInGroups, readColour, setupTypeOf, srpOf, writeColour } from './lsp-objects.ts';
+import {
+  attributesOf,
+  identifiersTlv,
+  leafGroupsOf,
+  nameTlvs,
+  pathsInGroups,
+  readColour,
+  setupTypeOf,
+  srpOf,
+  writeColour,
+} from './lsp-objects.ts';
 import { readMembership, writeMembership } from './memberships.ts';
 
 /** A parent's way to name an LSP by its TLVs alone. RFC 8231 reserves it, so no LSP has it. */
@@ -45,7 +55,12 @@ export function writeCreation(spec: LspSpec, options: CommandOptions): Draft<Lsp
     others: colour === undefined ? [] : [writeColour(colour)],
   };
   if (p2mp) return { kind: 'p2mp', ...common, groups: leafGroupsOf(source, [{ leafType: LeafType.Add, routes }]) };
-  return { kind: 'p2p', ...common, endPoints: { kind: 'end-points', source, destination: leaves[0] }, ero: eroOf(spec, options) };
+  return {
+    kind: 'p2p',
+    ...common,
+    endPoints: { kind: 'end-points', source, destination: leaves[0] },
+    ero: eroOf(spec, options),
+  };
 }
 
 /** A tree's update grafts, prunes and moves only the leaves that change (RFC 8623, 6.2). A child is told all. */
@@ -53,10 +68,17 @@ export function writeUpdate(spec: LspSpec, lsp: Lsp, options: CommandOptions): D
   const staying = new Set(spec.associations.map(groupKey));
   const left = lsp.associations.filter((membership) => !staying.has(groupKey(membership)));
   const common = {
-    ...attributesOf(spec, lsp.bandwidth > 0),
+    ...(spec.attributes ?? attributesOf(spec, lsp.bandwidth > 0)),
     srp: srpOf(options.srpId, spec.setup),
-    lsp: lspObject(lsp.plspId, (lsp.adminUp || lsp.initiated ? LspFlag.AdminUp : 0) | (spec.p2mp ? LspFlag.Compressed : 0), options.isRelayed ? nameTlvs(spec, true) : []),
-    associations: [...left.map((membership) => writeMembership(membership, true)), ...spec.associations.map((membership) => writeMembership(membership))],
+    lsp: lspObject(
+      lsp.plspId,
+      (lsp.adminUp || lsp.initiated ? LspFlag.AdminUp : 0) | (spec.p2mp ? LspFlag.Compressed : 0),
+      options.isRelayed ? nameTlvs(spec, true) : [],
+    ),
+    associations: [
+      ...left.map((membership) => writeMembership(membership, true)),
+      ...spec.associations.map((membership) => writeMembership(membership)),
+    ],
   };
   if (!spec.p2mp) return { kind: 'p2p', ...common, ero: eroOf(spec, options) };
   const before = new Map(lsp.routes.map((route) => [endOf(route), routeText(route)]));
@@ -67,7 +89,11 @@ export function writeUpdate(spec: LspSpec, lsp: Lsp, options: CommandOptions): D
   const changes = [
     { leafType: LeafType.Add, routes: added },
     { leafType: LeafType.Remove, routes: [], bare: lsp.leaves.filter((leaf) => !wanted.has(leaf)) },
-    { leafType: LeafType.Reoptimise, routes: moved, bare: spec.leaves.filter((leaf) => before.has(leaf) && !routed.has(leaf)) },
+    {
+      leafType: LeafType.Reoptimise,
+      routes: moved,
+      bare: spec.leaves.filter((leaf) => before.has(leaf) && !routed.has(leaf)),
+    },
   ];
   const isSame = changes.every(({ routes, bare = [] }) => routes.length + bare.length === 0);
   const rest = options.isRelayed || isSame ? [{ leafType: LeafType.Reoptimise, routes: kept }] : [];
@@ -75,14 +101,27 @@ export function writeUpdate(spec: LspSpec, lsp: Lsp, options: CommandOptions): D
 }
 
 /** FRR wants the D flag on a removal too. */
-export function writeHandover(kind: 'delete' | 'adopt', name: LspName, lsp: Lsp | undefined, { srpId, isRelayed }: CommandOptions): Draft<LspInitiation> {
+export function writeHandover(
+  kind: 'delete' | 'adopt',
+  name: LspName,
+  lsp: Lsp | undefined,
+  { srpId, isRelayed }: CommandOptions,
+): Draft<LspInitiation> {
   const flags = lsp?.p2mp ? LspFlag.P2mp : 0;
-  return { kind, srp: srpOf(srpId, lsp?.setup ?? 'rsvp'), lsp: lspObject(lsp?.plspId ?? UNKNOWN_PLSP_ID, flags, isRelayed ? nameTlvs(name, true) : []) };
+  return {
+    kind,
+    srp: srpOf(srpId, lsp?.setup ?? 'rsvp'),
+    lsp: lspObject(lsp?.plspId ?? UNKNOWN_PLSP_ID, flags, isRelayed ? nameTlvs(name, true) : []),
+  };
 }
 
 /** What a parent's creation or update asks for. Throws BrokenTreeError or RequestRefused. */
-export function readCommand(command: LspUpdate | Exclude<LspInitiation, { kind: 'delete' | 'adopt' }>, name: LspName): LspSpec {
-  const groups = command.kind === 'p2mp' ? command.groups.filter(({ endPoints }) => endPoints?.leafType !== LeafType.Remove) : [];
+export function readCommand(
+  command: LspUpdate | Exclude<LspInitiation, { kind: 'delete' | 'adopt' }>,
+  name: LspName,
+): LspSpec {
+  const groups =
+    command.kind === 'p2mp' ? command.groups.filter(({ endPoints }) => endPoints?.leafType !== LeafType.Remove) : [];
   const paths = command.kind === 'p2mp' ? pathsInGroups(groups, name.head) : [command.ero.subobjects];
   const routes = paths.map((path) => readRoute(path)).filter((route) => route.length > 0);
   const { bandwidth = 0, affinities } = readConstraints(command);

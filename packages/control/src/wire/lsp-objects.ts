@@ -36,7 +36,9 @@ export function writeColour(colour: number): VendorObject {
 }
 
 export function readColour(objects: readonly PcepObject[]): number | undefined {
-  const data = objects.flatMap((object) => (object.kind === 'vendor' && object.enterprise === COLOUR.enterprise ? [Buffer.from(object.data)] : []));
+  const data = objects.flatMap((object) =>
+    object.kind === 'vendor' && object.enterprise === COLOUR.enterprise ? [Buffer.from(object.data)] : [],
+  );
   return data.find((bytes) => bytes.length === 8 && bytes.readUInt32BE() === COLOUR.header)?.readUInt32BE(4);
 }
 
@@ -53,11 +55,16 @@ export function relayedHead({ tlvs }: LspObject): string | undefined {
 
 export function identifiersTlv({ p2mp, source, leaves, tunnelId = 0 }: LspSpec, lspId = 0): Tlv {
   const instance = { sender: source, lspId, tunnelId, extendedTunnelId: source };
-  return p2mp ? { kind: 'p2mp-lsp-identifiers', ...instance, p2mpId: 0 } : { kind: 'lsp-identifiers', ...instance, endpoint: leaves[0] };
+  return p2mp
+    ? { kind: 'p2mp-lsp-identifiers', ...instance, p2mpId: 0 }
+    : { kind: 'lsp-identifiers', ...instance, endpoint: leaves[0] };
 }
 
 /** A bandwidth of zero is stated too, since a router may keep what an update leaves out. */
-export function attributesOf({ bandwidth, affinities }: LspSpec, hadBandwidth = false): Pick<Attributes, 'bandwidth' | 'lspa'> {
+export function attributesOf(
+  { bandwidth, affinities }: LspSpec,
+  hadBandwidth = false,
+): Pick<Attributes, 'bandwidth' | 'lspa'> {
   const { lspa } = writeConstraints({ affinities }, false);
   return {
     lspa: lspa && { ...lspa, processingRule: undefined },
@@ -77,12 +84,20 @@ export function leafGroupsOf(source: string, groups: readonly Leaves[]): LeafGro
   const objects = compressTree(groups.flatMap(({ routes }) => routes.map(writeRoute)));
   return groups.flatMap(({ leafType, routes, bare = [] }): LeafGroup[] => {
     const group = (destinations: readonly string[], own: LeafGroup['routes']): LeafGroup[] =>
-      destinations.length > 0 ? [{ endPoints: { kind: 'p2mp-end-points', leafType, source, destinations: [...destinations] }, routes: own }] : [];
+      destinations.length > 0
+        ? [{ endPoints: { kind: 'p2mp-end-points', leafType, source, destinations: [...destinations] }, routes: own }]
+        : [];
     return [...group(routes.map(endOf), objects.splice(0, routes.length)), ...group(bare, [])];
   });
 }
 
 /** Every whole path in the groups. Throws BrokenTreeError. */
-export function pathsInGroups(groups: readonly LeafGroup<LeafGroup['routes'][number] | RecordedRoute>[], source: string): Subobject[][] {
-  return expandTree(groups.flatMap(({ routes }) => routes), { source }).filter((path) => path.length > 0);
+export function pathsInGroups(
+  groups: readonly LeafGroup<LeafGroup['routes'][number] | RecordedRoute>[],
+  source: string,
+): Subobject[][] {
+  return expandTree(
+    groups.flatMap(({ routes }) => routes),
+    { source },
+  ).filter((path) => path.length > 0);
 }

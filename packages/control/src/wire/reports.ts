@@ -14,10 +14,27 @@ import {
   S2lsFlag,
   type Subobject,
 } from '@hpce/pcep';
-import { endOf, fromFloat, notes, type PathRequest, type Route, readConstraints, readReported, writeRoute } from '@hpce/root';
+import {
+  endOf,
+  fromFloat,
+  notes,
+  type PathRequest,
+  type Route,
+  readConstraints,
+  readReported,
+  writeRoute,
+} from '@hpce/root';
 import { RequestRefused, unique } from '@hpce/runtime';
 import { isUp, LSP_STATES, type Lsp, type LspName } from '../model/lsp.ts';
-import { attributesOf, identifiersTlv, leafGroupsOf, nameTlvs, pathsInGroups, setupTypeOf, srpOf } from './lsp-objects.ts';
+import {
+  attributesOf,
+  identifiersTlv,
+  leafGroupsOf,
+  nameTlvs,
+  pathsInGroups,
+  setupTypeOf,
+  srpOf,
+} from './lsp-objects.ts';
 import { writeMembership } from './memberships.ts';
 
 export type Report = P2pReport | P2mpReport;
@@ -50,7 +67,9 @@ function errorOf({ lsp }: Report, reader: RouteReader): Pick<Lsp, 'error' | 'err
   return { error, errorNode: reader.nodeOf(bytesToAddress(spec.subarray(4, -4))) };
 }
 
-export function identifiersOf({ lsp }: Report): { sender: string; lspId: number; tunnelId: number; endpoint?: string } | undefined {
+export function identifiersOf({
+  lsp,
+}: Report): { sender: string; lspId: number; tunnelId: number; endpoint?: string } | undefined {
   const identifiers = findTlv(lsp.tlvs, 'lsp-identifiers') ?? findTlv(lsp.tlvs, 'p2mp-lsp-identifiers');
   return identifiers && identifiers.sender !== '0.0.0.0' && identifiers.sender !== '::' ? identifiers : undefined;
 }
@@ -70,10 +89,17 @@ function pathOf(report: P2pReport, source: string, reader: RouteReader, known: L
 }
 
 /** A report that adds or removes leaves speaks only of those. Any other lists the whole tree. */
-function treeOf({ intended, actual, lsp }: P2mpReport, source: string, reader: RouteReader, known: Lsp | undefined): Shape {
+function treeOf(
+  { intended, actual, lsp }: P2mpReport,
+  source: string,
+  reader: RouteReader,
+  known: Lsp | undefined,
+): Shape {
   const groups = [...intended, ...actual];
-  const leavesIn = (own: typeof groups): string[] => own.flatMap(({ endPoints }) => endPoints?.destinations.map(reader.nodeOf) ?? []);
-  const isChange = !(lsp.flags & LspFlag.Sync) && groups.every(({ endPoints }) => (endPoints?.leafType ?? 0) <= LeafType.Remove);
+  const leavesIn = (own: typeof groups): string[] =>
+    own.flatMap(({ endPoints }) => endPoints?.destinations.map(reader.nodeOf) ?? []);
+  const isChange =
+    !(lsp.flags & LspFlag.Sync) && groups.every(({ endPoints }) => (endPoints?.leafType ?? 0) <= LeafType.Remove);
   const base = isChange ? known : undefined;
   const removed = new Set(leavesIn(groups.filter(({ endPoints }) => endPoints?.leafType === LeafType.Remove)));
   const leaves = unique([...(base?.leaves ?? []), ...leavesIn(groups)]).filter((leaf) => !removed.has(leaf));
@@ -91,7 +117,12 @@ function treeOf({ intended, actual, lsp }: P2mpReport, source: string, reader: R
   return { leaves, routes, downLeaves: leaves.filter((leaf) => down.has(leaf)) };
 }
 
-function requestOf(report: Report, source: string, leaves: readonly string[], homeAs: number | undefined): PathRequest | string {
+function requestOf(
+  report: Report,
+  source: string,
+  leaves: readonly string[],
+  homeAs: number | undefined,
+): PathRequest | string {
   if (leaves.length === 0) return 'its router has not said where it ends';
   try {
     return readReported(report, source, leaves, homeAs);
@@ -102,8 +133,15 @@ function requestOf(report: Report, source: string, leaves: readonly string[], ho
 }
 
 /** One instance of an LSP, with the associations that it had before. Throws BrokenTreeError. */
-export function readReport(report: Report, name: LspName, reader: RouteReader, known: Lsp | undefined, homeAs?: number): Lsp {
+export function readReport(
+  report: Report,
+  name: LspName,
+  reader: RouteReader,
+  known: Lsp | undefined,
+  homeAs?: number,
+): Lsp {
   const { plspId, flags } = report.lsp;
+  const { of, lspa, bandwidth, utilisations, metrics, iros } = report;
   const identifiers = identifiersOf(report);
   const source = identifiers ? reader.nodeOf(identifiers.sender) : (known?.source ?? name.head);
   const shape = report.kind === 'p2p' ? pathOf(report, source, reader, known) : treeOf(report, source, reader, known);
@@ -115,13 +153,17 @@ export function readReport(report: Report, name: LspName, reader: RouteReader, k
     plspId,
     p2mp: report.kind === 'p2mp',
     source,
-    setup: shape.segments || setupTypeOf(report.srp) === PathSetupType.SrMpls || (!report.srp && known?.setup === 'sr') ? 'sr' : 'rsvp',
+    setup:
+      shape.segments || setupTypeOf(report.srp) === PathSetupType.SrMpls || (!report.srp && known?.setup === 'sr')
+        ? 'sr'
+        : 'rsvp',
     state: LSP_STATES[(flags & LspFlag.Operational) >> LSP_OPERATIONAL_SHIFT] ?? 'down',
     delegated: (flags & LspFlag.Delegate) !== 0,
     initiated: (flags & LspFlag.Create) !== 0,
     adminUp: (flags & LspFlag.AdminUp) !== 0,
     bandwidth: fromFloat(bytesPerSecond) * 8,
     affinities: readConstraints(report).affinities,
+    attributes: { of, lspa, bandwidth, utilisations, metrics, iros },
     associations: known?.associations ?? [],
     tunnelId: identifiers?.tunnelId,
     instances: [identifiers?.lspId ?? 0],
@@ -134,9 +176,14 @@ export function readReport(report: Report, name: LspName, reader: RouteReader, k
 export function writeReport(lsp: Lsp, srpId: number, moreFlags = 0): Draft<LspReport> {
   const { source, leaves, routes, state, trouble, error, stale } = lsp;
   const flags =
-    moreFlags | (LSP_STATES.indexOf(state) << LSP_OPERATIONAL_SHIFT) | (lsp.delegated ? LspFlag.Delegate : 0) | (lsp.initiated ? LspFlag.Create : 0) | (lsp.adminUp ? LspFlag.AdminUp : 0);
+    moreFlags |
+    (LSP_STATES.indexOf(state) << LSP_OPERATIONAL_SHIFT) |
+    (lsp.delegated ? LspFlag.Delegate : 0) |
+    (lsp.initiated ? LspFlag.Create : 0) |
+    (lsp.adminUp ? LspFlag.AdminUp : 0);
   // One TLV cannot hold ends of two families, and the route says where they are.
-  const ends = leaves[0]?.includes(':') === source.includes(':') ? lsp : { ...lsp, source: '0.0.0.0', leaves: ['0.0.0.0'] };
+  const ends =
+    leaves[0]?.includes(':') === source.includes(':') ? lsp : { ...lsp, source: '0.0.0.0', leaves: ['0.0.0.0'] };
   const common = {
     ...attributesOf(lsp),
     srp: srpOf(srpId, lsp.setup),

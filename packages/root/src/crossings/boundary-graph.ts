@@ -11,6 +11,7 @@ export interface Anchor {
   readonly weights: readonly number[];
   /** How many crossings lie between the source and it. */
   readonly depth: number;
+  readonly borderNodes: number;
   readonly leg: number;
 }
 
@@ -89,13 +90,13 @@ export class BoundaryGraph {
       const { from, to, cost, weights } = segment;
       this.#add(first + from, first + to, { domain, cost, weights, segment, borderNodes: 0 });
     }
+    if (countsBorderNodes) this.#addDoors(offer);
     for (const anchor of anchors.filter((each) => each.domain === domain)) {
       for (const [port, { node, leg }] of ports.entries()) {
         if (node === anchor.node && leg === anchor.leg)
-          this.#add(0, first + port, { ...anchor, anchor, borderNodes: 2 * anchor.depth });
+          this.#add(0, this.#arrivals.get(first + port) ?? first + port, { ...anchor, anchor });
       }
     }
-    if (countsBorderNodes) this.#addDoors(offer);
   }
 
   /** Leaving a node counts it once for all its crossings, and not at all where the path came in at it. */

@@ -1,5 +1,6 @@
 import type { ArcLimit } from '@hpce/paths';
 import { groupBy } from '@hpce/runtime';
+import type { Step } from '../grafting/hop-tree.ts';
 import type { Standing } from '../grafting/standing.ts';
 import type { DomainId } from '../model/domain-tree.ts';
 import type { Offer, Port } from '../model/offer.ts';
@@ -59,16 +60,19 @@ function visitLimits(arcs: readonly Described[], { source }: PathRequest): ArcLi
 }
 
 /** A node that cannot branch feeds one crossing or else segments, which may share their first link. */
-function branchLimits(arcs: readonly Described[]): ArcLimit[] {
+function branchLimits(arcs: readonly Described[], standing: Standing): ArcLimit[] {
   const moves = ({ crossing, offer, segment, from, to }: Described): boolean => {
     if (crossing) return crossing.from !== crossing.to;
     if (to?.node) return to.node !== from?.node;
     return offer.targets.some(({ port, leaves }) => port === segment?.to && leaves.some((leaf) => leaf !== from?.node));
   };
   const single = arcs.filter((arc) => arc.from?.singleExit && moves(arc));
-  return [...groupBy(single, ({ from }) => from?.node).values()].flatMap((own) => {
+  const stepFrom = new Map<string | undefined, Step>(standing.steps().map((step) => [step.from, step]));
+  return [...groupBy(single, ({ from }) => from?.node)].flatMap(([node, own]) => {
     const crossings = own.filter(({ crossing }) => crossing).map(({ arc }) => arc);
     const segments = own.filter(({ segment }) => segment).map(({ arc }) => arc);
+    const pinned = stepFrom.get(node);
+    if (pinned) return [{ arcs: pinned.leaves ? [...crossings, ...segments] : crossings, max: 0 }];
     const sets = segments.length > 0 ? segments.map((arc) => [...crossings, arc]) : [crossings];
     return sets.filter(({ length }) => length > 1).map((set) => ({ arcs: set, max: 1 }));
   });
@@ -90,6 +94,6 @@ export function arcLimits(joined: BoundaryGraph, request: PathRequest, standing:
   return [
     ...(limitsEntries ? entryLimits(arcs, request, standing) : []),
     ...(include?.length ? visitLimits(arcs, request) : []),
-    ...(limitsBranches ? [...branchLimits(arcs), ...exclusiveLimits(arcs)] : []),
+    ...(limitsBranches ? [...branchLimits(arcs, standing), ...exclusiveLimits(arcs)] : []),
   ];
 }

@@ -26,7 +26,7 @@ export class BoundaryCache {
   ): Promise<Offer> {
     const question = JSON.stringify([domain, request.metric, request.surcharges, request.constraints]);
     const offer = this.#offers.get(`${version} ${question}`) ?? (await ask());
-    this.#offers.set(`${offer.version} ${question}`, offer);
+    if (!offer.volatile) this.#offers.set(`${offer.version} ${question}`, offer);
     return offer;
   }
 }

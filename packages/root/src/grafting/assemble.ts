@@ -1,7 +1,6 @@
 import { groupBy, sum } from '@hpce/runtime';
 import type { Plan, Planned } from '../crossings/plan.ts';
 import { askEach } from '../federation.ts';
-import { withRoundingRoom } from '../model/constraints.ts';
 import type { DomainId } from '../model/domain-tree.ts';
 import type { Forest } from '../model/graft.ts';
 import type { Loss } from '../model/offer.ts';
@@ -10,6 +9,7 @@ import type { HopTree } from './hop-tree.ts';
 import { type Measured, measure, type Site, tallyOf } from './measure.ts';
 import { assignmentsOf } from './orders.ts';
 import type { Standing } from './standing.ts';
+import { vetLeaves } from './vetting.ts';
 
 /** A tree that the domains have built. */
 export interface Grafted {
@@ -58,10 +58,7 @@ export async function assemble(
   const reached = joinForests(site, tree, plan, forests);
   const tallies = new Map([...forests].map(([domain, forest]) => [domain, tallyOf(forest)]));
   const whole = await measure(site, tree, [...pinned, ...reached], tallies);
-  const bounds = (site.request.constraints.bounds ?? []).filter(({ scope }) => scope === 'leaf');
-  const within = reached.filter((leaf) =>
-    bounds.every(({ metric, max }) => whole.toLeaf(leaf, metric) <= withRoundingRoom(withRoundingRoom(max))),
-  );
+  const within = vetLeaves(site.request, whole, [...forests.values()], pinned, reached);
   const measured =
     within.length === reached.length ? whole : await measure(site, tree, [...pinned, ...within], tallies);
   return { measured, plan, forests, losses, slack: sum([...forests.values()].map(({ slack }) => slack)) };

@@ -97,6 +97,15 @@ export class Measured {
     );
   }
 
+  /** The nodes and PCE ids that the routes show, each with a domain that has it. */
+  owners(): [address: string, domain: DomainId][] {
+    return distinct([...this.pieces.values()].flat()).flatMap(({ domain, route, leaves }) =>
+      (leaves ? route.slice(0, -1) : route)
+        .flatMap(({ node, key }) => (key ? [node, key.pceId] : [node]))
+        .map((address): [string, DomainId] => [address, domain]),
+    );
+  }
+
   along(pieces: readonly Piece[], metric: LinkMetric): number {
     const index = measuredMetrics(this.#request, 'leaf').indexOf(metric);
     return sum(
@@ -146,7 +155,7 @@ async function tallyFor(
   const texts = pieces.map(({ text }) => text);
   if (fresh?.values.size === texts.length && texts.every((text) => fresh.values.has(text))) return fresh;
   const known = context.measurements.get(domain, request, texts);
-  if (known && known.version === (context.directory.get(domain)?.version ?? known.version)) return known;
+  if (known && known.version === (context.directory.get(domain)?.version || known.version)) return known;
   const reported = [...(request.constraints.bounds ?? []), ...(request.reported ?? [])].map(({ scope, metric }) => ({
     scope,
     metric,

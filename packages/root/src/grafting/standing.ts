@@ -1,4 +1,4 @@
-import { groupBy } from '@hpce/runtime';
+import { groupBy, unique } from '@hpce/runtime';
 import type { Anchor } from '../crossings/boundary-graph.ts';
 import { NoPathError } from '../model/answer.ts';
 import type { DomainId } from '../model/domain-tree.ts';
@@ -6,7 +6,7 @@ import type { GraftEntry } from '../model/graft.ts';
 import { leafBounds, type PathRequest, pinnedRoutes } from '../model/request.ts';
 import { endOf, type Route, routeText } from '../model/route.ts';
 import { ownersOrFail, type Placement } from '../placement.ts';
-import { HopTree, type Piece, type Step } from './hop-tree.ts';
+import { borderNodesAlong, HopTree, type Piece, type Step } from './hop-tree.ts';
 import { distinct, type Measured, measure, type Site } from './measure.ts';
 
 /** The part of a tree that a request leaves as it is: its source, and the routes that it pins. */
@@ -44,6 +44,11 @@ export class Standing {
     });
   }
 
+  /** The steps that the pinned routes take from visible nodes. */
+  steps(): Step[] {
+    return unique(this.measured.leaves.flatMap((leaf) => this.measured.tree.stepsTo(leaf)));
+  }
+
   /** Sums are known only up to the entries, so other visible nodes serve only where no sum matters. */
   anchors(): Anchor[] {
     const { objective, constraints } = this.#request;
@@ -63,6 +68,7 @@ export class Standing {
       cost: this.#request.objective === 'spt' ? measured.along(pieces, this.#request.metric) : 0,
       weights: leafBounds(this.#request).map(({ metric }) => measured.along(pieces, metric)),
       depth: pieces.length,
+      borderNodes: unique(borderNodesAlong(pieces)).length,
       leg: measured.legAfter(pieces),
     };
   }
@@ -70,7 +76,9 @@ export class Standing {
 
 function describeStep(placement: Placement, route: Route, at: number): Pick<Step, 'domain' | 'leaves'> {
   const { node, key } = route[at];
-  if (key) return { domain: ownersOrFail(placement, key.pceId, 'PCE')[0], leaves: false };
+  // The prefixes that a peer is configured with do not cover its PCE ids.
+  if (key)
+    return { domain: (placement.owners.get(key.pceId) ?? ownersOrFail(placement, node, 'hop'))[0], leaves: false };
   const [before, after] = [route[at - 1].node, node].map((hop) => ownersOrFail(placement, hop, 'hop'));
   const shared = before.find((domain) => after.includes(domain));
   return { domain: shared ?? before[0], leaves: shared === undefined };

@@ -71,6 +71,8 @@ export interface Answer {
   readonly unmet?: Constraints;
   /** In the second answer of a pair: for each route, the ways in which it is disjoint from its counterpart. */
   readonly disjoint?: readonly (readonly Diversity[])[];
+  /** For a co-routed request, the same path backwards. */
+  readonly reverse?: { readonly route: Route; readonly cost: number };
   readonly report?: Report;
 }
 

@@ -1,5 +1,6 @@
 import type { DomainBranch, DomainId } from './domain-tree.ts';
 import type { Forest, GraftOrder } from './graft.ts';
+import type { Broker, Stretch } from './hold.ts';
 import type { Offer, Vspt } from './offer.ts';
 import type { Diversity, PairRequest, PathRequest } from './request.ts';
 import type { Route } from './route.ts';
@@ -62,7 +63,9 @@ export interface SrlgReply {
 }
 
 /** All that a root can ask of one domain's PCE. In each call the request's leaves are those meant for that domain. */
-export interface DomainPce {
+export interface DomainPce extends Broker {
+  /** The stretch backwards, up to the node that it came from. */
+  reverse(request: PathRequest, stretch: Stretch): Promise<Route>;
   /** Which of the addresses are the domain's own nodes or PCE ids. */
   locate(addresses: readonly string[]): Promise<readonly string[]>;
   vspt(request: PathRequest, order: VsptOrder): Promise<Vspt>;

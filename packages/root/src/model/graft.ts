@@ -55,4 +55,7 @@ export interface Forest {
   readonly slack: number;
   /** The leaves that are not the domain's nodes. */
   readonly unknown: readonly string[];
+  /** Its area border nodes that may not branch, and that may not bud. No one area sees all that such a node sends. */
+  readonly unbranching?: readonly string[];
+  readonly unbudding?: readonly string[];
 }

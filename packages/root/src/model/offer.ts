@@ -75,6 +75,8 @@ export interface Offer {
   readonly exclusiveTargets?: boolean;
   /** The leaves that it was asked about and that are not its nodes. */
   readonly unknown: readonly string[];
+  /** It depends on what is booked just now, so it must not be kept. */
+  readonly volatile?: boolean;
   /** The operator's cap cut paths out. */
   readonly trimmed?: boolean;
   /** From a foreign PCE, which grafts nothing: the hidden route behind each segment. */

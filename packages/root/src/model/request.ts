@@ -41,6 +41,8 @@ export interface PathRequest {
   readonly sequenceOnly?: boolean;
   /** For a path that only continues another, the domain in which that began. Transit policies go by it. */
   readonly origin?: DomainId;
+  /** The shares of the holds whose bandwidth the path may use, since it is to replace them. */
+  readonly sharing?: readonly string[];
   /** Stores the answer's crossings under this name. */
   readonly saveCore?: string;
   /** Grafts the leaves onto the core tree stored under this name. */

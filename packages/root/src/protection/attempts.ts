@@ -21,11 +21,18 @@ export interface Attempt {
   readonly outcome: PairOutcome;
 }
 
-/** How often the domains graft and the root chooses, at most. Paths seldom use up a budget, and trees mostly do. */
-const EFFORT = {
-  paths: { grafts: 24, choices: 96 },
-  trees: { grafts: 16, choices: 32 },
-} as const;
+/** How often the domains graft, and how often the root chooses. */
+interface Effort {
+  readonly grafts: number;
+  readonly choices: number;
+}
+
+/** Paths seldom use up a budget, and trees mostly do. */
+const MOST_EFFORT = { paths: { grafts: 24, choices: 96 }, trees: { grafts: 16, choices: 32 } } as const;
+const FEWEST_CHOICES = 12;
+/** About how many segments and crossings can be made ready for the solver in a millisecond. */
+const OFFERED_PER_MS = 200;
+const GRACE_MS = 100;
 /** Of the first attempt's budgets. */
 const RETRY_SHARE = { graft: 1 / 8, choice: 1 / 32 } as const;
 
@@ -65,14 +72,23 @@ function ordersText({ quotes, restrictions }: PairChoice): string {
   return JSON.stringify([ways, restrictions.map(({ exclude, surcharges }) => [exclude, surcharges])]);
 }
 
+function effortAfter({ pair, choice }: Attempt): Effort {
+  const { grafts, choices } = MOST_EFFORT[isPairOfPaths(pair) ? 'paths' : 'trees'];
+  const offered = sum(choice.markets[1].offers.map(({ segments, crossings }) => segments.length + crossings.length));
+  const affordable = ((GRACE_MS + (pair.second.budgetMs ?? DEFAULT_BUDGET_MS)) * OFFERED_PER_MS) / offered;
+  return { grafts, choices: Math.min(choices, Math.max(FEWEST_CHOICES, affordable)) };
+}
+
 /** Makes the attempts at one pair, never the same twice, and keeps the best. */
 export class Attempts {
   best: Attempt;
+  readonly #effort: Effort;
   readonly #chosen: Set<string>;
   readonly #outcomes: Map<string, PairOutcome>;
 
   private constructor(first: Attempt) {
     this.best = first;
+    this.#effort = effortAfter(first);
     this.#chosen = new Set([JSON.stringify(first.choice.restrictions)]);
     this.#outcomes = new Map([[ordersText(first.choice), first.outcome]]);
   }
@@ -84,10 +100,6 @@ export class Attempts {
 
   get mayGraft(): boolean {
     return this.#outcomes.size < this.#effort.grafts;
-  }
-
-  get #effort(): (typeof EFFORT)[keyof typeof EFFORT] {
-    return EFFORT[isPairOfPaths(this.best.pair) ? 'paths' : 'trees'];
   }
 
   /** The choices for those alternatives that are new, as far as the effort allows. */

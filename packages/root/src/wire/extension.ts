@@ -3,8 +3,10 @@ import type { Announcement } from '../model/announcement.ts';
 import type { Answer, Cause } from '../model/answer.ts';
 import type { BranchPair, PairOrder, SrlgOrder, SrlgReply, SummaryOrder, VsptOrder } from '../model/domain-pce.ts';
 import type { Branch, Forest, GraftOrder } from '../model/graft.ts';
+import type { Booked, Booking, Stretch } from '../model/hold.ts';
 import type { Offer, Vspt } from '../model/offer.ts';
 import type { Diversity, PathRequest } from '../model/request.ts';
+import type { Route } from '../model/route.ts';
 import { type Codec, FormatError, messageCodec } from './protobuf.ts';
 
 /** From the experimental ranges of RFC 8356. */
@@ -44,6 +46,8 @@ export interface Question {
   readonly compare?: readonly BranchPair[];
   readonly matchSrlgs?: SrlgOrder;
   readonly announcement?: Announcement;
+  readonly booking?: Booking;
+  readonly reverse?: Stretch;
 }
 
 export interface Reply {
@@ -57,6 +61,17 @@ export interface Reply {
   };
   readonly shared?: readonly (readonly Diversity[])[];
   readonly srlgs?: SrlgReply;
+  readonly booked?: Booked;
+  readonly reversed?: Route;
+}
+
+/** What a child adds to a report or an error for its parent. */
+export interface Note {
+  readonly trouble?: string;
+  readonly error?: string;
+  readonly stale?: boolean;
+  readonly refusal?: string;
+  readonly refusalKind?: 'refused' | 'contention' | 'unanswered';
 }
 
 /** Carries a protobuf message in as many objects as it needs, each with the length of its share in front. */
@@ -89,4 +104,5 @@ class Carrier<Value> {
 }
 
 export const questions: Carrier<Question> = new Carrier('Question');
+export const notes: Carrier<Note> = new Carrier('Note');
 export const replies: Carrier<Reply> = new Carrier('Reply');

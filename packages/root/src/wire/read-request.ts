@@ -1,10 +1,13 @@
 import {
+  type Attributes,
   BrokenTreeError,
   type ErrorCode,
   expandTree,
+  findObject,
   findTlv,
   HpceFlag,
   LeafType,
+  type LspReport,
   MetricFlag,
   MetricType,
   OfCode,
@@ -138,7 +141,7 @@ function refuseUnsupported(asked: Asked, decline: Decline): void {
   const { rp, associations, utilisations, loadBalancing, others, bandwidth } = asked;
   const setupType = findTlv(rp.tlvs, 'path-setup-type')?.pathSetupType ?? PathSetupType.RsvpTe;
   if (setupType !== PathSetupType.RsvpTe) throw new RequestRefused(PcepError.UnsupportedPathSetupType);
-  if (rp.flags & RpFlag.Bidirectional) throw unsupported('a bidirectional path');
+  if (rp.flags & RpFlag.Bidirectional && asked.kind === 'p2mp') throw unsupported('a bidirectional tree');
   if (associations.length > 0) throw new RequestRefused(PcepError.UnsupportedAssociationType);
   if (bandwidth && !(bandwidth.bytesPerSecond >= 0))
     throw new RequestRefused(PcepError.MalformedObject, 'the bandwidth is negative or no number');
@@ -164,6 +167,48 @@ function checked(request: PathRequest): PathRequest {
   };
 }
 
+export function readConstraints({
+  bandwidth,
+  lspa,
+}: Pick<Attributes, 'bandwidth' | 'lspa'>): Pick<Constraints, 'bandwidth' | 'affinities'> {
+  const { excludeAny = 0, includeAny = 0, includeAll = 0 } = lspa ?? {};
+  return {
+    ...(bandwidth?.bytesPerSecond && { bandwidth: fromFloat(bandwidth.bytesPerSecond) * 8 }),
+    ...((excludeAny || includeAny || includeAll) && { affinities: { excludeAny, includeAny, includeAll } }),
+  };
+}
+
+/** What the intended attributes of a reported LSP ask of its path. The SID depth is the router's own affair. */
+export function readReported(
+  report: Exclude<LspReport, { kind: 'end-of-sync' }>,
+  source: string,
+  leaves: readonly string[],
+  homeAs: number | undefined,
+): PathRequest {
+  const { of, lspa, bandwidth, utilisations, iros, others } = report;
+  const metrics = report.metrics.filter(({ metricType }) => metricType !== MetricType.SidDepth);
+  const rp = { kind: 'rp' as const, flags: 0, requestId: 1, tlvs: [] };
+  const common = {
+    rp,
+    of,
+    lspa,
+    bandwidth,
+    utilisations,
+    metrics,
+    iros,
+    xro: findObject(others, 'xro'),
+    associations: [],
+    pceIds: [],
+    others: [],
+  };
+  const endPoints = { kind: 'p2mp-end-points' as const, leafType: LeafType.Add, source, destinations: [...leaves] };
+  const asked: Asked =
+    report.kind === 'p2mp'
+      ? { kind: 'p2mp', ...common, bnc: findObject(others, 'bnc'), groups: [{ endPoints, routes: [] }] }
+      : { kind: 'p2p', ...common, endPoints: { kind: 'end-points', source, destination: leaves[0] } };
+  return readRequest(asked, homeAs).request;
+}
+
 /** Throws RequestRefused for whatever must be honoured and cannot be. `rest` overrides the standard objects. */
 export function readRequest(asked: Asked, homeAs: number | undefined, rest: Partial<PathRequest> = {}): ReadRequest {
   const ignored: PcepObject[] = [];
@@ -172,7 +217,7 @@ export function readRequest(asked: Asked, homeAs: number | undefined, rest: Part
     ignored.push({ ...object, ignored: true });
   };
   refuseUnsupported(asked, decline);
-  const { rp, lspa, bandwidth } = asked;
+  const { rp } = asked;
   const p2mp = asked.kind === 'p2mp';
   const { metric, firstType, bounds, reported } = readMetrics(asked, decline);
   const { sequences, ...routing } = readRouting(asked.iros, asked.xro, {
@@ -181,13 +226,11 @@ export function readRequest(asked: Asked, homeAs: number | undefined, rest: Part
     isBrpc: (rp.flags & RpFlag.Vspt) !== 0,
   });
   const hpce = findTlv(rp.tlvs, 'h-pce-flag')?.flags ?? 0;
-  const hasAffinities = lspa && (lspa.excludeAny || lspa.includeAny || lspa.includeAll);
+  const { bandwidth = 0, affinities } = readConstraints(asked);
   const constraints: Constraints = {
     ...Object.fromEntries(Object.entries({ ...routing, bounds }).filter(([, list]) => list.length > 0)),
-    ...(bandwidth?.bytesPerSecond && { bandwidth: fromFloat(bandwidth.bytesPerSecond) * 8 }),
-    ...(hasAffinities && {
-      affinities: { excludeAny: lspa.excludeAny, includeAny: lspa.includeAny, includeAll: lspa.includeAll },
-    }),
+    ...readConstraints(asked),
+    ...(rp.flags & RpFlag.Bidirectional && { coRouted: { bandwidth, affinities } }),
     ...(p2mp && asked.bnc && { branchNodes: readBranchNodes(asked.bnc) }),
     ...(hpce & HpceFlag.NoReentry && { noReentry: true }),
   };

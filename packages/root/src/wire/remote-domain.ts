@@ -13,8 +13,10 @@ import type {
 } from '../model/domain-pce.ts';
 import { branchesIn, type DomainId } from '../model/domain-tree.ts';
 import type { Forest, GraftOrder } from '../model/graft.ts';
+import { type Booked, type Booking, NOTHING_BOOKED, type Stretch } from '../model/hold.ts';
 import type { Offer, Vspt } from '../model/offer.ts';
 import type { Diversity, PairRequest, PathRequest } from '../model/request.ts';
+import type { Route } from '../model/route.ts';
 import { writeDiversity } from './diversity.ts';
 import { hasExtension } from './extension.ts';
 import { plainRequests, vsptOfPaths } from './foreign-vspt.ts';
@@ -136,6 +138,20 @@ export class RemoteDomain implements DomainPce {
     return this.#with(async (peer) => {
       const [{ reply }] = await this.#call(peer, [{ request: NO_REQUEST, question: { matchSrlgs: order } }]);
       return required(reply.srlgs?.common.length === order.routes.length ? reply.srlgs : undefined);
+    });
+  }
+
+  reverse(request: PathRequest, stretch: Stretch): Promise<Route> {
+    return this.#with(async (peer) =>
+      required((await this.#call(peer, [{ request, question: { reverse: stretch } }]))[0].reply.reversed),
+    );
+  }
+
+  /** A foreign PCE keeps no holds for us. */
+  book(booking: Booking): Promise<Booked> {
+    return this.#with(async (peer) => {
+      if (!hasExtension(peer.session.peerOpen)) return NOTHING_BOOKED;
+      return required((await this.#call(peer, [{ request: NO_REQUEST, question: { booking } }]))[0].reply.booked);
     });
   }
 

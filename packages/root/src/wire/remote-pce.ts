@@ -2,6 +2,7 @@ import { BrokenTreeError, type Draft, type PathResponse, type PathRequest as Pce
 import { type PcepPeer, PeerSilent } from '@hpce/runtime';
 import type { Announcement } from '../model/announcement.ts';
 import type { Answer } from '../model/answer.ts';
+import { type Booked, type Booking, type Broker, NOTHING_BOOKED } from '../model/hold.ts';
 import { DEFAULT_BUDGET_MS, type PairRequest, type PathRequest } from '../model/request.ts';
 import type { PathService } from '../root.ts';
 import { writeDiversity } from './diversity.ts';
@@ -36,7 +37,10 @@ function draftOf(peer: PcepPeer, { request, question, ...options }: Call): Draft
   const needed = Object.entries(rest).flatMap(([name, value]) => (value === undefined ? [] : [name]));
   if (hasExtension(peer.session.peerOpen))
     return { ...draft, others: questions.write({ ...question, request: needed.length > 0 ? rest : undefined }) };
-  const [lost] = [...Object.keys(question ?? {}), ...needed.filter((name) => name !== 'budgetMs')];
+  const [lost] = [
+    ...Object.keys(question ?? {}),
+    ...needed.filter((name) => name !== 'budgetMs' && name !== 'sharing'),
+  ];
   if (lost) throw unsupported(`the PCE lacks the private extension, which "${lost}" needs in this request`);
   return draft;
 }
@@ -67,7 +71,7 @@ export function intelligible<Value>(read: () => Value): Value {
 }
 
 /** A PCE that is asked for whole paths and trees: a parent by its child, or any PCE by a client. */
-export class RemotePce implements PathService {
+export class RemotePce implements PathService, Broker {
   readonly #peer: PcepPeer;
   readonly #waitMs: number;
 
@@ -83,6 +87,14 @@ export class RemotePce implements PathService {
   async computePair(pair: PairRequest): Promise<readonly [Answer, Answer]> {
     const [first, second] = await this.#ask([pair.first, pair.second], writeDiversity(pair));
     return [first, second];
+  }
+
+  /** A parent that is not hpce keeps no holds. */
+  async book(booking: Booking): Promise<Booked> {
+    if (!hasExtension(this.#peer.session.peerOpen)) return NOTHING_BOOKED;
+    const [{ reply }] = await call(this.#peer, [{ request: NO_REQUEST, question: { booking } }], this.#waitMs);
+    if (!reply.booked) throw new PeerSilent('its answer lacks what was asked');
+    return reply.booked;
   }
 
   async announce(announcement: Announcement): Promise<void> {

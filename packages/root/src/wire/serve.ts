@@ -12,6 +12,7 @@ import type { Announcement } from '../model/announcement.ts';
 import { type Answer, NoPathError } from '../model/answer.ts';
 import type { DomainPce } from '../model/domain-pce.ts';
 import type { Forest } from '../model/graft.ts';
+import type { Broker } from '../model/hold.ts';
 import type { PairRequest, PathRequest } from '../model/request.ts';
 import type { PathKey, Route } from '../model/route.ts';
 import { pairFault } from '../protection/pair.ts';
@@ -34,6 +35,13 @@ export interface Backend {
   /** The AS of an area that is named without one. */
   readonly homeAs?: number;
   readonly domain?: DomainPce;
+  /** A root, which passes bookings on to the domains. */
+  readonly broker?: Broker;
+  /** A say in each batch before it is served: it gets the handler, with other paths if it wants. */
+  intercept?(
+    batch: Batch,
+    serveWith: (batch: Batch, paths?: PathService) => ReturnType<BatchHandler>,
+  ): ReturnType<BatchHandler>;
   /** Throws RequestRefused if policy forbids the peer to use this domain for the request. */
   admitTransit?(request: PathRequest): void;
   /** For an upstream PCE that knows only RFC 5441: one answer for each entry. */
@@ -109,6 +117,8 @@ async function obey(domain: DomainPce, heard: Heard): Promise<Response> {
   if (question.vspt) return privately(heard, { vspt: await domain.vspt(request, question.vspt) });
   if (question.summary) return privately(heard, { summary: await domain.summary(request, question.summary) });
   if (question.matchSrlgs) return privately(heard, { srlgs: await domain.matchSrlgs(question.matchSrlgs) });
+  if (question.reverse) return privately(heard, { reversed: await domain.reverse(request, question.reverse) });
+  if (question.booking) return privately(heard, { booked: await domain.book(question.booking) });
   if (question.compare) return privately(heard, { shared: await domain.compare(question.compare) });
   return showing(heard, await domain.graft(request, offered(question.graft)));
 }
@@ -133,6 +143,7 @@ async function serveOne(backend: Backend, heard: Heard): Promise<Response> {
     offered(backend.announce)(announcement);
     return privately(heard, {});
   }
+  if (orders.booking && backend.broker) return privately(heard, { booked: await backend.broker.book(orders.booking) });
   if (Object.keys(orders).length > 0)
     return (await orFailure(backend, [heard], async (domain) => [await obey(domain, heard)]))[0];
   if (!request.p2mp && request.leaves.length === 0) throw new RequestRefused(PcepError.EndPointsMissing);

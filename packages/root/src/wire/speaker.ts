@@ -1,5 +1,17 @@
 import { OfCode, PcepError, type Tlv } from '@hpce/pcep';
-import { type Bus, type Endpoint, type Log, PcepPeer, type Pool, RequestRefused, type Store } from '@hpce/runtime';
+import {
+  type Batch,
+  type BatchHandler,
+  type Bus,
+  type Clock,
+  type Endpoint,
+  type Log,
+  type Monitor,
+  PcepPeer,
+  type Pool,
+  RequestRefused,
+  type Store,
+} from '@hpce/runtime';
 import type { RootDefaults } from '../federation.ts';
 import type { DomainId } from '../model/domain-tree.ts';
 import { EXTENSION_TLV, hasExtension, isExtension } from './extension.ts';
@@ -14,6 +26,8 @@ export interface P2mpPolicy {
 
 export const ALL_P2MP: P2mpPolicy = { singleDomain: true, multiDomain: true, advertise: true };
 export const DEFAULT_WAIT_MS = 5000;
+export const DEFAULT_STATE_TIMEOUT_MS = 60_000;
+export const DEFAULT_COMMAND_TIMEOUT_MS = 10_000;
 export const LOOPBACK: readonly string[] = ['127.0.0.0/8', '::1'];
 export const PARENT_NAME = 'parent';
 
@@ -34,6 +48,11 @@ export interface PceOptions {
   readonly defaults?: RootDefaults;
   /** How long another PCE may take to answer, beside the solvers' budget. */
   readonly waitMs?: number;
+  /** How long a peer's LSPs are kept after its session has ended. */
+  readonly stateTimeoutMs?: number;
+  /** How long a router may take to answer an initiation or an update. */
+  readonly commandTimeoutMs?: number;
+  readonly clock?: Clock;
 }
 
 /** A child's name on the bus. */
@@ -49,8 +68,22 @@ export function capabilities({ advertise, singleDomain, multiDomain }: P2mpPolic
 }
 
 /** Without a backend, the peer is only asked. */
-export function speakWith(session: PcepPeer['session'], log: Log, backend?: Omit<Backend, 'isExtended'>): PcepPeer {
+export function speakWith(
+  session: PcepPeer['session'],
+  log: Log,
+  backend?: Omit<Backend, 'isExtended'>,
+  monitor?: Monitor,
+): PcepPeer {
   const isExtended = hasExtension(session.peerOpen);
-  const handler = backend && serve({ ...backend, isExtended });
-  return new PcepPeer(session, { log, handler, understands: (object) => isExtended && isExtension(object) });
+  const handlerOf = (own: NonNullable<typeof backend>): BatchHandler => {
+    const serveWith = (batch: Batch, paths = own.paths): ReturnType<BatchHandler> =>
+      serve({ ...own, paths, isExtended })(batch);
+    return (batch) => own.intercept?.(batch, serveWith) ?? serveWith(batch);
+  };
+  return new PcepPeer(session, {
+    log,
+    monitor,
+    handler: backend && handlerOf(backend),
+    understands: (object) => isExtended && isExtension(object),
+  });
 }

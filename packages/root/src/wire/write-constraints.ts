@@ -68,7 +68,14 @@ export function areStandard(constraints: Constraints, p2mp: boolean, hasSequence
     bounds.every((bound) => metricTypeOf(bound, p2mp) !== undefined && survivesFloat(bound.max)) &&
     new Set(bounds.map((bound) => metricTypeOf(bound, p2mp))).size === bounds.length &&
     exclude.length + include.length + (branchNodes?.nodes.length ?? 0) < 3000 &&
-    !(entries?.length || exits?.length || borders?.length || constraints.maxEntries || constraints.localBranches)
+    !(
+      entries?.length ||
+      exits?.length ||
+      borders?.length ||
+      constraints.maxEntries ||
+      constraints.localBranches ||
+      constraints.coRouted
+    )
   );
 }
 

@@ -124,9 +124,9 @@ export function writeRequest(request: PathRequest, options: WriteOptions = {}): 
   const standardReport = reported.every(
     (measure) => ![undefined, ownMetricType(request)].includes(metricTypeOf(measure, p2mp)),
   );
-  const { surcharges, procedure, saveCore, useCore, enumerate, budgetMs } = request;
+  const { surcharges, procedure, saveCore, useCore, enumerate, budgetMs, sharing } = request;
   const rest = {
-    ...{ surcharges, procedure, saveCore, useCore, enumerate, budgetMs },
+    ...{ surcharges, procedure, saveCore, useCore, enumerate, budgetMs, sharing },
     ...(!standardEnds && { source, leaves, oldLeaves }),
     ...(!standardConstraints && { constraints }),
     ...(!standardReport && { reported }),

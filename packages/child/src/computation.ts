@@ -1,5 +1,7 @@
+import type { Feed, PceEvent } from '@hpce/control';
 import {
   ALL_P2MP,
+  type Broker,
   DEFAULT_WAIT_MS,
   Directory,
   type DomainId,
@@ -19,10 +21,14 @@ import { Dispatch } from './dispatch.ts';
 import type { PathKeys } from './keys/path-keys.ts';
 import { LocalDomain } from './local-domain.ts';
 import type { PeerConfig } from './peers.ts';
-import { Landscape } from './topology/landscape.ts';
+import type { Landscape } from './topology/landscape.ts';
 
-export interface ServicesOptions extends PceOptions {
+export interface ComputationOptions extends PceOptions {
   readonly ted: Ted;
+  readonly land: () => Landscape;
+  /** Takes the bookings that other domains make in this one. */
+  readonly broker: Broker;
+  readonly events: Feed<PceEvent>;
   readonly keys: PathKeys;
   readonly peers?: readonly PeerConfig[];
   readonly remote: (domain: DomainId) => DomainPce;
@@ -30,7 +36,7 @@ export interface ServicesOptions extends PceOptions {
 }
 
 /** What a child can compute, for each kind of peer. */
-export class Services {
+export class Computation {
   readonly confidences: Confidences;
   /** The domain as other PCEs see it. */
   readonly domain: DomainPce;
@@ -42,8 +48,10 @@ export class Services {
   readonly forOutsiders: PathService;
   /** For other PCEs, which may ask only about this domain. */
   readonly forPeers: PathService;
+  /** For paths that must stay inside the domain. */
+  readonly inside: PathService;
 
-  constructor(options: ServicesOptions) {
+  constructor(options: ComputationOptions) {
     const {
       ted,
       keys,
@@ -56,11 +64,10 @@ export class Services {
       waitMs = DEFAULT_WAIT_MS,
       defaults = {},
     } = options;
-    const landscape = new Landscape(ted);
-    const land = (): Landscape => landscape;
+    const { land, broker, events } = options;
     const confidences = new Confidences(land, keys);
     const localDomain = (view: 'open' | 'hidden'): DomainPce =>
-      new LocalDomain({ land, pool, keys, secrets: confidences, pceOf: remote, view });
+      new LocalDomain({ land, pool, keys, secrets: confidences, broker, pceOf: remote, view });
     const rootOf = (
       own: DomainPce,
       known: readonly PeerConfig[],
@@ -68,7 +75,9 @@ export class Services {
       rootDefaults: RootDefaults,
     ): Root => {
       const directory = new Directory();
-      directory.add(announcementOf(ted, keys.pceIds));
+      const announce = (): void => directory.add(announcementOf(land(), keys.pceIds));
+      announce();
+      events.subscribe(({ type }) => type === 'topology' && announce());
       for (const peer of known) if (peer.prefixes?.length) directory.add(configuredAnnouncement(peer));
       const others = unique(known.map(({ domain }) => domain));
       const pceOf: Federation['pceOf'] = (domain) => (domain === ted.id ? own : reach(domain));
@@ -90,6 +99,7 @@ export class Services {
     const common = { land, confidences, p2mp };
     this.forRouters = new Dispatch({ ...common, view: 'open', local: open, beyond: { root: this.root, parent } });
     this.forOutsiders = new Dispatch({ ...common, view: 'hidden', local: hidden, beyond: { root: this.root, parent } });
+    this.inside = new Dispatch({ ...common, view: 'open', local: open });
     this.forPeers = new Dispatch({ ...common, view: 'hidden', local: hidden });
   }
 }

@@ -1,0 +1,252 @@
+import { holdIdOf, type Lsp, LspFailure, type LspName, type LspSpec, type LspTable, shareOf } from '@hpce/control';
+import {
+  type Booked,
+  type Broker,
+  type DomainId,
+  type Hold,
+  NOTHING_BOOKED,
+  NoPathError,
+  routeText,
+  type Trouble,
+} from '@hpce/root';
+import { type Log, obtain, PeerSilent, RequestRefused, unique } from '@hpce/runtime';
+import type { Cancel, Clock } from '@hpce/transport';
+import type { Confidences } from '../confidences.ts';
+import type { Landscape } from '../topology/landscape.ts';
+import type { Ledger } from './ledger.ts';
+import { leavesDomain, ownStretches } from './own-stretches.ts';
+
+const RETRY_MS = 2000;
+/** Stands among the domains for a trouble that no ledger knows of. */
+const LOCAL = '';
+
+type Use = Hold['uses'][number];
+
+interface Claim {
+  readonly name: LspName;
+  readonly id: string;
+  share: string;
+  movable: boolean;
+  /** What its router reports, and what it is being told to set up. */
+  reported: readonly Use[];
+  pending?: Use;
+  /** What was last booked; undefined if that may not have reached every domain. */
+  booked?: string;
+  sequence: number;
+  holders: readonly DomainId[];
+  readonly troubles: Map<DomainId, string>;
+  turn?: Promise<unknown>;
+}
+
+export interface HoldsOptions {
+  readonly land: () => Landscape;
+  readonly ledger: Ledger;
+  readonly table: LspTable;
+  readonly confidences: Confidences;
+  /** Rejects with PeerSilent while there is no way to the other domains. */
+  readonly broker: Broker;
+  readonly clock: Clock;
+  readonly log: Log;
+}
+
+/** An LSP that is down holds nothing, unless it is the PCE's to bring up. */
+function usesOf({ earlier, routes, bandwidth, state, delegated }: Lsp): Use[] {
+  const current = state !== 'down' || delegated ? [{ routes, bandwidth }] : [];
+  return [...(earlier ? [earlier] : []), ...current].filter((use) => use.routes.length > 0);
+}
+
+const allUses = ({ reported, pending }: Claim): Use[] => [...reported, ...(pending ? [pending] : [])];
+const textOf = (claim: Claim): string =>
+  `${claim.share} ${claim.movable} ${allUses(claim).map(({ bandwidth, routes }) => `${bandwidth} ${routes.map(routeText)}`)}`;
+
+/** Books the bandwidth of the domain's routers' LSPs, in every domain that they pass. */
+export class Holds {
+  readonly #options: HoldsOptions;
+  readonly #claims = new Map<string, Claim>();
+  #lastSequence = 0;
+  #cancelRetry: Cancel | undefined;
+  #isClosed = false;
+
+  constructor(options: HoldsOptions) {
+    this.#options = options;
+    options.table.changes.subscribe(({ lsp, isRemoved }) => {
+      const claim = Object.assign(this.#claimOf(lsp), {
+        share: shareOf(lsp),
+        movable: lsp.delegated,
+        reported: isRemoved ? [] : usesOf(lsp),
+      });
+      void this.#follow(claim);
+    });
+  }
+
+  /** Books a route beside the LSP's present ones, in all its domains or in none. Rejects with LspFailure. */
+  async admit(spec: LspSpec): Promise<void> {
+    const claim = this.#claimOf(spec);
+    const refusal = await this.#inTurn(claim, () => {
+      Object.assign(claim, {
+        share: shareOf(spec),
+        movable: true,
+        pending: { routes: spec.routes, bandwidth: spec.bandwidth },
+      });
+      return this.#push(claim, spec.routes.length === 0);
+    });
+    if (!refusal) return;
+    await this.conclude(spec, false);
+    throw refusal;
+  }
+
+  /** The router has answered or will not, so only what it reports stays booked. */
+  conclude(name: LspName, isDone: boolean): Promise<void> {
+    const claim = Object.assign(this.#claimOf(name), { pending: undefined });
+    if (isDone) claim.troubles.delete(LOCAL);
+    return this.#follow(claim);
+  }
+
+  /** Marks an LSP as in trouble until it is next updated. */
+  blame(name: LspName, reason: string): void {
+    const claim = this.#claimOf(name);
+    claim.troubles.set(LOCAL, reason);
+    this.#show(claim);
+  }
+
+  hear(troubles: readonly Trouble[]): void {
+    for (const { domain, id, sequence, reason } of troubles) {
+      const claim = this.#claims.get(id);
+      if (claim && sequence === 0) void this.#follow(Object.assign(claim, { booked: undefined }));
+      if (claim?.sequence !== sequence) continue;
+      if (reason === undefined) claim.troubles.delete(domain);
+      else claim.troubles.set(domain, reason);
+      this.#show(claim);
+    }
+  }
+
+  /** Keeps the holds in other domains from lapsing, and books again what a domain has lost. */
+  async refresh(): Promise<void> {
+    const { land, broker } = this.#options;
+    const held = new Map<DomainId, string[]>();
+    for (const { id, holders } of this.#claims.values())
+      for (const domain of holders) obtain(held, domain, () => []).push(id);
+    if (held.size === 0) return;
+    const refresh = { owner: land().ted.id, held: [...held].map(([domain, ids]) => ({ domain, ids })) };
+    const booked = await unlessSilent(broker.book({ refresh }));
+    this.hear(typeof booked === 'string' ? [] : booked.troubles);
+  }
+
+  close(): void {
+    this.#isClosed = true;
+    this.#cancelRetry?.();
+  }
+
+  #claimOf({ head, name }: LspName): Claim {
+    const id = holdIdOf({ head, name });
+    return obtain(this.#claims, id, () => ({
+      name: { head, name },
+      id,
+      share: id,
+      movable: false,
+      reported: [],
+      sequence: 0,
+      holders: [],
+      troubles: new Map(),
+    }));
+  }
+
+  /** With nothing before it the work starts at once, so the domain's own ledger is never behind its routers. */
+  #inTurn<Result>(claim: Claim, work: () => Promise<Result>): Promise<Result> {
+    const turn = claim.turn ? claim.turn.then(work, work) : work();
+    claim.turn = turn;
+    return turn.finally(() => {
+      if (claim.turn !== turn) return;
+      claim.turn = undefined;
+      if (allUses(claim).length + claim.holders.length === 0 && !this.#options.table.get(claim.name))
+        this.#claims.delete(claim.id);
+    });
+  }
+
+  async #follow(claim: Claim): Promise<void> {
+    try {
+      await this.#inTurn(claim, async () => claim.booked === textOf(claim) || this.#push(claim, true));
+    } catch (error) {
+      this.#options.log.error({ err: error }, 'bandwidth could not be booked');
+    }
+    if (claim.booked === undefined) this.#retrySoon();
+    this.#show(claim);
+  }
+
+  #retrySoon(): void {
+    if (this.#isClosed) return;
+    this.#cancelRetry ??= this.#options.clock.after(RETRY_MS, () => {
+      this.#cancelRetry = undefined;
+      for (const claim of this.#claims.values())
+        if (claim.booked === undefined && !claim.turn) void this.#follow(claim);
+    });
+  }
+
+  #show({ name, troubles, pending }: Claim): void {
+    if (!pending) this.#options.table.amend(name, { trouble: [...troubles.values()].at(0) });
+  }
+
+  async #push(claim: Claim, force: boolean): Promise<LspFailure | undefined> {
+    const { land, ledger } = this.#options;
+    const [uses, text] = [allUses(claim), textOf(claim)];
+    // The clock keeps sequences growing across a restart.
+    this.#lastSequence = Math.max(Date.now(), this.#lastSequence + 2 ** -10);
+    const terms = {
+      owner: land().ted.id,
+      id: claim.id,
+      share: claim.share,
+      sequence: this.#lastSequence,
+      force,
+      movable: claim.movable,
+    };
+    let own: Trouble[];
+    try {
+      own = ledger.set({
+        ...terms,
+        uses: uses.map(({ bandwidth, routes }) => ({
+          bandwidth,
+          stretches: routes.flatMap((route) => ownStretches(land(), route)),
+        })),
+      });
+    } catch (error) {
+      if (error instanceof NoPathError) return new LspFailure('contention', error.message);
+      throw error;
+    }
+    Object.assign(claim, { sequence: terms.sequence, booked: undefined });
+    for (const domain of claim.troubles.keys()) if (domain !== LOCAL) claim.troubles.delete(domain);
+    const isWide = claim.holders.length > 0 || uses.some(({ routes }) => leavesDomain(land(), routes));
+    const booked = isWide ? await unlessSilent(this.#pushWide(terms, uses, claim.holders)) : NOTHING_BOOKED;
+    if (typeof booked === 'string')
+      return new LspFailure('refused', `the other domains could not be booked: ${booked}`);
+    claim.holders = unique(booked.holders);
+    for (const { domain, reason } of [...own, ...booked.troubles]) if (reason) claim.troubles.set(domain, reason);
+    const [loss] = booked.losses;
+    if (loss) return new LspFailure(loss.cause === 'no-resources' ? 'contention' : 'refused', loss.reason);
+    claim.booked = text;
+    return undefined;
+  }
+
+  async #pushWide(
+    terms: Omit<Hold, 'uses' | 'holders'>,
+    uses: readonly Use[],
+    holders: readonly DomainId[],
+  ): Promise<Booked> {
+    const { land, confidences, broker } = this.#options;
+    const hide = async ({ bandwidth, routes }: Use): Promise<Use> => ({
+      bandwidth,
+      routes: await confidences.hide(routes.filter((route) => leavesDomain(land(), [route]))),
+    });
+    return broker.book({ hold: { ...terms, holders, uses: await Promise.all(uses.map(hide)) } });
+  }
+}
+
+/** What came back, or in words why nothing did. */
+export async function unlessSilent(booking: Promise<Booked>): Promise<Booked | string> {
+  try {
+    return await booking;
+  } catch (error) {
+    if (error instanceof PeerSilent || error instanceof RequestRefused || error instanceof NoPathError)
+      return error.message;
+    throw error;
+  }
+}

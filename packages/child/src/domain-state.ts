@@ -1,0 +1,136 @@
+import { Feed, type PceEvent } from '@hpce/control';
+import {
+  type Booked,
+  type Booking,
+  type Broker,
+  type DomainId,
+  type DomainPce,
+  NOTHING_BOOKED,
+  type PathService,
+  type Trouble,
+} from '@hpce/root';
+import { PeerSilent } from '@hpce/runtime';
+import { type Cancel, type Clock, systemClock } from '@hpce/transport';
+import { unlessSilent } from './bandwidth/holds.ts';
+import { Ledger, REFRESH_MS } from './bandwidth/ledger.ts';
+import type { ChildOptions } from './child.ts';
+import { Computation } from './computation.ts';
+import type { PathKeys } from './keys/path-keys.ts';
+import { Control } from './stateful/control.ts';
+import type { Landscape } from './topology/landscape.ts';
+import { LiveTopology } from './topology/live.ts';
+
+/** How a domain reaches the others. */
+export interface Outside {
+  readonly remote: (domain: DomainId) => DomainPce;
+  /** Absent if there is to be no parent. It gives one while there is a session. */
+  readonly parent?: () => (PathService & Broker) | undefined;
+}
+
+/** All that a child knows and does, apart from its sessions. */
+export class DomainState {
+  readonly events: Feed<PceEvent> = new Feed();
+  readonly topology: LiveTopology;
+  readonly computation: Computation;
+  readonly control: Control;
+  readonly #options: ChildOptions;
+  readonly #outside: Outside;
+  readonly #ledger: Ledger;
+  readonly #clock: Clock;
+  #cancelRefresh: Cancel | undefined;
+
+  constructor(options: ChildOptions, keys: PathKeys, outside: Outside) {
+    const { ted, store, clock = systemClock } = options;
+    const { events } = this;
+    const land = (): Landscape => this.topology.land;
+    const announce = (): void => events.publish({ type: 'topology', domain: ted.id });
+    this.#options = options;
+    this.#outside = outside;
+    this.#clock = clock;
+    this.topology = new LiveTopology(ted, () => {
+      announce();
+      this.#ledger.auditSoon();
+      this.control.followTopology();
+    });
+    const notify = (owner: DomainId, troubles: readonly Trouble[]): void => this.#notify(owner, troubles);
+    this.#ledger = new Ledger({
+      land,
+      keys,
+      store,
+      clock,
+      notify,
+      onFirstBooking: announce,
+      onFreed: () => this.control.retry(),
+    });
+    const broker = { book: (booking: Booking): Promise<Booked> => this.#take(booking) };
+    this.computation = new Computation({
+      ...options,
+      remote: outside.remote,
+      parent: outside.parent,
+      land,
+      keys,
+      events,
+      broker,
+    });
+    const outward = { book: (booking: Booking): Promise<Booked> => this.#book(booking) };
+    this.control = new Control({
+      ...options,
+      land,
+      computation: this.computation,
+      ledger: this.#ledger,
+      broker: outward,
+      events,
+      clock,
+      pceId: keys.pceIds[0],
+    });
+  }
+
+  /** Takes up what is stored. */
+  async load(): Promise<void> {
+    await this.#ledger.load();
+    await this.control.services.load();
+    this.refresh();
+  }
+
+  /** Now, and from then on at intervals. */
+  refresh(): void {
+    this.#cancelRefresh?.();
+    this.#cancelRefresh = this.#clock.after(REFRESH_MS, () => this.refresh());
+    this.control
+      .refresh()
+      .catch((error: unknown) => this.#options.log.error({ err: error }, 'the holds could not be refreshed'));
+  }
+
+  close(): void {
+    this.#cancelRefresh?.();
+    this.#ledger.close();
+    this.control.close();
+  }
+
+  async #book(booking: Booking): Promise<Booked> {
+    const broker = this.#outside.parent ? this.#outside.parent() : this.computation.root;
+    if (!broker) throw new PeerSilent('there is no session with the parent PCE');
+    return broker.book(booking);
+  }
+
+  /** A notice that is lost is made up for by the owner's next refresh. */
+  #notify(owner: DomainId, troubles: readonly Trouble[]): void {
+    if (owner === this.#options.ted.id) this.control.holds.hear(troubles);
+    else void unlessSilent(this.#book({ notice: { owner, troubles } }));
+  }
+
+  async #take({ part, refresh, notice }: Booking): Promise<Booked> {
+    const isForeign = ({ owner }: { owner: DomainId }): boolean => owner !== this.#options.ted.id;
+    if (part && isForeign(part)) return { ...NOTHING_BOOKED, troubles: await this.#ledger.setDurably(part) };
+    if (refresh)
+      return {
+        ...NOTHING_BOOKED,
+        troubles: await this.#ledger.refresh(
+          refresh.owner,
+          refresh.held.flatMap(({ ids }) => ids),
+        ),
+      };
+    if (notice) this.control.holds.hear(notice.troubles);
+    return NOTHING_BOOKED;
+  }
+}

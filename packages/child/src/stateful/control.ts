@@ -1,0 +1,178 @@
+import {
+  Custody,
+  type Feed,
+  identifiersOf,
+  LspTable,
+  PARENT_SUFFIX,
+  type PceEvent,
+  publishLspEvents,
+  type Report,
+  ServiceManager,
+  StatefulSession,
+} from '@hpce/control';
+import {
+  type Backend,
+  type Broker,
+  DEFAULT_COMMAND_TIMEOUT_MS,
+  DEFAULT_STATE_TIMEOUT_MS,
+  type PceOptions,
+  routeText,
+} from '@hpce/root';
+import type { PcepPeer } from '@hpce/runtime';
+import type { Clock } from '@hpce/transport';
+import { Holds } from '../bandwidth/holds.ts';
+import type { Ledger } from '../bandwidth/ledger.ts';
+import type { Computation } from '../computation.ts';
+import { Segments } from '../sr/segments.ts';
+import type { Landscape } from '../topology/landscape.ts';
+import { Relay } from './relay.ts';
+import { DomainRouteReader } from './route-reader.ts';
+import { RouterRequests } from './router-requests.ts';
+import { Routers } from './routers.ts';
+import { SrPaths } from './sr-paths.ts';
+import { Steward } from './steward.ts';
+
+/** For this long after it connects, a router may still be asking for what it has just reported. */
+const YOUNG_MS = 5000;
+
+export interface ControlOptions extends PceOptions {
+  readonly land: () => Landscape;
+  readonly computation: Computation;
+  readonly ledger: Ledger;
+  /** The way to the other domains' ledgers. */
+  readonly broker: Broker;
+  readonly events: Feed<PceEvent>;
+  readonly clock: Clock;
+  readonly pceId: string;
+  readonly routers?: Readonly<Record<string, string>>;
+}
+
+export interface AdoptedRouter {
+  readonly stateful: StatefulSession;
+  readonly intercept: NonNullable<Backend['intercept']>;
+  node(): string | undefined;
+}
+
+/** The stateful half of a child: its routers' LSPs, their bandwidth, and its services. */
+export class Control {
+  readonly table = new LspTable();
+  readonly custody: Custody;
+  readonly holds: Holds;
+  readonly services: ServiceManager;
+  readonly #options: ControlOptions;
+  readonly #segments: Segments;
+  readonly #reader: DomainRouteReader;
+  readonly #routers: Routers;
+  readonly #steward: Steward;
+  #relay: Relay | undefined;
+
+  constructor(options: ControlOptions) {
+    const { land, computation, pool, clock, log, events, pceId, stateTimeoutMs = DEFAULT_STATE_TIMEOUT_MS } = options;
+    const { confidences, forRouters: paths } = computation;
+    const { table } = this;
+    this.#options = options;
+    this.#segments = new Segments(land, pool);
+    this.#reader = new DomainRouteReader(land, this.#segments, confidences, options.routers ?? {});
+    this.custody = new Custody(table, clock, stateTimeoutMs);
+    this.holds = new Holds({ ...options, table, confidences });
+    this.#routers = new Routers({ table, holds: this.holds, paths, srPaths: (depth) => this.#srPaths(depth) });
+    publishLspEvents(table, events);
+    const naming = { suffix: '', source: pceId };
+    this.services = new ServiceManager({
+      ...options,
+      table,
+      headEnds: this.#routers,
+      naming,
+      paths,
+      home: land().ted.id,
+    });
+    const isSpokenFor = (lsp: { head: string; name: string }): boolean =>
+      lsp.name.endsWith(PARENT_SUFFIX) || this.services.owns(lsp);
+    this.#steward = new Steward({ table, routers: this.#routers, isSpokenFor, clock, log });
+  }
+
+  /** A router is known by its address, or failing that as the sender of the first LSP that it reports. */
+  adoptRouter(peer: PcepPeer): AdoptedRouter {
+    const { land, clock, events, pceId, computation, commandTimeoutMs = DEFAULT_COMMAND_TIMEOUT_MS } = this.#options;
+    const { table, custody } = this;
+    const [address, reader, since] = [peer.session.peer, this.#reader, clock.now()];
+    const ownNode = (named: string | undefined): string | undefined =>
+      named && land().ted.vertexOf(reader.nodeOf(named)) !== undefined ? reader.nodeOf(named) : undefined;
+    let head: string | undefined;
+    const learn = (known: string): string => {
+      if (stateful.capabilities.isStateful) this.#routers.add(known, stateful);
+      return known;
+    };
+    const headOf = (report: Report): string => {
+      head ??= learn(ownNode(identifiersOf(report)?.sender) ?? address);
+      return head;
+    };
+    const onReady = (): void => {
+      events.publish({ type: 'session', peer: address, state: 'synchronised' });
+      for (const lsp of stateful.lsps()) this.#steward.look(lsp);
+    };
+    const stateful = new StatefulSession(peer, {
+      table,
+      custody,
+      clock,
+      reader,
+      ownSource: pceId,
+      homeAs: land().ted.as,
+      commandTimeoutMs,
+      isRelayed: false,
+      headOf,
+      onReady,
+    });
+    const known = ownNode(address);
+    head = known && learn(known);
+    const requests = new RouterRequests({
+      session: stateful,
+      head: () => head ?? address,
+      reader,
+      paths: computation.forRouters,
+      srPaths: (depth) => this.#srPaths(depth),
+      isYoung: () => clock.now() - since < YOUNG_MS,
+    });
+    return { stateful, intercept: (batch, serveWith) => requests.serve(batch, serveWith), node: () => ownNode(head) };
+  }
+
+  adoptParent(peer: PcepPeer): void {
+    const { land, computation } = this.#options;
+    this.#relay = Relay.over(peer, {
+      land,
+      table: this.table,
+      routers: this.#routers,
+      confidences: computation.confidences,
+    });
+  }
+
+  /** A SID list follows the IGP, so after a change it may lead elsewhere than it did. */
+  followTopology(): void {
+    for (const lsp of this.table.all()) {
+      if (!lsp.segments) continue;
+      const now = this.#segments.routeOf(lsp.source, lsp.segments);
+      if (now?.pinned && `${lsp.routes.map(routeText)}` === routeText(now.route)) continue;
+      if (lsp.delegated || !now) this.holds.blame(lsp, 'its SIDs no longer pin its route');
+      if (now) this.table.amend(lsp, { routes: [now.route] });
+    }
+    this.retry();
+  }
+
+  /** Something has changed that may help the LSPs and services that lack a path. */
+  retry(): void {
+    this.#steward.retry();
+    this.services.retry();
+  }
+
+  async refresh(): Promise<void> {
+    await Promise.all([this.holds.refresh(), this.#options.ledger.lapse(), this.#relay?.renewKeys()]);
+  }
+
+  close(): void {
+    for (const part of [this.services, this.#steward, this.holds, this.custody]) part.close();
+  }
+
+  #srPaths(depth: number): SrPaths {
+    return new SrPaths(this.#options.computation, this.#options.land, this.#segments, depth);
+  }
+}

@@ -1,0 +1,140 @@
+import {
+  allowsAssociation,
+  type Capabilities,
+  type HeadEnds,
+  type Lsp,
+  LspFailure,
+  type LspName,
+  type LspSpec,
+  type LspTable,
+  lspKey,
+  type Setup,
+  type StatefulSession,
+} from '@hpce/control';
+import { StatefulFlag, type Subobject } from '@hpce/pcep';
+import { NoPathError, type PathService } from '@hpce/root';
+import type { Holds } from '../bandwidth/holds.ts';
+import type { SrPaths } from './sr-paths.ts';
+
+export interface RoutersOptions {
+  readonly table: LspTable;
+  readonly holds: Holds;
+  readonly paths: PathService;
+  readonly srPaths: (depth: number) => SrPaths;
+}
+
+/** Only what both Opens allow is sent. */
+function inability(capabilities: Capabilities, spec: LspSpec, exists: boolean): string | undefined {
+  const { flags, sr, rsvp } = capabilities;
+  const lacks = {
+    'take updates': exists && !(flags & StatefulFlag.Update),
+    'take initiations': !exists && !(flags & StatefulFlag.Instantiate),
+    'take P2MP LSPs from a PCE':
+      spec.p2mp && !(flags & (exists ? StatefulFlag.P2mpUpdate : StatefulFlag.P2mpInstantiate)),
+    'do segment routing': !exists && spec.setup === 'sr' && !sr,
+    'do RSVP-TE': !exists && spec.setup === 'rsvp' && !rsvp,
+    'know that kind of association': spec.associations.some(({ type }) => !allowsAssociation(capabilities, type)),
+  };
+  const lacking = Object.entries(lacks).find(([, holds]) => holds);
+  return lacking && `router ${spec.head} does not ${lacking[0]}`;
+}
+
+/** The domain's routers that have a stateful session. */
+export class Routers implements HeadEnds {
+  readonly #options: RoutersOptions;
+  readonly #sessions = new Map<string, StatefulSession[]>();
+  readonly #turns = new Map<string, Promise<unknown>>();
+
+  constructor(options: RoutersOptions) {
+    this.#options = options;
+  }
+
+  /** Where a router has two sessions, the newer one is used. */
+  add(head: string, session: StatefulSession): void {
+    this.#sessions.set(head, [...(this.#sessions.get(head) ?? []), session]);
+    session.peer.session.onClose(() => {
+      const rest = this.#sessions.get(head)?.filter((other) => other !== session) ?? [];
+      if (rest.length > 0) this.#sessions.set(head, rest);
+      else this.#sessions.delete(head);
+    });
+  }
+
+  sessionOf(head: string): StatefulSession | undefined {
+    return this.#sessions.get(head)?.at(-1);
+  }
+
+  obstacle(head: string): string | undefined {
+    const session = this.sessionOf(head);
+    if (!session) return `router ${head} has no stateful session with its PCE`;
+    return session.isReady ? undefined : `router ${head} is still synchronising`;
+  }
+
+  pathsFor(head: string, setup: Setup): PathService {
+    return setup === 'sr'
+      ? this.#options.srPaths(this.sessionOf(head)?.capabilities.msd ?? Infinity)
+      : this.#options.paths;
+  }
+
+  ensure(spec: LspSpec): Promise<void> {
+    return this.#inTurn(spec, async (session, lsp) => {
+      if (lsp && !lsp.initiated) throw new LspFailure('refused', `the router has an LSP of its own named ${spec.name}`);
+      if (lsp && !lsp.delegated) await session.commander.handOver('adopt', spec, lsp);
+      await this.#send(session, spec, this.#options.table.get(spec));
+    });
+  }
+
+  /** For an LSP that a router has delegated. */
+  update(spec: LspSpec): Promise<void> {
+    return this.#inTurn(spec, (session, lsp) => (lsp ? this.#send(session, spec, lsp) : Promise.resolve()));
+  }
+
+  remove(name: LspName): Promise<void> {
+    return this.#inTurn(name, async ({ commander }, lsp) => {
+      if (!lsp?.initiated) return;
+      if (!lsp.delegated) await commander.handOver('adopt', name, lsp);
+      await commander.handOver('delete', name, lsp);
+      // The report that answers may speak of one instance only, or say that it is going down.
+      this.#options.table.remove(name);
+      await this.#options.holds.conclude(name, true);
+    });
+  }
+
+  #inTurn(name: LspName, work: (session: StatefulSession, lsp: Lsp | undefined) => Promise<void>): Promise<void> {
+    const run = async (): Promise<void> => {
+      const session = this.sessionOf(name.head);
+      if (!session?.isReady) throw new LspFailure('refused', this.obstacle(name.head) ?? '');
+      const lsp = this.#options.table.get(name);
+      await work(session, lsp?.stale ? undefined : lsp);
+    };
+    const key = lspKey(name);
+    const turn = (this.#turns.get(key) ?? Promise.resolve()).then(run, run);
+    this.#turns.set(key, turn);
+    return turn.finally(() => this.#turns.get(key) === turn && this.#turns.delete(key));
+  }
+
+  async #segmentsOf({ setup, routes }: LspSpec, { msd }: Capabilities): Promise<Subobject[] | undefined> {
+    try {
+      return setup === 'sr' && routes.length > 0 ? await this.#options.srPaths(msd).listFor(routes[0]) : undefined;
+    } catch (error) {
+      throw error instanceof NoPathError ? new LspFailure('refused', error.message) : error;
+    }
+  }
+
+  /** The new route is booked before the router hears of it, and the old one is released only after. */
+  async #send({ commander, capabilities }: StatefulSession, spec: LspSpec, known: Lsp | undefined): Promise<void> {
+    const { holds } = this.#options;
+    const lsp = known?.stale ? undefined : known;
+    const refusal =
+      lsp && !lsp.delegated ? 'the router has not delegated the LSP' : inability(capabilities, spec, lsp !== undefined);
+    if (refusal) throw new LspFailure('refused', refusal);
+    const segments = await this.#segmentsOf(spec, capabilities);
+    await holds.admit(spec);
+    let isDone = false;
+    try {
+      await (lsp ? commander.update(spec, lsp, segments) : commander.create(spec, segments));
+      isDone = true;
+    } finally {
+      await holds.conclude(spec, isDone);
+    }
+  }
+}

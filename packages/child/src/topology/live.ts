@@ -1,0 +1,118 @@
+import { type LinkView, type NodeView, type TopologyChange, type TopologyControl, UnknownElement } from '@hpce/control';
+import type { Snapshot, Ted } from '@hpce/ted';
+import { Landscape } from './landscape.ts';
+
+const COLUMNS = { metric: 'te', igpMetric: 'igp', delayUs: 'delayUs', bandwidth: 'bandwidth' } as const;
+
+/** Workers may be reading the old values, so a change gets new memory. */
+function sharedCopy(values: Float64Array): Float64Array {
+  const copy = new Float64Array(new SharedArrayBuffer(values.byteLength));
+  copy.set(values);
+  return copy;
+}
+
+/** The domain file's topology, with what has changed since. Each change gives a new Landscape on the same arcs. */
+export class LiveTopology implements TopologyControl {
+  land: Landscape;
+  readonly #onChange: () => void;
+  readonly #downLinks = new Set<number>();
+  readonly #downNodes = new Set<number>();
+  /** As if nothing were down. */
+  #values: Snapshot;
+  #changes = 0;
+
+  constructor(ted: Ted, onChange: () => void) {
+    this.land = new Landscape(ted);
+    this.#values = ted.snapshot;
+    this.#onChange = onChange;
+  }
+
+  nodes(): NodeView[] {
+    return this.land.ted.nodes.map(({ id, name, lat, lon }, vertex) => ({
+      id,
+      name,
+      lat,
+      lon,
+      up: !this.#downNodes.has(vertex),
+    }));
+  }
+
+  links(): LinkView[] {
+    const { land } = this;
+    const { graph, te, igp, delayUs, bandwidth, interfaceId, linkArcCount } = this.#values;
+    const finite = (value: number): number | undefined => (Number.isFinite(value) ? value : undefined);
+    return [...te.keys()]
+      .filter((arc) => te[arc] < Infinity && !land.terrain.areaArcs.includes(arc))
+      .map((arc) => ({
+        from: land.nodeAt(graph.tail[arc]),
+        to: land.nodeAt(graph.head[arc]),
+        interface: interfaceId[arc],
+        neighbour: land.ted.peerings[arc - linkArcCount]?.domain,
+        up: !land.down.arcs.has(arc),
+        metric: te[arc],
+        igpMetric: igp[arc],
+        delayUs: finite(delayUs[arc]),
+        bandwidth: finite(bandwidth[arc]),
+        reserved: land.reservations.on(arc),
+      }));
+  }
+
+  change(changes: readonly TopologyChange[]): void {
+    const targets = changes.map((change) => ('node' in change ? [this.#vertexOf(change.node)] : this.#arcsOf(change)));
+    const columns: Partial<Record<(typeof COLUMNS)[keyof typeof COLUMNS], Float64Array>> = {};
+    for (const [index, change] of changes.entries()) {
+      const down = 'node' in change ? this.#downNodes : this.#downLinks;
+      if (change.up !== undefined)
+        for (const target of targets[index]) change.up ? down.delete(target) : down.add(target);
+      if ('node' in change) continue;
+      for (const field of Object.keys(COLUMNS) as (keyof typeof COLUMNS)[]) {
+        const value = change[field];
+        if (value === undefined) continue;
+        const column = columns[COLUMNS[field]] ?? sharedCopy(this.#values[COLUMNS[field]]);
+        columns[COLUMNS[field]] = column;
+        for (const arc of targets[index]) if (this.#values.te[arc] < Infinity) column[arc] = value;
+      }
+    }
+    this.#values = { ...this.#values, ...columns };
+    this.#rebuild();
+  }
+
+  #rebuild(): void {
+    const { ted, reservations } = this.land;
+    const arcs = new Set([...this.#downLinks, ...[...this.#downNodes].flatMap((vertex) => this.land.arcsAt(vertex))]);
+    // SIDs follow the IGP, which does not use what is down.
+    const igp = sharedCopy(this.#values.igp);
+    for (const arc of arcs) igp[arc] = Infinity;
+    const down = { arcs, vertices: new Set(this.#downNodes) };
+    this.land = new Landscape(ted, {
+      snapshot: { ...this.#values, igp },
+      down,
+      reservations,
+      changes: ++this.#changes,
+    });
+    this.#onChange();
+  }
+
+  #vertexOf(node: string): number {
+    const vertex = this.land.ted.vertexOfAddress(node);
+    if (vertex === undefined) throw new UnknownElement(`the domain has no node ${node}`);
+    return vertex;
+  }
+
+  #arcsOf({ from, to, interface: wanted }: Exclude<TopologyChange, { node: string }>): number[] {
+    const { land } = this;
+    const { graph, interfaceId } = land.terrain;
+    const outOf = (node: string, other: string): number[] => {
+      const vertex = land.ted.vertexOf(node);
+      return vertex === undefined ? [] : land.arcsOutOf(vertex).filter((arc) => land.nodeAt(graph.head[arc]) === other);
+    };
+    const forward = outOf(from, to);
+    const arcs =
+      wanted === undefined ? [...forward, ...outOf(to, from)] : forward.filter((arc) => interfaceId[arc] === wanted);
+    if (arcs.length === 0)
+      throw new UnknownElement(
+        `the domain has no link from ${from} to ${to}${wanted === undefined ? '' : ` on interface ${wanted}`}`,
+      );
+    return land.bothWays(arcs);
+  }
+}
