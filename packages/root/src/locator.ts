@@ -1,7 +1,7 @@
 import { obtain, unique } from '@hpce/runtime';
 import { LRUCache } from 'lru-cache';
 import { type Federation, lossOf } from './federation.ts';
-import { asOf, type DomainId } from './model/domain-tree.ts';
+import { asOf, type DomainId, isArea } from './model/domain-tree.ts';
 import type { Loss } from './model/offer.ts';
 
 const REMEMBERED_ADDRESSES = 200_000;
@@ -55,7 +55,7 @@ export class Locator {
   /** Saves asking when a route comes back to be changed. A node of an area may lie in others too, so it is not kept. */
   learn(owners: Iterable<readonly [address: string, domain: DomainId]>): void {
     for (const [address, domain] of owners) {
-      if (domain === `${asOf(domain)}` && !this.#known(address)) this.#remember(address, [domain]);
+      if (!isArea(domain) && !this.#known(address)) this.#remember(address, [domain]);
     }
   }
 

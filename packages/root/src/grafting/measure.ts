@@ -113,9 +113,12 @@ export class Measured {
     );
   }
 
-  /** How many of the request's waypoints the pieces pass. */
-  legAfter(pieces: readonly Piece[]): number {
-    return pieces.reduce((leg, { domain, text }) => this.tallies.get(domain)?.values.get(text)?.legs?.[leg] ?? leg, 0);
+  /** How many of the request's waypoints lie behind at the end of the pieces. */
+  legAfter(pieces: readonly Piece[], start = 0): number {
+    return pieces.reduce(
+      (leg, { domain, text }) => this.tallies.get(domain)?.values.get(text)?.legs?.[leg] ?? leg,
+      start,
+    );
   }
 
   toLeaf(leaf: string, metric: Metric): number {

@@ -1,7 +1,8 @@
 import { withRoundingRoom } from '../model/constraints.ts';
-import type { DomainId } from '../model/domain-tree.ts';
+import { type DomainId, isArea } from '../model/domain-tree.ts';
 import type { Forest } from '../model/graft.ts';
 import type { PathRequest } from '../model/request.ts';
+import { endOf } from '../model/route.ts';
 import type { Measured } from './measure.ts';
 
 function isSoundPath({ constraints }: PathRequest, measured: Measured, leaf: string): boolean {
@@ -14,6 +15,24 @@ function isSoundPath({ constraints }: PathRequest, measured: Measured, leaf: str
         scope === 'tree' || measured.toLeaf(leaf, metric) <= withRoundingRoom(withRoundingRoom(max)),
     )
   );
+}
+
+/** Routes of two areas are joined wherever they meet at a border node, which may cut a waypoint out. */
+function passesWaypoints(
+  { constraints }: PathRequest,
+  measured: Measured,
+  forests: readonly Forest[],
+  leaf: string,
+): boolean {
+  const { include = [] } = constraints;
+  if (include.length === 0 || !measured.domainsTo(leaf).some(isArea)) return true;
+  // A branch of no length is no piece of the tree, yet its node may be a waypoint.
+  const inPlace = forests.flatMap(({ branches }) => branches.filter(({ route }) => route.length === 1));
+  const after = (node: string, start: number): number =>
+    inPlace.reduce((leg, { route, legs }) => (route[0].node === node ? Math.max(leg, legs?.[leg] ?? 0) : leg), start);
+  let leg = after(measured.tree.source, 0);
+  for (const piece of measured.pieces.get(leaf) ?? []) leg = after(endOf(piece.route), measured.legAfter([piece], leg));
+  return leg === include.length;
 }
 
 /** Takes leaves in turn, unless one would make an area border node branch or bud that may not. */
@@ -45,5 +64,7 @@ export function vetLeaves(
 ): string[] {
   const takes = borderWarden(measured, forests);
   for (const leaf of pinned) takes(leaf);
-  return reached.filter((leaf) => isSoundPath(request, measured, leaf) && takes(leaf));
+  return reached.filter(
+    (leaf) => isSoundPath(request, measured, leaf) && passesWaypoints(request, measured, forests, leaf) && takes(leaf),
+  );
 }

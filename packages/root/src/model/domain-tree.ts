@@ -8,6 +8,10 @@ export function contains(outer: DomainId, inner: DomainId): boolean {
   return outer === inner || inner.startsWith(`${outer}/`);
 }
 
+export function isArea(domain: DomainId): boolean {
+  return domain.includes('/');
+}
+
 export function asOf(domain: DomainId): number {
   return Number.parseInt(domain, 10);
 }
