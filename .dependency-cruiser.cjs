@@ -9,6 +9,7 @@ const MAY_IMPORT = {
   control: ['pcep', 'transport', 'runtime', 'root'],
   child: ['pcep', 'paths', 'ted', 'transport', 'runtime', 'root', 'control'],
   parent: ['pcep', 'paths', 'transport', 'runtime', 'root', 'control'],
+  router: ['pcep', 'paths', 'transport'],
   api: ['pcep', 'ted', 'runtime', 'root', 'control'],
 };
 

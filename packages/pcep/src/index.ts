@@ -11,6 +11,7 @@ export * from './model/error-codes.ts';
 export * from './model/error-words.ts';
 export * from './model/flags.ts';
 export * from './model/objects.ts';
+export * from './model/stitching.ts';
 export * from './model/subobjects.ts';
 export * from './model/tlvs.ts';
 export * from './p2mp/compression.ts';
