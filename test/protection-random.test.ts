@@ -112,6 +112,9 @@ async function trial(options, draw, kinds = KINDS) {
       const name = `${seed} ${diverse}`;
       const answers = await cluster.askPair(pair);
       const checked = checkNamed(name, network, pair, answers);
+      if (pair.first === pair.second && answers[0].routes.length === answers[1].routes.length && !pair.first.p2mp) {
+        expect(answers[0].cost).toBeLessThanOrEqual(answers[1].cost);
+      }
       const isPath = pair.second.leaves.length === 1;
       for (const leaf of pair.second.leaves) {
         const own = isPath ? (pair.first.leaves[0] ?? [...checked.trees[0].keys()][0]) : leaf;

@@ -74,7 +74,7 @@ describe('diverse paths', () => {
     const { childOf } = await start(['1.1-1.2 1', '1.1-2.1 5', '2.1-1.2 5']);
     const request = path('1.1', '1.2');
     const pair = { first: request, second: request, diverse: ['link'], partial: true };
-    const answers = await childOf('d1').services.forRouters.computePair(pair);
+    const answers = await childOf('d1').computation.forRouters.computePair(pair);
     expect(answers.map(({ cost }) => cost).sort()).toEqual([1, 10]);
   });
 

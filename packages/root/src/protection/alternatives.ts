@@ -8,7 +8,7 @@ import type { PairRequest } from '../model/request.ts';
 import { brokenTreeBounds } from '../procedures.ts';
 import type { Alternative, Attempt } from './attempts.ts';
 import type { Verdict } from './judge.ts';
-import { commonEndsOf, isPairOfPaths, mindsLinks } from './risks.ts';
+import { areTwins, commonEndsOf, isPairOfPaths, mindsLinks } from './risks.ts';
 import type { Restriction } from './side.ts';
 
 /** How many times a bounded metric is made to outweigh the objective, in as many attempts. */
@@ -56,7 +56,7 @@ export function otherCrossings(attempt: Attempt, { rivalry }: Verdict, domains: 
       .filter(({ domain, neighbour }) => domains.includes(domain) || domains.includes(neighbour))
       .map((crossing) => crossingName(crossing.domain, crossing)),
   );
-  const areTwins = JSON.stringify(pair.first) === JSON.stringify(pair.second);
+  const isTwinned = areTwins(pair);
   const isExclusive = isPairOfPaths(pair) && mindsLinks(pair);
   const alternatives: Alternative[] = [];
   let kept = choice.restrictions;
@@ -64,7 +64,7 @@ export function otherCrossings(attempt: Attempt, { rivalry }: Verdict, domains: 
     for (const name of names) {
       const isOwn = isExclusive && !namesOf[1 - side].includes(name);
       const closed = isOwn ? banning(kept, 1 - side, [name]) : kept;
-      const isSymmetric = areTwins && JSON.stringify(kept[0]) === JSON.stringify(kept[1]);
+      const isSymmetric = isTwinned && JSON.stringify(kept[0]) === JSON.stringify(kept[1]);
       alternatives.push(banning(isSymmetric ? closed : kept, side, [name]));
       kept = closed;
     }

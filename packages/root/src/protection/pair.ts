@@ -7,7 +7,7 @@ import { isLinkMetric, nodeResource } from '../model/constraints.ts';
 import { allLeaves, freeLeaves, type PairRequest, pinnedRoutes } from '../model/request.ts';
 import { answersOf } from './answers.ts';
 import { isBetterPair, type PairOutcome, protectedBy, servedBy } from './outcome.ts';
-import { isPairOfPaths, rivalriesOf } from './risks.ts';
+import { areTwins, isPairOfPaths, rivalriesOf } from './risks.ts';
 import { searchPair } from './search.ts';
 import { excluding, Side, UNRESTRICTED } from './side.ts';
 
@@ -87,9 +87,16 @@ async function bestPair(pair: PairRequest, sites: readonly Site[]): Promise<Pair
   return local && !isBetterPair(wide, local) ? local : wide;
 }
 
+function cheaperFirst(pair: PairRequest, outcome: PairOutcome): PairOutcome {
+  const [a, b] = outcome.trees.map(({ measured }) => measured);
+  const cost = { scope: 'tree', metric: pair.first.metric } as const;
+  const maySwap = areTwins(pair) && a.pieces.size === b.pieces.size && !outcome.fits.includes(false);
+  return maySwap && b.value(cost) < a.value(cost) ? { ...outcome, trees: outcome.trees.toReversed() } : outcome;
+}
+
 export async function findPair(pair: PairRequest, first: Site, second: Site): Promise<[Answer, Answer]> {
   const fault = pairFault(pair);
   if (fault) throw new NoPathError('no-resources', fault);
   const sites = isPairOfPaths(pair) ? [asPath(pair, first, second), asPath(pair, second, first)] : [first, second];
-  return answersOf(pair, [first, second], await bestPair(pair, sites));
+  return answersOf(pair, [first, second], cheaperFirst(pair, await bestPair(pair, sites)));
 }

@@ -13,6 +13,11 @@ export function isPairOfPaths({ first, second }: PairRequest): boolean {
   return allLeaves(first).length === 1 && allLeaves(second).length === 1;
 }
 
+/** The two requests are the same, so either answer suits either. */
+export function areTwins({ first, second }: PairRequest): boolean {
+  return JSON.stringify(first) === JSON.stringify(second);
+}
+
 export function rivalriesOf(pair: PairRequest): Rivalry[] {
   const [a, b] = [allLeaves(pair.first), unique(allLeaves(pair.second))];
   if (isPairOfPaths(pair)) return [[a[0], b[0]]];
