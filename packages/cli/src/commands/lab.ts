@@ -39,7 +39,7 @@ function readRouters(flags: readonly string[], teds: readonly Ted[]): [address: 
 /** The parent takes the first port and the domains the next ones. After a `--port`, the HTTP ports follow PCEP's. */
 export function runLab(folder: string, given: unknown): Promise<number> {
   const flags = parseValue(given, flagsSchema, 'the options');
-  const teds = loadNetwork(folder);
+  const teds = loadNetwork(folder, { inventSids: true });
   const count = teds.length + 1;
   const [pcepPort, httpPort] =
     flags.port === undefined ? [PCEP_PORT, API_PORT] : [flags.port, flags.port && flags.port + count];
