@@ -192,8 +192,9 @@ export class Child {
     if (peers.some((peer) => peer.address?.host === address)) return { tlvs: this.#tlvs };
     const hierarchy: Tlv[] = parent ? [{ kind: 'h-pce-capability', flags: 0 }] : [];
     const p2mp = this.#tlvs.some(({ kind }) => kind === 'p2mp-capable');
-    const stateful = statefulTlvs({ p2mp, shortcuts: { version: this.#state.control.custody.versionOf(address) } });
-    return { tlvs: [...this.#tlvs, ...hierarchy, ...stateful], refuseOpen: refuseStatefulOpen };
+    const shortcuts = { version: this.#state.control.custody.versionOf(address) };
+    const tlvs = statefulTlvs({ p2mp, shortcuts, others: [...this.#tlvs, ...hierarchy] });
+    return { tlvs, refuseOpen: refuseStatefulOpen };
   }
 
   #adoptPce(session: Session, details: SessionDetails): PcepPeer {

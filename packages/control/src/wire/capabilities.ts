@@ -41,10 +41,15 @@ export interface OpenOptions {
   readonly p2mp: boolean;
   /** Offers RFC 8232, with the version of the router's LSPs that is still held, if any. */
   readonly shortcuts?: { readonly version?: bigint };
+  /** The rest of the Open's TLVs. */
+  readonly others?: readonly Tlv[];
 }
 
-/** The association ranges come last, since Wireshark loses its place after them. */
-export function statefulTlvs({ p2mp, shortcuts }: OpenOptions): Tlv[] {
+/**
+ * The order matters. FRR stops reading at the first TLV that it does not know, and would take the PCE for stateless.
+ * Wireshark loses its place after the association ranges.
+ */
+export function statefulTlvs({ p2mp, shortcuts, others = [] }: OpenOptions): Tlv[] {
   const flags =
     StatefulFlag.Update |
     StatefulFlag.Instantiate |
@@ -63,6 +68,7 @@ export function statefulTlvs({ p2mp, shortcuts }: OpenOptions): Tlv[] {
       pathSetupTypes: [PathSetupType.RsvpTe, PathSetupType.SrMpls],
       tlvs: [{ kind: 'sr-capability', flags: SrCapabilityFlag.UnlimitedDepth, msd: 0 }],
     },
+    ...others,
     { kind: 'association-type-list', associationTypes: [...ASSOCIATION_TYPES] },
     { kind: 'association-range', ranges },
   ];
