@@ -7,8 +7,6 @@ import { isLinkMetric } from './model/constraints.ts';
 import type { PathRequest } from './model/request.ts';
 import { brokenTreeBounds, findTree } from './procedures.ts';
 
-export { brokenTreeBounds };
-
 const ROUNDS = 7;
 /** The first factor makes the bounded metric outweigh the objective about this many times. */
 const DOMINANCE = 256;

@@ -8,7 +8,7 @@ import type { PathRequest } from '../model/request.ts';
 import type { BoundaryArc, BoundaryGraph } from './boundary-graph.ts';
 
 /** An arc with what its offer says of it. `to` is known only for a segment. */
-interface Described extends BoundaryArc {
+interface Described extends Pick<BoundaryArc, 'domain' | 'segment' | 'crossing'> {
   readonly arc: number;
   readonly offer: Offer;
   readonly from?: Port;
@@ -19,12 +19,22 @@ type Name = string | false | undefined;
 
 function describe({ offers, arcs }: BoundaryGraph): Described[] {
   const offerOf = new Map(offers.map((offer) => [offer.domain, offer]));
-  return arcs.flatMap((each, arc) => {
-    const { segment, crossing, domain } = each;
+  const described: Described[] = [];
+  arcs.forEach(({ segment, crossing, domain }, arc) => {
     const offer = offerOf.get(domain);
-    const from = offer?.ports[crossing?.port ?? segment?.from ?? -1];
-    return offer ? [{ ...each, arc, offer, from, to: offer.ports[segment?.to ?? -1] }] : [];
+    const start = crossing?.port ?? segment?.from;
+    if (!offer || start === undefined) return;
+    described.push({
+      arc,
+      domain,
+      segment,
+      crossing,
+      offer,
+      from: offer.ports[start],
+      to: segment && offer.ports[segment.to],
+    });
   });
+  return described;
 }
 
 /** At most `max` of the arcs that get the same name. */

@@ -1,5 +1,5 @@
 import { type ConstrainedTree, countPathSets } from '@hpce/paths';
-import { groupBy } from '@hpce/runtime';
+import { groupBy, sum } from '@hpce/runtime';
 import { type Grafted, graft } from '../grafting/assemble.ts';
 import type { Site } from '../grafting/measure.ts';
 import { graftFromOffer } from '../grafting/offered-domain.ts';
@@ -16,6 +16,9 @@ import { countsBorderNodes, crossingProblem, domainsOfArcs } from './problem.ts'
 
 /** Offers cannot show every limit inside a domain, so a graft may fail and other crossings be tried. */
 export const MAX_ATTEMPTS = 16;
+
+/** Each further choice joins all offers again, so large markets get fewer. */
+const MAX_REJOINED_SEGMENTS = 500_000;
 
 /** What the domains have offered for a request. */
 export interface Market extends Vspt {
@@ -73,7 +76,7 @@ export async function choose(
       : await context.pool.run(treeTask, {
           problem,
           domains,
-          budgetMs: stageBudgetMs(request) / (banned.size > 0 ? 4 : 1),
+          budgetMs: stageBudgetMs(request) / (banned.size > 0 ? 2 * MAX_ATTEMPTS : 1),
         });
   const tree: ConstrainedTree = found ?? { arcs: [], cost: 0, lowerBound: 0, unreachable: [...problem.terminals] };
   const pathSets = isCore ? countPathSets(problem) : undefined;
@@ -129,6 +132,8 @@ export async function searchMarket(plain: Site, standing: Standing, market: Mark
   const site = withOffers(plain, market.offers);
   const open = [{ banned: [] as string[], choice: await choose(site, standing, market) }];
   const seen = new Set<string>();
+  const size = sum(market.offers.map(({ segments }) => segments.length));
+  const maxChoices = Math.min(4 * MAX_ATTEMPTS, Math.max(4, MAX_REJOINED_SEGMENTS / size));
   let best: Outcome | undefined;
   for (let attempt = 0; ; attempt++) {
     const [{ banned, choice }] = open.splice(0, 1);
@@ -138,7 +143,7 @@ export async function searchMarket(plain: Site, standing: Standing, market: Mark
     best = best && !isBetter(outcome, best, site) ? best : outcome;
     for (const suspect of suspects(site, grafted)) {
       const more = [...banned, suspect].sort();
-      if (seen.size >= 4 * MAX_ATTEMPTS || seen.has(`${more}`)) continue;
+      if (seen.size >= maxChoices || seen.has(`${more}`)) continue;
       seen.add(`${more}`);
       open.push({ banned: more, choice: await choose(site, standing, market, new Set(more)) });
     }
