@@ -167,6 +167,7 @@ export class Child {
       });
     }
     if (parent) this.#join(parent);
+    else this.#state.rejoin();
   }
 
   #join(parent: NonNullable<ChildOptions['parent']>): void {
@@ -179,8 +180,7 @@ export class Child {
     };
     const onJoined = (peer: PcepPeer): void => {
       this.#state.control.adoptParent(peer);
-      this.#state.control.retry();
-      this.#state.refresh();
+      this.#state.rejoin();
     };
     const adopt = (session: Session): PcepPeer => this.#adoptPce(session, { role: 'parent' });
     const tlvs = [...this.#tlvs, ...statefulTlvs({ p2mp: true })];

@@ -3,6 +3,7 @@ import {
   type Booked,
   type Booking,
   type Broker,
+  DEFAULT_STATE_TIMEOUT_MS,
   type DomainId,
   type DomainPce,
   NOTHING_BOOKED,
@@ -40,7 +41,7 @@ export class DomainState {
   #cancelRefresh: Cancel | undefined;
 
   constructor(options: ChildOptions, keys: PathKeys, outside: Outside) {
-    const { ted, store, clock = systemClock } = options;
+    const { ted, store, log, clock = systemClock, stateTimeoutMs = DEFAULT_STATE_TIMEOUT_MS } = options;
     const { events } = this;
     const land = (): Landscape => this.topology.land;
     const announce = (): void => events.publish({ type: 'topology', domain: ted.id });
@@ -58,6 +59,8 @@ export class DomainState {
       keys,
       store,
       clock,
+      log,
+      stateTimeoutMs,
       notify,
       onFirstBooking: announce,
       onFreed: () => this.control.retry(),
@@ -89,22 +92,30 @@ export class DomainState {
   async load(): Promise<void> {
     await this.#ledger.load();
     await this.control.services.load();
-    this.refresh();
+    this.#refresh();
   }
 
-  /** Now, and from then on at intervals. */
-  refresh(): void {
-    this.#cancelRefresh?.();
-    this.#cancelRefresh = this.#clock.after(REFRESH_MS, () => this.refresh());
-    this.control
-      .refresh()
-      .catch((error: unknown) => this.#options.log.error({ err: error }, 'the holds could not be refreshed'));
+  /** The other domains can be reached again, and either side may have missed something. */
+  rejoin(): void {
+    this.control.retry();
+    this.#ledger.remind();
+    this.#refresh();
   }
 
   close(): void {
     this.#cancelRefresh?.();
     this.#ledger.close();
     this.control.close();
+  }
+
+  /** Now, and from then on at intervals. */
+  #refresh(): void {
+    const { parent } = this.#outside;
+    this.#cancelRefresh?.();
+    this.#cancelRefresh = this.#clock.after(REFRESH_MS, () => this.#refresh());
+    Promise.all([this.control.refresh(), parent && !parent() ? this.#ledger.prolong() : this.#ledger.lapse()]).catch(
+      (error: unknown) => this.#options.log.error({ err: error }, 'the holds could not be refreshed'),
+    );
   }
 
   async #book(booking: Booking): Promise<Booked> {

@@ -10,6 +10,7 @@ import {
   type Resource,
   type Route,
   stepsOf,
+  withRoundingRoom,
 } from '@hpce/root';
 import { sum } from '@hpce/runtime';
 
@@ -63,12 +64,27 @@ export function turnedRound(request: PathRequest): PathRequest {
 }
 
 function pinning(
-  { metric, objective, sharing }: PathRequest,
+  { metric, objective, sharing, domainSequences, pceSequences }: PathRequest,
   routes: readonly Route[],
   constraints: Constraints = {},
 ): PathRequest {
   const oldLeaves = routes.map((route) => ({ route, fate: 'pin' as const }));
-  return { p2mp: true, source: routes[0][0].node, leaves: [], oldLeaves, metric, objective, sharing, constraints };
+  const kept = { metric, objective, sharing, domainSequences, pceSequences };
+  return { ...kept, p2mp: true, source: routes[0][0].node, leaves: [], oldLeaves, constraints };
+}
+
+/** The bound that some routes exceed with today's metrics, in words. */
+export async function breachOf(
+  paths: PathService,
+  request: PathRequest,
+  routes: readonly Route[],
+): Promise<string | undefined> {
+  const { bounds = [] } = request.constraints;
+  const { values } = await paths.compute({ ...pinning(request, routes), reported: bounds });
+  const broken = bounds.find(({ scope, metric, max }) =>
+    values.some((each) => each.scope === scope && each.metric === metric && each.value > withRoundingRoom(max)),
+  );
+  return broken && `its route has come to exceed the ${broken.metric} bound of ${broken.max}`;
 }
 
 /** One path that suits both directions. It is always computed from the lower address, so two PCEs agree on it. */

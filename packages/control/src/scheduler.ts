@@ -9,6 +9,9 @@ const FORGIVEN_AFTER_MS = 180_000;
 /** One failure brings several reports, which one pass can serve. */
 const GATHER_MS = 20;
 
+/** A shorter hold-down is not worth telling of. */
+const NOTABLE_HOLD_DOWN_MS = 1000;
+
 export interface Pass {
   /** It sent a router something that no operator had just asked for. */
   readonly moved?: boolean;
@@ -27,6 +30,10 @@ interface Item {
   failures: number;
   moves: number;
   movedAt: number;
+}
+
+function holdDownMs({ moves }: Item): number {
+  return moves === 0 ? 0 : Math.min(MAX_DELAY_MS, FIRST_HOLD_DOWN_MS * 2 ** (moves - 1));
 }
 
 /** Runs one pass at a time for each item. An item that keeps moving waits twice as long each time: that is the damping. */
@@ -60,6 +67,12 @@ export class Scheduler {
     for (const [key, item] of this.#items) if (item.failures > 0 || item.running) this.poke(key);
   }
 
+  isHeldDown(key: string): boolean {
+    const item = this.#items.get(key);
+    if (!item || item.running || holdDownMs(item) < NOTABLE_HOLD_DOWN_MS) return false;
+    return this.#clock.now() < item.movedAt + holdDownMs(item);
+  }
+
   async settled(key: string): Promise<void> {
     for (let running = this.#items.get(key)?.running; running; running = this.#items.get(key)?.running) await running;
   }
@@ -82,8 +95,7 @@ export class Scheduler {
 
   #schedule(key: string, item: Item, delayMs: number): void {
     const now = this.#clock.now();
-    const holdDownMs = item.moves === 0 ? 0 : Math.min(MAX_DELAY_MS, FIRST_HOLD_DOWN_MS * 2 ** (item.moves - 1));
-    const at = Math.max(now + delayMs, item.movedAt + holdDownMs);
+    const at = Math.max(now + delayMs, item.movedAt + holdDownMs(item));
     if (this.#isClosed || (item.next && item.next.at <= at)) return;
     item.next?.cancel();
     item.next = { at, cancel: this.#clock.after(at - now, () => this.#run(key, item)) };

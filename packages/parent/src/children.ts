@@ -45,7 +45,7 @@ export class Children implements HeadEnds {
     const session = this.sessions.get(domain ?? '');
     if (session?.isReady) return session;
     throw new LspFailure(
-      'refused',
+      'unavailable',
       `the PCE of ${domain === undefined ? head : domainLabel(domain)} has no stateful session with the parent`,
     );
   }

@@ -189,7 +189,9 @@ export class Parent {
         ].flat();
         if (home === undefined || speakers.some((domain) => domain !== home))
           throw new RequestRefused(PcepError.ParentRefused);
-        return this.#root.book(booking);
+        const booked = await this.#root.book(booking);
+        if (hold?.uses.length === 0) this.#services.retry();
+        return booked;
       },
     };
     const hierarchyRefusal = hasHierarchy(session.peerOpen) ? undefined : PcepError.HpceNotAdvertised;

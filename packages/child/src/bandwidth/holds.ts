@@ -112,7 +112,8 @@ export class Holds {
   hear(troubles: readonly Trouble[]): void {
     for (const { domain, id, sequence, reason } of troubles) {
       const claim = this.#claims.get(id);
-      if (claim && sequence === 0) void this.#follow(Object.assign(claim, { booked: undefined }));
+      if (claim && (sequence === 0 || sequence > claim.sequence))
+        void this.#follow(Object.assign(claim, { booked: undefined }));
       if (claim?.sequence !== sequence) continue;
       if (reason === undefined) claim.troubles.delete(domain);
       else claim.troubles.set(domain, reason);
@@ -183,7 +184,7 @@ export class Holds {
   }
 
   #show({ name, troubles, pending }: Claim): void {
-    if (!pending) this.#options.table.amend(name, { trouble: [...troubles.values()].at(0) });
+    if (!pending) this.#options.table.amend(name, { trouble: [...troubles.values()].join(', and ') || undefined });
   }
 
   async #push(claim: Claim, force: boolean): Promise<LspFailure | undefined> {
@@ -201,7 +202,7 @@ export class Holds {
     };
     let own: Trouble[];
     try {
-      own = ledger.set({
+      own = ledger.setOwn({
         ...terms,
         uses: uses.map(({ bandwidth, routes }) => ({
           bandwidth,
@@ -213,13 +214,24 @@ export class Holds {
       throw error;
     }
     Object.assign(claim, { sequence: terms.sequence, booked: undefined });
+    const earlier = new Map(claim.troubles);
     for (const domain of claim.troubles.keys()) if (domain !== LOCAL) claim.troubles.delete(domain);
     const isWide = claim.holders.length > 0 || uses.some(({ routes }) => leavesDomain(land(), routes));
     const booked = isWide ? await unlessSilent(this.#pushWide(terms, uses, claim.holders)) : NOTHING_BOOKED;
+    // A domain that has not answered is as it was.
+    const unheard = typeof booked === 'string' ? claim.holders : booked.losses.map(({ domain }) => domain);
+    for (const [domain, reason] of earlier) if (unheard.includes(domain)) claim.troubles.set(domain, reason);
+    const troubles = [...own, ...(typeof booked === 'string' ? [] : booked.troubles)];
+    for (const { domain, reason } of troubles) if (reason) claim.troubles.set(domain, reason);
     if (typeof booked === 'string')
       return new LspFailure('refused', `the other domains could not be booked: ${booked}`);
     claim.holders = unique(booked.holders);
-    for (const { domain, reason } of [...own, ...booked.troubles]) if (reason) claim.troubles.set(domain, reason);
+    // The clock was set back across a restart.
+    const ahead = troubles.find(({ sequence }) => sequence > terms.sequence);
+    if (ahead) {
+      this.#lastSequence = Math.max(this.#lastSequence, ahead.sequence);
+      return new LspFailure('contention', 'a domain has a later booking of it');
+    }
     const [loss] = booked.losses;
     if (loss) return new LspFailure(loss.cause === 'no-resources' ? 'contention' : 'refused', loss.reason);
     claim.booked = text;

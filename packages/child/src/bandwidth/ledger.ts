@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { OVERBOOKED } from '@hpce/control';
 import {
   type DomainId,
   domainLabel,
@@ -9,7 +10,7 @@ import {
   type Trouble,
   withRoundingRoom,
 } from '@hpce/root';
-import { groupBy, type Store } from '@hpce/runtime';
+import { groupBy, type Log, type Store } from '@hpce/runtime';
 import type { Cancel, Clock } from '@hpce/transport';
 import { openRoute } from '../keys/hiding.ts';
 import type { PathKeys } from '../keys/path-keys.ts';
@@ -28,6 +29,9 @@ export interface LedgerOptions {
   readonly keys: PathKeys;
   readonly store: Store;
   readonly clock: Clock;
+  readonly log: Log;
+  /** How long the domain's own stored holds wait for their routers after a restart. */
+  readonly stateTimeoutMs: number;
   /** Tells an owner how its holds now fare. */
   readonly notify: (owner: DomainId, troubles: readonly Trouble[]) => void;
   readonly onFirstBooking: () => void;
@@ -39,6 +43,8 @@ interface Entry {
   /** For each stretch of its last use; undefined if that runs on no links of the domain. */
   readonly arcs: readonly (readonly number[] | undefined)[];
   readonly load: Load;
+  /** The part of it that its last use needs. */
+  readonly staying: Load;
   refreshedAt: number;
   reason?: string;
 }
@@ -51,73 +57,78 @@ const storeKeyOf = ({ owner, id }: HoldPart): string =>
 export class Ledger {
   readonly #options: LedgerOptions;
   readonly #entries = new Map<string, Entry>();
+  /** By hold, the write that is under way. */
+  readonly #writes = new Map<string, Promise<unknown>>();
   #cancelAudit: Cancel | undefined;
+  #cancelPurge: Cancel | undefined;
+  #isCrowded = false;
 
   constructor(options: LedgerOptions) {
     this.#options = options;
   }
 
   async load(): Promise<void> {
-    for (const { value } of await this.#options.store.list(PREFIX)) this.set({ ...codec.decode(value), force: true });
+    const { store, clock, land, stateTimeoutMs } = this.#options;
+    const parts = (await store.list(PREFIX)).map(({ value }) => codec.decode(value));
+    for (const part of parts.sort((a, b) => a.sequence - b.sequence)) this.#set({ ...part, force: true });
+    const own = parts.filter(({ owner }) => owner === land().ted.id);
+    if (own.length === 0) return;
+    // Those that a router has reported by then have a later sequence, and stay.
+    this.#cancelPurge = clock.after(stateTimeoutMs, () => {
+      for (const part of own) this.setOwn({ ...part, uses: [], force: true });
+    });
   }
 
-  /** Unless it is forced, throws NoPathError and changes nothing if the last use does not fit. */
-  set(part: HoldPart): Trouble[] {
-    const land = this.#options.land();
-    const key = keyOf(part.owner, part.id);
-    const before = this.#entries.get(key);
-    if (before && before.part.sequence > part.sequence) return [];
-    const arcs = part.uses.map(({ stretches }) => stretches.map((stretch) => this.#arcsOf(stretch)));
-    const loads = part.uses.map(
-      ({ bandwidth }, use): Load =>
-        new Map(bandwidth > 0 ? arcs[use].flatMap((own) => own ?? []).map((arc) => [arc, bandwidth]) : []),
-    );
-    const entry: Entry = {
-      part,
-      arcs: arcs.at(-1) ?? [],
-      load: greatest(loads),
-      refreshedAt: this.#options.clock.now(),
-    };
-    entry.reason = this.#breakOf(entry);
-    const hasRoom = roomOn(land, [part.share]);
-    const fits = [...(loads.at(-1) ?? [])].every(([arc, bandwidth]) => hasRoom(arc, bandwidth));
-    if (!part.force && (entry.reason || !fits))
-      throw new NoPathError('no-resources', entry.reason ? 'the route has failed there' : 'the bandwidth is not free');
-    const isFirst = !land.reservations.haveBeenMade;
-    if (before && before.part.share !== part.share) land.reservations.set(before.part.share, key, new Map());
-    land.reservations.set(part.share, key, entry.load);
-    if (part.uses.length > 0) this.#entries.set(key, entry);
-    else this.#entries.delete(key);
-    if (isFirst && land.reservations.haveBeenMade) this.#options.onFirstBooking();
-    if (!fits || before?.reason) this.auditSoon();
-    if ([...(before?.load ?? [])].some(([arc, bandwidth]) => (entry.load.get(arc) ?? 0) < bandwidth))
-      this.#options.onFreed();
-    return entry.reason ? [this.#troubleOf(entry)] : [];
+  /** The domain's own LSPs come back from its routers, so nobody waits for the store. Throws as `setDurably` rejects. */
+  setOwn(part: HoldPart): Trouble[] {
+    const isLoaded = (): boolean => Boolean(this.#entries.get(keyOf(part.owner, part.id))?.load.size);
+    const wasLoaded = isLoaded();
+    const troubles = this.#set(part);
+    if (wasLoaded || isLoaded())
+      this.#write(part, isLoaded()).catch((err: unknown) =>
+        this.#options.log.error({ err }, 'a hold could not be stored'),
+      );
+    return troubles;
   }
 
-  /** Another domain's part is stored before it is confirmed. The domain's own LSPs come back from its routers. */
+  /**
+   * Another domain's part is stored before it is confirmed. Unless it is forced, this rejects with NoPathError and changes
+   * nothing if the last use does not fit.
+   */
   async setDurably(part: HoldPart): Promise<Trouble[]> {
-    const { store, keys } = this.#options;
-    const troubles = this.set(part);
-    const entry = this.#entries.get(keyOf(part.owner, part.id));
-    if (entry) this.#renewKeys(entry);
-    await Promise.all([
-      keys.save(),
-      entry ? store.put(storeKeyOf(part), codec.encode(entry.part)) : store.delete(storeKeyOf(part)),
-    ]);
+    const troubles = this.#set(part);
+    await Promise.all([this.#options.keys.save(), this.#write(part, true)]);
     return troubles;
   }
 
   async refresh(owner: DomainId, ids: readonly string[]): Promise<Trouble[]> {
-    const troubles = ids.flatMap((id): Trouble[] => {
+    const troubles = ids.map((id): Trouble => {
       const entry = this.#entries.get(keyOf(owner, id));
-      if (!entry) return [{ domain: this.#options.land().ted.id, id, sequence: 0 }];
+      if (!entry) return { domain: this.#options.land().ted.id, id, sequence: 0 };
       entry.refreshedAt = this.#options.clock.now();
-      this.#renewKeys(entry);
-      return [this.#troubleOf(entry)];
+      this.#renewKeys(entry.part);
+      return this.#troubleOf(entry);
     });
     await this.#options.keys.save();
     return troubles;
+  }
+
+  /** While no owner can reach the domain, their silence says nothing. */
+  async prolong(): Promise<void> {
+    const byOwner = groupBy(this.#entries.values(), ({ part }) => part.owner);
+    await Promise.all(
+      [...byOwner].map(([owner, own]) =>
+        this.refresh(
+          owner,
+          own.map(({ part }) => part.id),
+        ),
+      ),
+    );
+  }
+
+  /** Tells every owner what it may have missed. */
+  remind(): void {
+    this.#tell([...this.#entries.values()]);
   }
 
   /** Releases the holds whose owners have stopped naming them. */
@@ -138,6 +149,57 @@ export class Ledger {
 
   close(): void {
     this.#cancelAudit?.();
+    this.#cancelPurge?.();
+  }
+
+  /** A part that is out of date changes nothing, and its trouble gives the sequence to beat. */
+  #set(part: HoldPart): Trouble[] {
+    const land = this.#options.land();
+    const key = keyOf(part.owner, part.id);
+    const before = this.#entries.get(key);
+    if (before && before.part.sequence > part.sequence) return [this.#troubleOf(before)];
+    if (part.force) this.#renewKeys(part);
+    const arcs = part.uses.map(({ stretches }) => stretches.map((stretch) => this.#arcsOf(stretch)));
+    const loads = part.uses.map(
+      ({ bandwidth }, use): Load =>
+        new Map(bandwidth > 0 ? arcs[use].flatMap((own) => own ?? []).map((arc) => [arc, bandwidth]) : []),
+    );
+    const entry: Entry = {
+      part,
+      arcs: arcs.at(-1) ?? [],
+      load: greatest(loads),
+      staying: loads.at(-1) ?? new Map(),
+      refreshedAt: this.#options.clock.now(),
+    };
+    entry.reason = this.#breakOf(entry);
+    const hasRoom = roomOn(land, [part.share]);
+    const fits = [...entry.staying].every(([arc, bandwidth]) => hasRoom(arc, bandwidth));
+    if (!part.force && (entry.reason || !fits))
+      throw new NoPathError('no-resources', entry.reason ? 'the route has failed there' : 'the bandwidth is not free');
+    if (!part.force) this.#renewKeys(part);
+    const isFirst = !land.reservations.haveBeenMade;
+    if (before && before.part.share !== part.share) land.reservations.set(before.part.share, key, new Map());
+    land.reservations.set(part.share, key, entry.load);
+    if (part.uses.length > 0) this.#entries.set(key, entry);
+    else this.#entries.delete(key);
+    if (isFirst && land.reservations.haveBeenMade) this.#options.onFirstBooking();
+    if (!fits || before?.reason || this.#isCrowded) this.auditSoon();
+    if ([...(before?.load ?? [])].some(([arc, bandwidth]) => (entry.load.get(arc) ?? 0) < bandwidth))
+      this.#options.onFreed();
+    return entry.reason ? [this.#troubleOf(entry)] : [];
+  }
+
+  /** Writes of one hold go one after the other, and each stores it as it is by then. */
+  #write(part: HoldPart, isKept: boolean): Promise<unknown> {
+    const { store } = this.#options;
+    const key = keyOf(part.owner, part.id);
+    const write = (): Promise<unknown> => {
+      const entry = isKept && this.#entries.get(key);
+      return entry ? store.put(storeKeyOf(part), codec.encode(entry.part)) : store.delete(storeKeyOf(part));
+    };
+    const writing = this.#writes.get(key)?.then(write, write) ?? write();
+    this.#writes.set(key, writing);
+    return writing.finally(() => this.#writes.get(key) === writing && this.#writes.delete(key));
   }
 
   /** Finds the holds that no longer work. On a link that is overbooked, the newest that can move must. */
@@ -146,16 +208,24 @@ export class Ledger {
     const excess = new Map(
       [...reservations.arcs].map((arc) => [arc, reservations.on(arc) - withRoundingRoom(terrain.bandwidth[arc])]),
     );
+    const relieve = (arc: number, bandwidth: number): unknown => excess.set(arc, (excess.get(arc) ?? 0) - bandwidth);
+    const entries = [...this.#entries.values()].reverse();
+    // What is already on its way out is no reason for another to go.
+    for (const { load, staying } of entries)
+      for (const [arc, bandwidth] of load) relieve(arc, bandwidth - (staying.get(arc) ?? 0));
     const changed: Entry[] = [];
-    for (const entry of [...this.#entries.values()].reverse()) {
-      const crowds =
-        entry.part.movable && entry.arcs.flat().some((arc = -1) => entry.load.has(arc) && (excess.get(arc) ?? 0) > 0);
-      const reason =
-        this.#breakOf(entry) ?? (crowds ? `a link on its route in ${domainLabel(ted.id)} is overbooked` : undefined);
-      if (crowds) for (const [arc, bandwidth] of entry.load) excess.set(arc, (excess.get(arc) ?? 0) - bandwidth);
+    this.#isCrowded = [...excess.values()].some((bandwidth) => bandwidth > 0);
+    for (const entry of entries) {
+      const crowds = entry.part.movable && [...entry.staying.keys()].some((arc) => (excess.get(arc) ?? 0) > 0);
+      const reason = crowds ? `a link on its route in ${domainLabel(ted.id)} ${OVERBOOKED}` : this.#breakOf(entry);
+      if (crowds) for (const [arc, bandwidth] of entry.staying) relieve(arc, bandwidth);
       if (reason !== entry.reason) changed.push(Object.assign(entry, { reason }));
     }
-    for (const [owner, own] of groupBy(changed, ({ part }) => part.owner))
+    this.#tell(changed);
+  }
+
+  #tell(entries: readonly Entry[]): void {
+    for (const [owner, own] of groupBy(entries, ({ part }) => part.owner))
       this.#options.notify(
         owner,
         own.map((entry) => this.#troubleOf(entry)),
@@ -194,7 +264,7 @@ export class Ledger {
     return hasFailed ? `a link or node on its route in ${label} has failed` : undefined;
   }
 
-  #renewKeys({ part }: Entry): void {
+  #renewKeys(part: HoldPart): void {
     for (const { key } of part.uses.flatMap(({ stretches }) => stretches.flatMap(({ route }) => route)))
       if (key) this.#options.keys.renew(key);
   }

@@ -92,10 +92,14 @@ export class PathKeys {
     return key;
   }
 
-  /** Keeps a live key from expiring, for an LSP that uses it. */
+  /** Keeps the key of an LSP that is set up. One that has expired comes back, unless it has been forgotten. */
   renew(key: PathKey): void {
-    const segment = this.segment(key);
-    if (segment) this.issue(segment);
+    const now = this.#now();
+    const held = this.#leases.get(slotOf(key));
+    if (!held || held.expiresAt >= now + KEY_LIFETIME_MS) return;
+    const lease = { ...held, expiresAt: now + KEY_LIFETIME_MS + RENEWAL_MS };
+    this.#hold(lease);
+    this.#unsaved.push(lease);
   }
 
   /** Resolves once every key issued so far is in the store. */

@@ -165,7 +165,7 @@ export class Control {
   }
 
   async refresh(): Promise<void> {
-    await Promise.all([this.holds.refresh(), this.#options.ledger.lapse(), this.#relay?.renewKeys()]);
+    await Promise.all([this.holds.refresh(), this.#relay?.renewKeys()]);
   }
 
   close(): void {

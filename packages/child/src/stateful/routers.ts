@@ -8,6 +8,7 @@ import {
   type LspSpec,
   type LspTable,
   lspKey,
+  PARENT_SUFFIX,
   type Setup,
   type StatefulSession,
 } from '@hpce/control';
@@ -102,7 +103,7 @@ export class Routers implements HeadEnds {
   #inTurn(name: LspName, work: (session: StatefulSession, lsp: Lsp | undefined) => Promise<void>): Promise<void> {
     const run = async (): Promise<void> => {
       const session = this.sessionOf(name.head);
-      if (!session?.isReady) throw new LspFailure('refused', this.obstacle(name.head) ?? '');
+      if (!session?.isReady) throw new LspFailure('unavailable', this.obstacle(name.head) ?? '');
       const lsp = this.#options.table.get(name);
       await work(session, lsp?.stale ? undefined : lsp);
     };
@@ -112,11 +113,14 @@ export class Routers implements HeadEnds {
     return turn.finally(() => this.#turns.get(key) === turn && this.#turns.delete(key));
   }
 
-  async #segmentsOf({ setup, routes }: LspSpec, { msd }: Capabilities): Promise<Subobject[] | undefined> {
+  async #segmentsOf({ name, setup, routes }: LspSpec, { msd }: Capabilities): Promise<Subobject[] | undefined> {
     try {
       return setup === 'sr' && routes.length > 0 ? await this.#options.srPaths(msd).listFor(routes[0]) : undefined;
     } catch (error) {
-      throw error instanceof NoPathError ? new LspFailure('refused', error.message) : error;
+      if (!(error instanceof NoPathError)) throw error;
+      // The cause may name interior nodes.
+      const hidden = 'its route cannot be written as a list of SIDs that the router takes';
+      throw new LspFailure('refused', name.endsWith(PARENT_SUFFIX) ? hidden : error.message);
     }
   }
 

@@ -16,7 +16,7 @@ export interface Conditions {
   readonly snapshot?: Snapshot;
   readonly down?: Down;
   readonly reservations?: Reservations;
-  /** How many there have been. */
+  /** Grows with each change. */
   readonly changes?: number;
 }
 
@@ -30,6 +30,8 @@ export class Landscape {
   readonly reservations: Reservations;
   /** What has failed. A node's links are among the arcs. */
   readonly down: Down;
+  /** The vertices that lack each means of building a tree. */
+  readonly lacking: Readonly<Record<'p2mp' | 'stitch', readonly number[]>>;
   readonly #changes: number;
 
   constructor(
@@ -40,6 +42,9 @@ export class Landscape {
     this.ted = ted;
     this.reservations = reservations;
     this.down = down;
+    const without = (means: 'p2mp' | 'stitch'): number[] =>
+      [...ted.nodes.keys()].filter((vertex) => !ted.nodes[vertex][means]);
+    this.lacking = { p2mp: without('p2mp'), stitch: without('stitch') };
     this.#changes = changes;
     const areaArcs = peerings.flatMap(({ from, to }, peering) =>
       from === to ? [snapshot.linkArcCount + peering] : [],

@@ -84,11 +84,13 @@ export class LiveTopology implements TopologyControl {
     const igp = sharedCopy(this.#values.igp);
     for (const arc of arcs) igp[arc] = Infinity;
     const down = { arcs, vertices: new Set(this.#downNodes) };
+    // The parent keeps offers by version, so none may come twice, even after a restart.
+    this.#changes = Math.max(Date.now(), this.#changes + 1);
     this.land = new Landscape(ted, {
       snapshot: { ...this.#values, igp },
       down,
       reservations,
-      changes: ++this.#changes,
+      changes: this.#changes,
     });
     this.#onChange();
   }

@@ -59,6 +59,9 @@ export function shareOf(lsp: LspName & Pick<Lsp, 'source' | 'associations'>): st
 /** Ends the names of the LSPs of a parent's services, so that a child knows them after any restart. */
 export const PARENT_SUFFIX = '@parent';
 
+/** Ends the trouble of an LSP that must give way. */
+export const OVERBOOKED = 'is overbooked';
+
 interface LspCommon extends LspName {
   readonly p2mp: boolean;
   /** Not the head, for the reverse LSP of a single-sided pair. */
@@ -118,9 +121,9 @@ export class LspFailure extends Error {
   override readonly name = 'LspFailure';
   /**
    * `refused`: nothing was done. `contention`: nothing was done, because the route has been taken or has broken since it
-   * was computed. `unanswered`: it may have been done.
+   * was computed. `unavailable`: nothing was done, because there is no session. `unanswered`: it may have been done.
    */
-  readonly kind: 'refused' | 'contention' | 'unanswered';
+  readonly kind: 'refused' | 'contention' | 'unavailable' | 'unanswered';
 
   constructor(kind: LspFailure['kind'], reason: string) {
     super(reason);

@@ -1,14 +1,14 @@
 import type { DomainId, PathService } from '@hpce/root';
-import { type Log, obtain } from '@hpce/runtime';
+import type { Log } from '@hpce/runtime';
 import type { Feed, PceEvent } from '../model/events.ts';
 import { type LspName, lspKey } from '../model/lsp.ts';
-import { InvalidService, type ServiceBook, type ServiceSpec, type ServiceStatus } from '../model/service.ts';
+import type { ServiceBook, ServiceSpec, ServiceStatus } from '../model/service.ts';
 import { type Pass, Scheduler } from '../scheduler.ts';
-import { FIRST_CONFIGURED_ID } from '../wire/capabilities.ts';
 import { checkService } from './checks.ts';
-import { driftOf, stateOf } from './condition.ts';
-import { needsGroup, serviceNameOf } from './legs.ts';
-import { SERVICE_PREFIX, serviceCodec } from './record.ts';
+import { type Condition, driftOf, stateOf } from './condition.ts';
+import { GroupIds } from './group-ids.ts';
+import { legsOf, needsGroup, serviceNameOf } from './legs.ts';
+import { SERVICE_PREFIX, type ServiceRecord, serviceCodec } from './record.ts';
 import { Service, type ServiceContext } from './service.ts';
 
 export interface BookOptions extends ServiceContext {
@@ -28,13 +28,14 @@ interface Entry {
 export class ServiceManager implements ServiceBook {
   readonly #options: BookOptions;
   readonly #entries = new Map<string, Entry>();
-  readonly #groupIds = new Map<string, number>();
+  readonly #groupIds: GroupIds;
   readonly #scheduler: Scheduler;
   /** An operator's changes to one name take turns. */
   readonly #turns = new Map<string, Promise<unknown>>();
 
   constructor(options: BookOptions) {
     this.#options = options;
+    this.#groupIds = new GroupIds(options.home === undefined);
     this.#scheduler = new Scheduler((name) => this.#reconcile(name), options.clock, options.log);
     options.table.changes.subscribe(({ lsp, isRemoved }) => {
       const name = serviceNameOf(lsp.name, options.naming);
@@ -42,7 +43,7 @@ export class ServiceManager implements ServiceBook {
       if (isRemoved && lsp.bandwidth > 0) this.#scheduler.pokeWanting();
     });
     options.events.subscribe((event) => {
-      if (event.type === 'topology') this.#scheduler.pokeWanting();
+      if (event.type === 'topology') this.#followTopology();
       if (event.type !== 'session' || event.state === 'up') return;
       for (const name of this.#entries.keys()) this.#touch(name);
     });
@@ -53,7 +54,7 @@ export class ServiceManager implements ServiceBook {
     for (const { value } of await this.#options.store.list(SERVICE_PREFIX)) {
       const record = serviceCodec.decode(value);
       this.#entries.set(record.spec.name, { service: new Service(record, this.#options) });
-      if (record.groupId) this.#groupIds.set(record.spec.name, record.groupId);
+      if (record.groupId) this.#groupIds.keep(record.groupId);
       this.#touch(record.spec.name);
     }
   }
@@ -67,14 +68,20 @@ export class ServiceManager implements ServiceBook {
     const { name } = spec;
     return this.#inTurn(name, async () => {
       await checkService(spec, this.#options.paths, this.#options.home);
-      const groupId = needsGroup(spec)
-        ? obtain(this.#groupIds, name, () => this.#freeGroupId())
-        : (this.#groupIds.get(name) ?? 0);
       const entry = this.#entries.get(name) ?? {
-        service: new Service({ spec, groupId, isDeleted: false, placed: [] }, this.#options),
+        service: new Service({ spec, groupId: 0, isDeleted: false, placed: [] }, this.#options),
       };
-      await entry.service.write((record) => ({ ...record, spec, groupId, isDeleted: false }));
-      entry.service.forgetFailures();
+      const groupId = this.#groupIdFor(spec, entry.service.record);
+      let unused = entry.service.record.groupId;
+      try {
+        await entry.service.write((record) => ({ ...record, spec, groupId, isDeleted: false }));
+      } catch (error) {
+        unused = groupId;
+        throw error;
+      } finally {
+        if (unused !== entry.service.record.groupId) this.#groupIds.free(unused);
+      }
+      entry.service.startAfresh();
       this.#entries.set(name, entry);
       this.#scheduler.urge(name);
       return this.#status(entry);
@@ -120,10 +127,20 @@ export class ServiceManager implements ServiceBook {
     return turn.finally(() => this.#turns.get(name) === turn && this.#turns.delete(name));
   }
 
-  #freeGroupId(): number {
-    const taken = new Set(this.#groupIds.values());
-    for (let id = 1; id < FIRST_CONFIGURED_ID; id++) if (!taken.has(id)) return id;
-    throw new InvalidService('kind', `this PCE has ${taken.size} association groups, which is its limit`);
+  /** LSPs that are made anew get a new group, since the old ones would not suit them as fellows. */
+  #groupIdFor(spec: ServiceSpec, { spec: old, groupId }: ServiceRecord): number {
+    if (!needsGroup(spec)) return 0;
+    const [before, after] = [old, spec].map((each) => legsOf(each, groupId, this.#options.naming)[0].identity);
+    return groupId && before === after ? groupId : this.#groupIds.take();
+  }
+
+  #followTopology(): void {
+    this.#scheduler.pokeWanting();
+    for (const [name, { service }] of this.#entries) {
+      if (!service.isBounded) continue;
+      service.doubtBounds();
+      this.#scheduler.poke(name);
+    }
   }
 
   #touch(name: string): void {
@@ -136,28 +153,33 @@ export class ServiceManager implements ServiceBook {
     if (!entry) return {};
     const pass = await entry.service.reconcile();
     await this.#inTurn(name, async () => {
-      const { isDeleted, placed } = entry.service.record;
+      const { isDeleted, placed, groupId } = entry.service.record;
       if (!isDeleted || placed.length > 0) return void this.#status(entry);
       await entry.service.write(() => undefined);
       this.#entries.delete(name);
-      this.#groupIds.delete(name);
+      this.#groupIds.free(groupId);
       this.#scheduler.forget(name);
       this.#options.events.publish({ type: 'service', name, state: 'deleted' });
     });
     return pass;
   }
 
+  #verdict({ record, failure }: Service, conditions: readonly Condition[]): Pick<ServiceStatus, 'state' | 'reason'> {
+    if (record.isDeleted) return { state: 'deleting', reason: failure ?? 'its LSPs are being removed' };
+    const { state, reason } = stateOf(
+      record.spec,
+      conditions.map((condition) => ({ ...condition, failure: condition.failure ?? failure })),
+    );
+    const isDamped = reason !== undefined && this.#scheduler.isHeldDown(record.spec.name);
+    return { state, reason: isDamped ? `${reason}; the next attempt is held back, after several in a row` : reason };
+  }
+
   /** Also tells of a change in it. */
   #status(entry: Entry): ServiceStatus {
     const { service, shown } = entry;
-    const { spec, isDeleted } = service.record;
+    const { spec } = service.record;
     const conditions = service.conditions();
-    const { state, reason } = isDeleted
-      ? { state: 'deleting' as const, reason: service.removalFailure ?? 'its LSPs are being removed' }
-      : stateOf(
-          spec,
-          conditions.map((condition) => ({ ...condition, failure: condition.failure ?? service.removalFailure })),
-        );
+    const { state, reason } = this.#verdict(service, conditions);
     const current = { state, reason, since: shown?.state === state ? shown.since : Date.now() };
     entry.shown = current;
     if (shown?.state !== state || shown.reason !== reason)

@@ -1,5 +1,4 @@
-import { createHash } from 'node:crypto';
-import { endOf, messageCodec, type PathRequest, routeText } from '@hpce/root';
+import { type Diversity, endOf, routeText } from '@hpce/root';
 import { isCarrying } from '../instances.ts';
 import { membershipIn } from '../lsp-table.ts';
 import { isUp, type Lsp } from '../model/lsp.ts';
@@ -16,21 +15,26 @@ export interface Condition {
   readonly obstacle?: string;
   /** Why the last attempt fell short. */
   readonly failure?: string;
+  /** The bound that its routes have come to exceed, in words. */
+  readonly breach?: string;
+  /** Its router has had its time to bring it up. */
+  readonly isOverdue: boolean;
 }
 
-const requestCodec = messageCodec<PathRequest>('Request');
-
-export function termsOf({ request }: Leg, { protection }: ServiceSpec): string {
-  const bytes = requestCodec.encode({ ...request, leaves: [] });
-  return createHash('sha256')
-    .update(bytes)
-    .update(`${protection?.diverse} ${protection?.strict}`)
-    .digest('base64url')
-    .slice(0, 22);
+/** A backup that is not signalled until it is needed (RFC 8745, 3.2). */
+export function isResting({ leg, lsp }: Condition): boolean {
+  return lsp?.state === 'down' && !lsp.error && leg.associations.some(({ protection }) => protection?.secondary);
 }
 
-export const isSecondary = ({ associations }: Leg): boolean =>
-  associations.some(({ protection }) => protection?.secondary);
+/** A leg with no level was placed alone, and those after it keep away from it. */
+export function lackingIn(level: readonly Diversity[] | undefined, { protection }: ServiceSpec): Diversity[] {
+  return protection?.diverse.filter((kind) => level && !level.includes(kind)) ?? [];
+}
+
+export function unroutedIn({ leg, placed }: Condition): string[] {
+  const routed = new Set(placed?.routes.map(endOf));
+  return leg.leaves.filter((leaf) => !routed.has(leaf));
+}
 
 export function driftOf({ leg, placed, lsp }: Condition): string[] {
   if (!lsp || !placed) return [];
@@ -50,31 +54,30 @@ export function driftOf({ leg, placed, lsp }: Condition): string[] {
   return Object.keys(differences).filter((words) => differences[words]);
 }
 
-const carries = ({ lsp }: Condition): boolean => lsp !== undefined && isCarrying(lsp) && !lsp.trouble;
+const carries = ({ lsp }: Condition): boolean =>
+  lsp !== undefined && isCarrying(lsp) && !lsp.trouble && lsp.downLeaves.length < Math.max(1, lsp.leaves.length);
 
 /** What is wrong with a leg, and whether that is only a matter of waiting. */
-function faultOf(
-  condition: Condition,
-  { protection }: ServiceSpec,
-): { words: string; isPending?: boolean } | undefined {
-  const { leg, placed, lsp, obstacle, failure } = condition;
-  if (lsp?.stale) return { words: `the session with its router is lost; it was last reported ${lsp.state}` };
-  if (lsp?.trouble) return { words: `${lsp.trouble}${failure ? `, and ${failure}` : ''}` };
-  const shortfall = failure ?? obstacle;
-  if (shortfall) return { words: shortfall };
+function faultOf(condition: Condition, spec: ServiceSpec): { words: string; isPending?: boolean } | undefined {
+  const { leg, placed, lsp, obstacle, failure, breach, isOverdue } = condition;
+  const both = (...parts: (string | undefined)[]): { words: string } => ({
+    words: parts.filter(Boolean).join(', and '),
+  });
+  const some = (leaves: readonly string[]): string => leaves.slice(0, 10).join(', ');
+  if (lsp?.stale) return both(lsp.trouble, `the session with its router is lost; it was last reported ${lsp.state}`);
+  const reported =
+    lsp && !isUp(lsp) && !isResting(condition)
+      ? `the router reports it ${lsp.state}${lsp.error ? `: ${lsp.error}` : ''}`
+      : undefined;
+  const [harm, shortfall] = [lsp?.trouble ?? breach, failure ?? obstacle];
+  if (harm || shortfall) return both(harm ?? reported, shortfall);
   if (!lsp || !placed) return { words: 'it is being set up', isPending: true };
-  if (!isUp(lsp) && !(isSecondary(leg) && !lsp.error)) {
-    return {
-      words: `the router reports it ${lsp.state}${lsp.error ? `: ${lsp.error}` : ''}`,
-      isPending: lsp.state === 'going-up',
-    };
-  }
-  if (lsp.downLeaves.length > 0)
-    return { words: `the router reports these leaves down: ${lsp.downLeaves.slice(0, 10).join(', ')}` };
-  const lacking =
-    leg.role === 'protection' ? protection?.diverse.filter((kind) => !placed.disjoint?.includes(kind)) : undefined;
-  if (lacking?.length) return { words: `it is not ${lacking.join('- and ')}-disjoint from the others` };
-  const drift = driftOf(condition);
+  if (reported) return { words: reported, isPending: lsp.state === 'going-up' && !isOverdue };
+  if (lsp.downLeaves.length > 0) return { words: `the router reports these leaves down: ${some(lsp.downLeaves)}` };
+  if (placed.terms !== leg.terms) return { words: 'its route is being computed again', isPending: true };
+  const [unrouted, lacking, drift] = [unroutedIn(condition), lackingIn(placed.disjoint, spec), driftOf(condition)];
+  if (unrouted.length > 0) return { words: `it does not reach ${some(unrouted)} yet`, isPending: true };
+  if (lacking.length > 0) return { words: `it is not ${lacking.join('- and ')}-disjoint from the others` };
   return drift.length > 0 ? { words: `on the router, ${drift.join('; ')}` } : undefined;
 }
 

@@ -1,5 +1,6 @@
+import { createHash } from 'node:crypto';
 import { AssociationType, ProtectionType } from '@hpce/pcep';
-import type { PathRequest } from '@hpce/root';
+import { messageCodec, type PathRequest } from '@hpce/root';
 import { type LspSpec, type Membership, shareOf } from '../model/lsp.ts';
 import type { LspRole, ServiceSpec } from '../model/service.ts';
 import { type Relation, turnedRound } from '../planning.ts';
@@ -10,12 +11,24 @@ export interface Leg extends Omit<LspSpec, 'routes'> {
   readonly request: PathRequest;
   /** What an update cannot change: if this differs, the LSP must be made anew. */
   readonly identity: string;
+  /** What its routes must meet, as a hash that leaves out the leaves of a tree. */
+  readonly terms: string;
 }
 
 export interface Naming {
   readonly suffix: string;
   /** The association source. */
   readonly source: string;
+}
+
+const requestCodec = messageCodec<PathRequest>('Request');
+
+function termsOf(request: PathRequest, { protection, bidirectional }: ServiceSpec): string {
+  return createHash('sha256')
+    .update(requestCodec.encode({ ...request, leaves: [] }))
+    .update(`${protection?.diverse} ${protection?.strict} ${bidirectional?.coRouted}`)
+    .digest('base64url')
+    .slice(0, 22);
 }
 
 export function relationOf({ protection, bidirectional }: ServiceSpec): Relation {
@@ -58,6 +71,7 @@ export function legsOf(spec: ServiceSpec, groupId: number, { suffix, source }: N
       tunnelId: group && groupId,
       request: { ...own, sharing: [shareOf(lsp)] },
       identity: JSON.stringify([own.source, p2mp || leaves, setup, colour, associations]),
+      terms: termsOf(own, spec),
     };
   };
   if (protection) {

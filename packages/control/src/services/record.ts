@@ -5,7 +5,7 @@ import type { ServiceSpec } from '../model/service.ts';
 /** An LSP that a router may have been told to set up. */
 export interface Placed extends LspName {
   readonly identity: string;
-  /** The request that its routes answer, as a hash that leaves out the leaves of a tree. */
+  /** Those of the leg when its routes were found. Empty once a leg that they must suit has moved. */
   readonly terms: string;
   readonly routes: readonly Route[];
   readonly cost: number;

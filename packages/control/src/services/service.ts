@@ -1,17 +1,20 @@
-import { type Answer, endOf, nodeResource, type PathRequest, routeText } from '@hpce/root';
-import { RequestRefused, type Store } from '@hpce/runtime';
+import { endOf, type PathService } from '@hpce/root';
+import { obtain, RequestRefused, type Store } from '@hpce/runtime';
 import type { Clock } from '@hpce/transport';
 import type { LspTable } from '../lsp-table.ts';
-import { type HeadEnds, LspFailure, lspKey } from '../model/lsp.ts';
-import { keeping, levelOf, type Planned, planGroup, reasonIn } from '../planning.ts';
+import { type HeadEnds, LspFailure, type LspName, lspKey } from '../model/lsp.ts';
+import type { ServiceSpec } from '../model/service.ts';
+import { breachOf, type Planned, planGroup } from '../planning.ts';
 import type { Pass } from '../scheduler.ts';
-import { type Condition, driftOf, isSecondary, termsOf } from './condition.ts';
+import type { Condition } from './condition.ts';
 import { legsOf, type Naming, relationOf } from './legs.ts';
 import { type Placed, type ServiceRecord, serviceCodec, storeKeyOf } from './record.ts';
+import { memberOf, type Need, needOf, needsRoute, type Step, stepsFor } from './steps.ts';
+import { Watch } from './watch.ts';
 
-/** A router reports an LSP down for a moment when it moves it. */
-const DOWN_FOR_MS = 2000;
 const CONTENTION_ROUNDS = 12;
+/** A child does not hear of other domains' metrics, so routes under a bound are measured this often. */
+const MEASURE_EVERY_MS = 60_000;
 
 export interface ServiceContext {
   readonly table: LspTable;
@@ -21,20 +24,23 @@ export interface ServiceContext {
   readonly naming: Naming;
 }
 
-/** `new`: what is wanted has changed. `more`: it works, but not all that was asked for was found. */
-type Need = 'new' | 'repair' | 'resend' | 'more' | undefined;
+interface Round {
+  moved: boolean;
+  wanting: boolean;
+  isContended: boolean;
+}
+
+const isSameLsp = (a: LspName, b: LspName): boolean => lspKey(a) === lspKey(b);
 
 /** Brings one service's LSPs into line with its intent. */
 export class Service {
   record: ServiceRecord;
   repairs = 0;
-  /** Why its LSPs could not be removed. */
-  removalFailure: string | undefined;
+  /** What is wrong with it as a whole: an LSP could not be removed, or the PCE had an error. */
+  failure: string | undefined;
   readonly #context: ServiceContext;
-  readonly #failures = new Map<string, string>();
-  readonly #downSince = new Map<string, number>();
-  /** The legs whose last routes did not reach the router. */
-  readonly #unsent = new Set<string>();
+  readonly #watches = new Map<string, Watch>();
+  #measuredAt = -Infinity;
   #writing: Promise<unknown> = Promise.resolve();
 
   constructor(record: ServiceRecord, context: ServiceContext) {
@@ -42,13 +48,17 @@ export class Service {
     this.#context = context;
   }
 
-  conditions(): Condition[] {
+  get isBounded(): boolean {
+    return Boolean(this.record.spec.request.constraints.bounds?.length);
+  }
+
+  conditions({ spec, groupId }: ServiceRecord = this.record): Condition[] {
     const { table, headEnds, naming } = this.#context;
-    const { spec, groupId, placed } = this.record;
     return legsOf(spec, groupId, naming).map((leg) => {
-      const own = placed.find((each) => lspKey(each) === lspKey(leg));
-      const failure = this.#failures.get(lspKey(leg));
-      return { leg, placed: own, lsp: own && table.get(leg), obstacle: headEnds.obstacle(leg.head), failure };
+      const placed = this.record.placed.find((each) => isSameLsp(each, leg) && each.identity === leg.identity);
+      const { failure, breach, isOverdue } = this.#watchOf(leg);
+      const obstacle = headEnds.obstacle(leg.head);
+      return { leg, placed, lsp: placed && table.get(leg), obstacle, failure, breach, isOverdue };
     });
   }
 
@@ -65,155 +75,154 @@ export class Service {
     return writing;
   }
 
-  forgetFailures(): void {
-    this.#failures.clear();
+  /** What went wrong under the old intent says nothing of the new one. */
+  startAfresh(): void {
+    this.#watches.clear();
+    this.doubtBounds();
   }
 
+  doubtBounds(): void {
+    this.#measuredAt = -Infinity;
+  }
+
+  /** It serves the intent as it is at the start. A later one gets its own pass. */
   async reconcile(): Promise<Pass> {
-    if (this.record.isDeleted) return { wanting: !(await this.#remove(this.record.placed)) };
-    const changed = this.conditions().flatMap(({ leg, placed }) =>
-      placed && placed.identity !== leg.identity ? [placed] : [],
-    );
-    if (!(await this.#remove(changed))) return { wanting: true };
-    let pass = await this.#bringUp();
-    for (let round = 1; pass.isContended && round < CONTENTION_ROUNDS; round++) pass = await this.#bringUp();
-    const wanted = new Set(this.conditions().map(({ leg }) => lspKey(leg)));
-    const isTidy = await this.#remove(this.record.placed.filter((placed) => !wanted.has(lspKey(placed))));
-    return { ...pass, wanting: pass.wanting || !isTidy, againInMs: this.#downSince.size > 0 ? DOWN_FOR_MS : undefined };
+    const intent = this.record;
+    try {
+      return intent.isDeleted ? { wanting: !(await this.#remove(intent.placed)) } : await this.#pursue(intent);
+    } catch (error) {
+      this.failure = `the PCE had an error: ${error instanceof Error ? error.message : error}`;
+      throw error;
+    }
+  }
+
+  #watchOf(lsp: LspName): Watch {
+    return obtain(this.#watches, lspKey(lsp), () => new Watch());
+  }
+
+  #pathsFor({ setup, request }: ServiceSpec): PathService {
+    return this.#context.headEnds.pathsFor(request.source, setup);
+  }
+
+  async #pursue(intent: ServiceRecord): Promise<Pass> {
+    const wanted = this.conditions(intent);
+    const surplus = intent.placed.filter((placed) => !wanted.some((condition) => condition.placed === placed));
+    const inTheWay = surplus.filter((placed) => wanted.some(({ leg }) => isSameLsp(leg, placed)));
+    if (inTheWay.length > 0 && !(await this.#remove(inTheWay))) return { wanting: true };
+    await this.#measure(intent);
+    const round = { moved: false, wanting: false, isContended: true };
+    for (let count = 0; round.isContended && count < CONTENTION_ROUNDS; count++) await this.#bringUp(intent, round);
+    const conditions = this.conditions(intent);
+    const waits = conditions.map((condition) => this.#patienceMs(condition) || Infinity);
+    // The LSPs of an earlier intent carry the traffic while the new ones are signalled.
+    const isSignalling = conditions.some(({ lsp, isOverdue }) => lsp?.state === 'going-up' && !isOverdue);
+    const isTidy = await this.#remove(isSignalling ? [] : surplus.filter((placed) => !inTheWay.includes(placed)));
+    const againInMs = Math.min(...waits, this.isBounded ? MEASURE_EVERY_MS : Infinity);
+    return {
+      moved: round.moved || round.isContended,
+      wanting: round.wanting || !isTidy,
+      againInMs: againInMs < Infinity ? againInMs : undefined,
+    };
+  }
+
+  #patienceMs(condition: Condition): number | undefined {
+    return this.#watchOf(condition.leg).patienceMs(condition, this.#context.clock.now());
+  }
+
+  async #measure(intent: ServiceRecord): Promise<void> {
+    const now = this.#context.clock.now();
+    if (!this.isBounded || now - this.#measuredAt < MEASURE_EVERY_MS) return;
+    this.#measuredAt = now;
+    for (const { leg, placed, lsp } of this.conditions(intent)) {
+      if (lsp && placed?.terms === leg.terms)
+        this.#watchOf(leg).breach = await breachOf(this.#pathsFor(intent.spec), leg.request, placed.routes);
+    }
   }
 
   async #remove(lsps: readonly Placed[]): Promise<boolean> {
-    this.removalFailure = undefined;
+    let failure: string | undefined;
     // The protection and reverse LSPs go first, as they came last.
     for (const lsp of lsps.toReversed()) {
       try {
         await this.#context.headEnds.remove(lsp);
-        await this.#place(lsp, undefined);
+        await this.#store((all) => all.filter((each) => !isSameLsp(each, lsp)));
       } catch (error) {
         if (!(error instanceof LspFailure)) throw error;
-        this.removalFailure = `${lsp.name} could not be removed: ${error.message}`;
+        failure = `${lsp.name} could not be removed: ${error.message}`;
       }
     }
-    return this.removalFailure === undefined;
+    this.failure = failure;
+    return failure === undefined;
   }
 
-  #place(name: Condition['leg'] | Placed, placed: Placed | undefined): Promise<void> {
-    return this.write((record) => ({
-      ...record,
-      placed: [...record.placed.filter((each) => lspKey(each) !== lspKey(name)), ...(placed ? [placed] : [])],
-    }));
+  #store(change: (placed: readonly Placed[]) => readonly Placed[]): Promise<void> {
+    return this.write((record) => ({ ...record, placed: change(record.placed) }));
   }
 
-  #isDownForLong({ leg, lsp }: Condition): boolean {
-    const now = this.#context.clock.now();
-    const isDown =
-      lsp && !lsp.stale && (lsp.state === 'down' || lsp.downLeaves.length > 0) && !(isSecondary(leg) && !lsp.error);
-    if (!isDown) this.#downSince.delete(lspKey(leg));
-    else if (!this.#downSince.has(lspKey(leg))) this.#downSince.set(lspKey(leg), now);
-    return now - (this.#downSince.get(lspKey(leg)) ?? now) >= DOWN_FOR_MS;
-  }
-
-  #needOf(condition: Condition): Need {
-    const { leg, placed, lsp, obstacle } = condition;
-    const { spec } = this.record;
-    const isDown = this.#isDownForLong(condition);
-    if (obstacle || lsp?.stale) return undefined;
-    if (!placed || !lsp || placed.terms !== termsOf(leg, spec)) return 'new';
-    if (lsp.trouble || lsp.errorNode || isDown || this.#unsent.has(lspKey(leg))) return 'repair';
-    const [wanted, routed] = [new Set(leg.leaves), placed.routes.map(endOf)];
-    const isApart =
-      leg.role !== 'protection' || spec.protection?.diverse.every((kind) => placed.disjoint?.includes(kind));
-    if (routed.length !== wanted.size || routed.some((leaf) => !wanted.has(leaf)) || !isApart) return 'more';
-    return driftOf(condition).length > 0 ? 'resend' : undefined;
-  }
-
-  /** A tree that only gains or loses leaves keeps its other routes. */
-  #requestFor({ leg: { request }, placed, lsp }: Condition, need: Need): PathRequest {
-    if (need === 'more' && request.p2mp && placed) return keeping(request, placed.routes);
-    if (!lsp?.errorNode || [request.source, ...request.leaves].includes(lsp.errorNode)) return request;
-    const exclude = [...(request.constraints.exclude ?? []), { resource: nodeResource(lsp.errorNode), desired: true }];
-    return { ...request, constraints: { ...request.constraints, exclude } };
-  }
-
-  async #plan(conditions: readonly Condition[], needs: readonly Need[]): Promise<Planned> {
-    const { spec } = this.record;
-    const isFree = (need: Need): boolean => need !== undefined && need !== 'resend';
-    if (!needs.some(isFree)) return [];
-    const members = conditions.map((condition, index) => ({
-      request: this.#requestFor(condition, needs[index]),
-      fixed: isFree(needs[index]) ? undefined : condition.placed?.routes,
-      isMovable: !condition.obstacle,
-    }));
-    return planGroup(this.#context.headEnds.pathsFor(conditions[0].leg.head, spec.setup), members, relationOf(spec));
-  }
-
-  async #bringUp(): Promise<Pass & { isContended?: boolean }> {
-    const conditions = this.conditions();
-    const needs = conditions.map((condition) => this.#needOf(condition));
-    for (const [index, { leg }] of conditions.entries()) if (!needs[index]) this.#failures.delete(lspKey(leg));
-    let planned: Planned;
+  async #bringUp(intent: ServiceRecord, round: Round): Promise<void> {
+    const { spec } = intent;
+    const conditions = this.conditions(intent);
+    const needs = conditions.map((condition) => needOf(condition, spec, this.#patienceMs(condition) === 0));
+    Object.assign(round, { wanting: false, isContended: false });
+    let planned: Planned = [];
     try {
-      planned = await this.#plan(conditions, needs);
+      const members = conditions.map((condition, index) => memberOf(condition, needs[index]));
+      if (needs.some(needsRoute)) planned = await planGroup(this.#pathsFor(spec), members, relationOf(spec));
     } catch (error) {
       if (!(error instanceof RequestRefused)) throw error;
-      for (const { leg } of conditions) this.#failures.set(lspKey(leg), error.message);
-      return { wanting: true };
+      for (const { leg } of conditions) this.#watchOf(leg).failure = error.message;
+      round.wanting = true;
+      return;
     }
-    // Half of a bidirectional pair is of no use, and would hold bandwidth.
-    const lacking = this.record.spec.bidirectional && planned.find((answer) => answer?.routes.length === 0);
-    const pass = { moved: false, wanting: false, isContended: false };
-    for (const [index, condition] of conditions.entries()) {
-      const answer = lacking || planned[index];
-      if (condition.obstacle || !(answer || needs[index])) continue;
-      const { sent, failure } = await this.#send(condition, answer, needs[index]);
-      pass.moved ||=
-        sent && (condition.placed?.terms === termsOf(condition.leg, this.record.spec) || failure !== undefined);
-      pass.wanting ||= failure !== undefined || needs[index] === 'more';
-      pass.isContended ||= failure?.kind === 'contention';
-      if (failure) this.#failures.set(lspKey(condition.leg), failure.message);
-      else this.#failures.delete(lspKey(condition.leg));
-      if (failure?.kind === 'contention') break;
+    // After a restart, an LSP that seemed lost may have been reported meanwhile. That brings another pass.
+    if (conditions.some(({ leg, placed, lsp }) => placed && !lsp && this.#context.table.get(leg))) return;
+    const isRelated = relationOf(spec).kind !== 'none';
+    const unsettled = new Set(
+      conditions.filter((_, index) => isRelated && planned[index]).map(({ leg }) => lspKey(leg)),
+    );
+    for (const [index, step] of stepsFor(spec, conditions, needs, planned).entries()) {
+      const { leg, obstacle, placed } = conditions[index];
+      const failure = obstacle ? undefined : await this.#take(conditions[index], needs[index], step, unsettled);
+      this.#watchOf(leg).failure = obstacle ? undefined : (failure?.message ?? step.shortfall);
+      if (step.action === 'send' && !obstacle)
+        round.moved ||= failure
+          ? failure.kind === 'refused' || failure.kind === 'unanswered'
+          : placed?.terms === leg.terms;
+      round.wanting ||= Boolean(failure || step.shortfall) || needs[index] === 'more';
+      round.isContended = failure?.kind === 'contention';
+      if (round.isContended) return;
     }
-    return pass;
   }
 
-  /** The record says that the router may have the LSP before the router is told, so that a crash leaves no stray. */
-  async #send(
-    condition: Condition,
-    answer: Answer | undefined,
+  /**
+   * The record says that the router may have the LSP before the router is told, so that a crash leaves no stray. The
+   * `unsettled` legs were planned anew with this one: once it moves, their routes do not count until they follow.
+   */
+  async #take(
+    { leg }: Condition,
     need: Need,
-  ): Promise<{ sent: boolean; failure?: LspFailure }> {
-    const { leg, placed: before } = condition;
-    const reason = answer && reasonIn(answer);
-    const shortfall = reason === undefined ? undefined : new LspFailure('refused', `no route was found to ${reason}`);
-    const { head, name, identity } = leg;
-    const placed = answer
-      ? {
-          head,
-          name,
-          identity,
-          terms: termsOf(leg, this.record.spec),
-          routes: answer.routes,
-          cost: answer.cost,
-          disjoint: levelOf(answer),
-        }
-      : before;
-    if (!placed || placed.routes.length === 0) return { sent: false, failure: shortfall };
-    const isSame = `${placed.routes.map(routeText)}` === `${before?.routes.map(routeText)}`;
-    const isNoBetter = !leg.p2mp && (placed.disjoint?.length ?? 0) <= (before?.disjoint?.length ?? 0);
-    if (need === 'more' && (isNoBetter || (isSame && leg.p2mp))) return { sent: false, failure: shortfall };
-    if (placed !== before) await this.#place(leg, placed);
+    { action, placed, isRerouted }: Step,
+    unsettled: Set<string>,
+  ): Promise<LspFailure | undefined> {
+    if (!placed || action === 'keep') return undefined;
+    if (action === 'withdraw') return void (await this.#remove([placed]));
+    const before = this.record.placed;
+    const outdate = (other: Placed): Placed =>
+      isRerouted && unsettled.has(lspKey(other)) ? { ...other, terms: '' } : other;
+    if (!before.includes(placed))
+      await this.#store((all) => [...all.filter((each) => !isSameLsp(each, leg)).map(outdate), placed]);
     try {
-      await this.#context.headEnds.ensure({ ...leg, routes: placed.routes, leaves: placed.routes.map(endOf) });
-      this.#unsent.delete(lspKey(leg));
-      this.#downSince.delete(lspKey(leg));
-      if (need === 'repair' && !isSame) this.repairs++;
-      return { sent: true, failure: shortfall };
+      if (action === 'send') {
+        await this.#context.headEnds.ensure({ ...leg, routes: placed.routes, leaves: placed.routes.map(endOf) });
+        this.#watchOf(leg).restart();
+      }
     } catch (error) {
       if (!(error instanceof LspFailure)) throw error;
-      this.#unsent.add(lspKey(leg));
-      if (error.kind !== 'unanswered' && placed !== before) await this.#place(leg, before);
-      return { sent: error.kind === 'unanswered', failure: error };
+      if (error.kind !== 'unanswered' && !before.includes(placed)) await this.#store(() => before);
+      return error;
     }
+    unsettled.delete(lspKey(leg));
+    if (need === 'repair' && isRerouted) this.repairs++;
+    return undefined;
   }
 }

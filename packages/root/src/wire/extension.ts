@@ -5,6 +5,7 @@ import type { BranchPair, PairOrder, SrlgOrder, SrlgReply, SummaryOrder, VsptOrd
 import type { Branch, Forest, GraftOrder } from '../model/graft.ts';
 import type { Booked, Booking, Stretch } from '../model/hold.ts';
 import type { Offer, Vspt } from '../model/offer.ts';
+import type { Planted, Planting } from '../model/planting.ts';
 import type { Diversity, PathRequest } from '../model/request.ts';
 import type { Route } from '../model/route.ts';
 import { type Codec, FormatError, messageCodec } from './protobuf.ts';
@@ -47,6 +48,7 @@ export interface Question {
   readonly matchSrlgs?: SrlgOrder;
   readonly announcement?: Announcement;
   readonly booking?: Booking;
+  readonly planting?: Planting;
   readonly reverse?: Stretch;
 }
 
@@ -62,6 +64,7 @@ export interface Reply {
   readonly shared?: readonly (readonly Diversity[])[];
   readonly srlgs?: SrlgReply;
   readonly booked?: Booked;
+  readonly planted?: Planted;
   readonly reversed?: Route;
 }
 
@@ -71,7 +74,7 @@ export interface Note {
   readonly error?: string;
   readonly stale?: boolean;
   readonly refusal?: string;
-  readonly refusalKind?: 'refused' | 'contention' | 'unanswered';
+  readonly refusalKind?: 'refused' | 'contention' | 'unavailable' | 'unanswered';
 }
 
 /** Carries a protobuf message in as many objects as it needs, each with the length of its share in front. */
