@@ -35,7 +35,8 @@ describe.each([true, false])('with a parent: %s', (withParent) => {
       const all = sequencesFrom(random, network, domainOf(network, source));
       const domainSequences = [...new Set(leaves.map((leaf) => all.get(domainOf(network, leaf))))];
       if (domainSequences.every(({ length }) => length === 1)) continue;
-      const costs = pathSetCosts(network, source, domainSequences);
+      const isEnd = (sequence) => !domainSequences.some((other) => other.slice(0, -1).includes(sequence.at(-1)));
+      const costs = pathSetCosts(network, source, domainSequences.filter(isEnd));
       for (const enumerate of [false, true]) {
         const { report, unreachable } = await ask(treeRequest(source, leaves, { domainSequences, enumerate }));
         expect(unreachable).toEqual([]);
@@ -45,7 +46,7 @@ describe.each([true, false])('with a parent: %s', (withParent) => {
       }
       mostPathSets = Math.max(mostPathSets, costs.length);
     }
-    expect(mostPathSets).toBeGreaterThan(100);
+    expect(mostPathSets).toBeGreaterThan(20);
   });
 
   test('BRPC and a shortest-path tree along given domains equal Dijkstra', async () => {

@@ -4,7 +4,7 @@ import { DEFAULT_BUDGET_MS, type PathRequest } from './model/request.ts';
 
 const PROBE_BUDGET_MS = 50;
 
-const WORDS: Readonly<Record<Exclude<keyof Constraints, 'bounds'>, string>> = {
+const WORDS: Readonly<Record<Exclude<keyof Constraints, 'bounds' | 'stitching'>, string>> = {
   bandwidth: 'the bandwidth',
   coRouted: 'the needs of the way back',
   affinities: 'the affinities',

@@ -13,9 +13,11 @@ import { type Answer, NoPathError, noPath } from './model/answer.ts';
 import type { DomainId } from './model/domain-tree.ts';
 import type { Booked, Booking, Broker } from './model/hold.ts';
 import { allLeaves, type PairRequest, type PathRequest } from './model/request.ts';
+import type { Route } from './model/route.ts';
 import { place } from './placement.ts';
 import { findPair } from './protection/pair.ts';
 import { findSequences } from './sequences.ts';
+import { addressesOn, stretchesOf } from './stretches.ts';
 import { findBoundedTree } from './tree-bounds.ts';
 
 /** Whatever answers requests for paths and trees. */
@@ -73,6 +75,12 @@ export class Root implements PathService, Broker {
 
   book(booking: Booking): Promise<Booked> {
     return book(this.#context, booking, [...this.#named]);
+  }
+
+  /** Each route, domain by domain. */
+  async split(routes: readonly Route[]): Promise<ReturnType<typeof stretchesOf>[]> {
+    const located = await this.#context.locator.locate(addressesOn(routes), [...this.#named]);
+    return routes.map((route) => stretchesOf(route, located));
   }
 
   async domainOf(address: string): Promise<DomainId | undefined> {

@@ -55,6 +55,7 @@ export function forDomain(
     branchNodes,
     bounds,
     coRouted: request.constraints.coRouted,
+    stitching: request.constraints.stitching,
   };
   return { ...forDomains(request, leaves), constraints };
 }

@@ -43,6 +43,8 @@ const nodeSchema = z.strictObject({
   lon: numberSchema(-180, 180).nullish(),
   branch: flag,
   bud: flag,
+  p2mp: flag,
+  stitch: flag,
   addresses: listOf(addressSchema),
   areas: listOf(areaSchema),
   sid: integerSchema(0, MAX_LABEL).nullish(),
@@ -54,6 +56,7 @@ const linkSchema = z.strictObject({
   to: z.string(),
   description,
   oneWay: flag,
+  lan: nameSchema.nullish(),
   metric: measure,
   igpMetric: measure,
   delayUs: measure,
@@ -68,7 +71,7 @@ const linkSchema = z.strictObject({
   toSid: label,
 });
 
-const peeringSchema = linkSchema.omit({ fromSid: true, toSid: true }).extend({
+const peeringSchema = linkSchema.omit({ lan: true }).omit({ fromSid: true, toSid: true }).extend({
   to: addressSchema,
   as: asSchema,
   area: areaSchema.nullish(),

@@ -9,7 +9,7 @@ import { type Srgb, srgbOf } from './sids.ts';
 import type { Snapshot } from './snapshot.ts';
 import type { Peering, Policy, TedNode, Topology } from './topology.ts';
 
-function nodeOf({ id, name, lat, lon, branch, bud, sid }: NodeEntry): TedNode {
+function nodeOf({ id, name, lat, lon, branch, bud, p2mp, stitch, sid }: NodeEntry): TedNode {
   return Object.freeze({
     id,
     name: name ?? id,
@@ -17,6 +17,8 @@ function nodeOf({ id, name, lat, lon, branch, bud, sid }: NodeEntry): TedNode {
     lon: lon ?? undefined,
     branch: branch ?? true,
     bud: bud ?? true,
+    p2mp: p2mp ?? true,
+    stitch: stitch ?? true,
     sid: sid ?? undefined,
   });
 }
@@ -84,6 +86,12 @@ export class Ted {
       this.#indexInterface(entries[link].toAddress, arc);
     }
     Object.freeze(this);
+  }
+
+  /** The shared segment that an arc is on, if any. */
+  lanOf(arc: number): string | undefined {
+    const { link, linkArcCount } = this.snapshot;
+    return (arc < linkArcCount && this.#topology.getEdgeAttribute(link[arc], 'lan')) || undefined;
   }
 
   /** Every address that a node of the domain has. */

@@ -12,6 +12,10 @@ export interface TedNode {
   readonly branch: boolean;
   /** It can be a leaf and forward too. */
   readonly bud: boolean;
+  /** It knows P2MP RSVP-TE (RFC 4875). */
+  readonly p2mp: boolean;
+  /** It takes replication and merge associations. */
+  readonly stitch: boolean;
   /** Its node SID, as an index into the SRGB. */
   readonly sid?: number;
 }

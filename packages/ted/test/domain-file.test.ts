@@ -22,7 +22,7 @@ describe('defaults', () => {
 
   test('null and an empty node name count as absent', () => {
     const ted = parse({ ...node({ name: '', lat: null, branch: null }), links: null, peerings: null, policy: null });
-    expect(ted.nodes[1]).toEqual({ id: A2, name: A2, branch: true, bud: true });
+    expect(ted.nodes[1]).toEqual({ id: A2, name: A2, branch: true, bud: true, p2mp: true, stitch: true });
   });
 
   test('a list without metrics counts hops', () => {

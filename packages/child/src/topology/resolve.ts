@@ -14,6 +14,7 @@ import {
 import type { MetricLimit, Passage, Rules } from '../tasks/rules.ts';
 import { unfitFor } from './fitness.ts';
 import type { Landscape } from './landscape.ts';
+import { incapableOf } from './replication.ts';
 
 /** What only the domain's own PCE can look up. */
 export interface Secrets {
@@ -100,7 +101,8 @@ function exclusions(land: Landscape, { exclude = [] }: Constraints, secrets: Sec
     });
   return {
     vertices: extents.flatMap(({ vertices }) => vertices),
-    arcs: [...new Set(extents.flatMap(({ arcs }) => arcs))],
+    // What two wishes name is avoided twice as much.
+    arcs: extents.flatMap(({ arcs }) => [...new Set(arcs)]),
   };
 }
 
@@ -120,6 +122,7 @@ function passages(land: Landscape, { include = [] }: Constraints, secrets: Secre
 export function resolveRules(land: Landscape, request: PathRequest, secrets: Secrets): Rules {
   const { constraints } = request;
   const banned = exclusions(land, constraints, secrets, false);
+  const incapable = incapableOf(land, request);
   const limit = ({ metric, max }: MetricLimit): MetricLimit => ({ metric, max: withRoundingRoom(max) });
   return {
     objective: request.objective,
@@ -127,12 +130,12 @@ export function resolveRules(land: Landscape, request: PathRequest, secrets: Sec
     surcharges: request.surcharges ?? [],
     bandwidth: constraints.bandwidth ?? 0,
     affinities: constraints.affinities,
-    bannedArcs: [...banned.arcs, ...land.down.arcs],
+    bannedArcs: [...banned.arcs, ...land.down.arcs, ...incapable.arcs],
     bannedVertices: [...banned.vertices, ...land.down.vertices],
     ...unfitFor(land, request),
     avoidedArcs: exclusions(land, constraints, secrets, true).arcs,
     passages: passages(land, constraints, secrets),
-    unbranching: unbranching(land, constraints, secrets),
+    unbranching: [...unbranching(land, constraints, secrets), ...incapable.vertices],
     leafBounds: leafBounds(request).map(limit),
     treeBounds: (constraints.bounds ?? []).flatMap(({ scope, metric, max }) =>
       scope === 'tree' && isLinkMetric(metric) ? [limit({ metric, max })] : [],

@@ -2,13 +2,18 @@ import { type ConstrainedTree, countPathSets, parentArcs, pathTo, type TreeProbl
 import type { Pool } from '@hpce/runtime';
 import { NoPathError } from '../model/answer.ts';
 import { enumerateTask } from '../tasks/index.ts';
+import type { PathSetProblem } from './path-sets.ts';
 
 /** Some ten seconds of a worker's time. */
 export const MAX_ENUMERATED = 1e8;
 
 /** Visits every PathSet, an equal share on each worker. */
-export async function enumerateOverPool(pool: Pool, problem: Omit<TreeProblem, 'reject'>): Promise<ConstrainedTree> {
-  const { graph, terminals, arcLimits, pathBounds, treeBounds, objective } = problem;
+export async function enumerateOverPool(
+  pool: Pool,
+  whole: Omit<TreeProblem, 'reject'>,
+  { problem, complete }: PathSetProblem<Omit<TreeProblem, 'reject'>>,
+): Promise<ConstrainedTree> {
+  const { graph, terminals, arcLimits, pathBounds, treeBounds, objective } = whole;
   if (objective !== 'mct' || arcLimits?.length || pathBounds?.length || treeBounds?.length) {
     throw new NoPathError(
       'no-resources',

@@ -24,7 +24,7 @@ export class BoundaryCache {
     request: PathRequest,
     ask: () => Promise<Offer>,
   ): Promise<Offer> {
-    const question = JSON.stringify([domain, request.metric, request.surcharges, request.constraints]);
+    const question = JSON.stringify([domain, request.p2mp, request.metric, request.surcharges, request.constraints]);
     const offer = this.#offers.get(`${version} ${question}`) ?? (await ask());
     if (!offer.volatile) this.#offers.set(`${offer.version} ${question}`, offer);
     return offer;

@@ -96,6 +96,8 @@ export interface Constraints {
   /** The paths to a domain's leaves part only inside that domain. */
   readonly localBranches?: boolean;
   readonly noReentry?: boolean;
+  /** The tree is to be made of P2P LSPs, not signalled by RFC 4875, so other routers are able to carry it. */
+  readonly stitching?: boolean;
   /** The path must also serve backwards, with this bandwidth and these affinities (RFC 9059, 3.3). */
   readonly coRouted?: { readonly bandwidth: number; readonly affinities?: Affinities };
 }

@@ -15,6 +15,7 @@ import { branchesIn, type DomainId } from '../model/domain-tree.ts';
 import type { Forest, GraftOrder } from '../model/graft.ts';
 import { type Booked, type Booking, NOTHING_BOOKED, type Stretch } from '../model/hold.ts';
 import type { Offer, Vspt } from '../model/offer.ts';
+import type { Planted, Planting } from '../model/planting.ts';
 import type { Diversity, PairRequest, PathRequest } from '../model/request.ts';
 import type { Route } from '../model/route.ts';
 import { writeDiversity } from './diversity.ts';
@@ -144,6 +145,12 @@ export class RemoteDomain implements DomainPce {
   reverse(request: PathRequest, stretch: Stretch): Promise<Route> {
     return this.#with(async (peer) =>
       required((await this.#call(peer, [{ request, question: { reverse: stretch } }]))[0].reply.reversed),
+    );
+  }
+
+  plant(planting: Planting, waitMs: number): Promise<Planted> {
+    return this.#with(async (peer) =>
+      required((await this.#call(peer, [{ request: NO_REQUEST, question: { planting } }], waitMs))[0].reply.planted),
     );
   }
 

@@ -13,6 +13,7 @@ import { type Answer, NoPathError } from '../model/answer.ts';
 import type { DomainPce } from '../model/domain-pce.ts';
 import type { Forest } from '../model/graft.ts';
 import type { Broker } from '../model/hold.ts';
+import type { Planted, Planting } from '../model/planting.ts';
 import type { PairRequest, PathRequest } from '../model/request.ts';
 import type { PathKey, Route } from '../model/route.ts';
 import { pairFault } from '../protection/pair.ts';
@@ -49,6 +50,8 @@ export interface Backend {
   /** For a root that knows only RFC 7334. Undefined if the request is no graft. */
   graftOntoCore?(request: PathRequest, core: readonly Route[]): Promise<Answer> | undefined;
   expand?(key: PathKey): Route | undefined;
+  /** Only for the parent. */
+  plant?(planting: Planting): Promise<Planted>;
   announce?(announcement: Announcement): void;
 }
 
@@ -143,6 +146,7 @@ async function serveOne(backend: Backend, heard: Heard): Promise<Response> {
     offered(backend.announce)(announcement);
     return privately(heard, {});
   }
+  if (orders.planting) return privately(heard, { planted: await offered(backend.plant)(orders.planting) });
   if (orders.booking && backend.broker) return privately(heard, { booked: await backend.broker.book(orders.booking) });
   if (Object.keys(orders).length > 0)
     return (await orFailure(backend, [heard], async (domain) => [await obey(domain, heard)]))[0];

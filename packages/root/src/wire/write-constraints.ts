@@ -74,7 +74,8 @@ export function areStandard(constraints: Constraints, p2mp: boolean, hasSequence
       borders?.length ||
       constraints.maxEntries ||
       constraints.localBranches ||
-      constraints.coRouted
+      constraints.coRouted ||
+      constraints.stitching
     )
   );
 }
