@@ -2,17 +2,18 @@ import { type ConstrainedTree, countPathSets, parentArcs, pathTo, type TreeProbl
 import type { Pool } from '@hpce/runtime';
 import { NoPathError } from '../model/answer.ts';
 import { enumerateTask } from '../tasks/index.ts';
-import type { PathSetProblem } from './path-sets.ts';
+import { arcsInto } from './path-sets.ts';
 
 /** Some ten seconds of a worker's time. */
 export const MAX_ENUMERATED = 1e8;
 
-/** Visits every PathSet, an equal share on each worker. */
+/** Visits every PathSet to the `ends`, an equal share on each worker. The other terminals lie on the way. */
 export async function enumerateOverPool(
   pool: Pool,
   whole: Omit<TreeProblem, 'reject'>,
-  { problem, complete }: PathSetProblem<Omit<TreeProblem, 'reject'>>,
+  ends: readonly number[],
 ): Promise<ConstrainedTree> {
+  const problem = { ...whole, terminals: ends };
   const { graph, terminals, arcLimits, pathBounds, treeBounds, objective } = whole;
   if (objective !== 'mct' || arcLimits?.length || pathBounds?.length || treeBounds?.length) {
     throw new NoPathError(
@@ -34,6 +35,9 @@ export async function enumerateOverPool(
   const best = found.reduce((least, each) => (each.cost < least.cost ? each : least));
   // Over links that cost nothing, the best PathSet may reach a node twice.
   const parentArc = parentArcs(graph, best.arcs);
+  for (const terminal of terminals.filter((each) => !ends.includes(each))) {
+    parentArc[terminal] = arcsInto(whole, terminal).find((arc) => parentArc[graph.tail[arc]] >= 0) ?? -1;
+  }
   const arcs = [...new Set(terminals.flatMap((terminal) => pathTo(graph, parentArc, terminal)))];
   return {
     arcs,

@@ -11,7 +11,7 @@ import { treeTask } from '../tasks/tree.ts';
 import { BoundaryGraph } from './boundary-graph.ts';
 import { enumerateOverPool } from './enumeration.ts';
 import { type CrossingFilter, crossingFilter, crossingName } from './filter.ts';
-import { withoutTransitTargets } from './path-sets.ts';
+import { pathSetEnds } from './path-sets.ts';
 import { type Plan, planOf } from './plan.ts';
 import { countsBorderNodes, crossingProblem, domainsOfArcs } from './problem.ts';
 
@@ -70,17 +70,17 @@ export async function choose(
   const joined = joinMarket(site, standing, market, banned);
   const problem = crossingProblem(joined, request, standing);
   const domains = request.constraints.noReentry && !placement.isTree ? domainsOfArcs(joined) : undefined;
-  const core = market.kind === 'core' ? withoutTransitTargets(joined, problem) : undefined;
+  const ends = market.kind === 'core' ? pathSetEnds(joined, problem) : undefined;
   const found =
-    core && request.enumerate
-      ? await enumerateOverPool(context.pool, problem, core)
+    ends && request.enumerate
+      ? await enumerateOverPool(context.pool, problem, ends)
       : await context.pool.run(treeTask, {
           problem,
           domains,
           budgetMs: stageBudgetMs(request) / (banned.size > 0 ? 2 * MAX_ATTEMPTS : 1),
         });
   const tree: ConstrainedTree = found ?? { arcs: [], cost: 0, lowerBound: 0, unreachable: [...problem.terminals] };
-  const pathSets = core && countPathSets(core.problem);
+  const pathSets = ends && countPathSets({ ...problem, terminals: ends });
   return { plan: planOf(joined, tree, request), cost: tree.cost, lowerBound: tree.lowerBound, pathSets };
 }
 
