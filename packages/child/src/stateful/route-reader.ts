@@ -34,7 +34,8 @@ export class DomainRouteReader implements RouteReader {
   routeOf(source: string, hops: readonly Subobject[]): Route | undefined {
     if (hops.some(({ kind }) => kind === 'sr')) return this.#segments.routeOf(source, hops)?.route;
     const route: Hop[] = [];
-    for (const hop of this.#opened(readRoute(hops, source))) route.push(...this.#stepsTo(route.at(-1)?.node, hop));
+    for (const hop of this.#listed(this.#opened(readRoute(hops, source))))
+      route.push(...this.#stepsTo(route.at(-1)?.node, hop));
     return route.length > 1 ? route : undefined;
   }
 
@@ -45,6 +46,21 @@ export class DomainRouteReader implements RouteReader {
       if (error instanceof NoPathError) return route;
       throw error;
     }
+  }
+
+  /** An interior address that the domain file lacks would pass for another domain's, and so be shown outside. */
+  #listed(route: Route): Route {
+    const { ted } = this.#land();
+    let isInside = false;
+    return route.filter(({ node, key }, at) => {
+      const isOwn = ted.vertexOf(this.nodeOf(node)) !== undefined;
+      const endsStretch = key || at === route.length - 1 || route[at + 1].key;
+      const isNextDoor = (): boolean =>
+        ted.arcsOfInterface(node).length > 0 || ted.peerings.some(({ to }) => to === node);
+      if (isInside && !isOwn && !endsStretch && !isNextDoor()) return false;
+      isInside = isOwn;
+      return true;
+    });
   }
 
   /** An interface's address names its link, and a hop that is no neighbour is reached as the IGP would. */
