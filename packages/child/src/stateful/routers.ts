@@ -136,6 +136,11 @@ export class Routers implements HeadEnds {
     let isDone = false;
     try {
       await (lsp ? commander.update(spec, lsp, segments) : commander.create(spec, segments));
+      // FRR answers a creation with a report of the policy that is in its way.
+      if (segments && !lsp && !this.#options.table.get(spec)) {
+        const reason = 'the router did not create it; it may have another policy with that colour and end point';
+        throw new LspFailure('refused', reason);
+      }
       isDone = true;
     } finally {
       await holds.conclude(spec, isDone);
