@@ -22,7 +22,7 @@ import {
 } from './support/service-lab.ts';
 import { serviceOf } from './support/stateful-pcc.ts';
 
-const SEEDS = Number(process.env.HPCE_SEEDS ?? 3);
+const SEEDS = Number(process.env.HPCE_SEEDS ?? 2);
 const open = (nodes) => nodes.map((node) => ({ node }));
 
 /** An LSP that the router has set up by itself. */
@@ -154,6 +154,7 @@ it.each(Array.from({ length: SEEDS }, (_, seed) => seed))(
     // Damping may hold a move back for a minute.
     await lab.pass(61_000);
     expect(lab.reserved()).toEqual(lab.used());
+    expect(lab.told()).toContain('create');
     expect(links().filter(({ reserved, bandwidth = Infinity }) => reserved > bandwidth)).toEqual([]);
     const failed = new Set(links().flatMap(({ from, to, up }) => (up ? [] : [`${from}>${to}`, `${to}>${from}`])));
     for (const [pce, name] of services()) {

@@ -127,7 +127,7 @@ describe.each(OWNERS)('at %s', (owner) => {
       [['delete', 'delete', 'create', 'create', 'create'], 'protected', A1, A4, gbps(1, protecting({ backups: 2 }))],
       [['delete', 'delete', 'delete', 'create', 'create'], 'protected', A4, A1, gbps(1)],
       [['create', 'create', 'delete', 'delete'], 'bidirectional', A1, A4, gbps(1, bothWays(true, true))],
-      [['delete', 'delete', 'create', 'create'], 'bidirectional', A1, A4, gbps(1, bothWays(false, false))],
+      [['delete', 'create', 'delete', 'create'], 'bidirectional', A1, A4, gbps(1, bothWays(false, false))],
       [[], 'bidirectional', A1, A4, gbps(1, bothWays(false, false))],
     ]) {
       const { reason, lsps } = await lab.apply(serviceOf('x', ...spec));

@@ -45,7 +45,9 @@ describe.each(OWNERS)('when the network changes under a service at %s', (owner) 
     ]);
     const before = lab.reserved();
     let during: unknown;
-    lab.routers[A1].ignores = () => void (during = lab.reserved());
+    lab.routers[A1].ignores = () => {
+      during = lab.reserved();
+    };
     await lab.change(domain, change);
     await lab.pass(5000);
     expect([lab.status('one'), lab.told()]).toMatchObject([{ state: 'up', repairs: 1 }, ['update']]);

@@ -32,9 +32,11 @@ describe.each(OWNERS)('the services of %s', (owner) => {
       if (minutes === 0 || pce !== 'a') expect(lab.reserved()).toEqual(booked);
       if (pce === 'a') await lab.connect(A1, A4);
       await lab.pass(2 * MINUTE);
-      expect([reasons(lab), lab.told(), lab.reserved(), lab.used()]).toEqual([[], [], booked, booked]);
+      // The head's keys have expired, so the parent cannot tell that the routes are the same.
+      const updates = owner === 'the parent' && pce === 'a' && minutes > 10 ? Array(6).fill('update') : [];
+      expect([reasons(lab), lab.told(), lab.reserved(), lab.used()]).toEqual([[], updates, booked, booked]);
       await lab.change('b', { from: B1, to: B2, up: false });
-      expect([reasons(lab), lab.reserved()]).toEqual([[], lab.used()]);
+      await lab.until(() => expect([reasons(lab), lab.reserved()]).toEqual([[], lab.used()]));
       for (const name of NAMES) await lab.delete(name);
       expect([lab.reserved(), lab.routers[A1].lsps.size]).toEqual([{}, 0]);
       for (const store of Object.values(lab.stores))
@@ -86,8 +88,7 @@ describe.each(OWNERS.slice(0, 2))('a service of %s', (owner) => {
     await lab.change('a', { from: A1, to: A2, up: false });
     expect(lab.routers[A1].lsps.get(lab.lspName('tv')).paths.size).toBe(2);
     await lab.run('c');
-    await lab.pass(5000);
-    expect([lab.status('tv').reason, lab.reserved()]).toEqual([undefined, lab.used()]);
+    await lab.until(() => expect([lab.status('tv').reason, lab.reserved()]).toEqual([undefined, lab.used()]));
   });
 
   it("is not routed by what a transit domain offered before its child's restart", async () => {

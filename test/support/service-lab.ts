@@ -123,6 +123,11 @@ export class ServiceLab {
     } while (this.clock.now() < end || [...this.clock.dues].some(({ at }) => at <= end));
   }
 
+  /** For what also waits on the real clock, as a dial to a PCE that is away does. */
+  until(check) {
+    return eventually(() => this.pass(100).then(check), 15_000);
+  }
+
   async change(name, ...changes) {
     this[name].topology.change(changes);
     await this.pass();

@@ -10,6 +10,7 @@ import {
   type Resource,
   type Route,
 } from '@hpce/root';
+import { withoutLooseEnds } from './bandwidth/own-stretches.ts';
 import { hideRoute, openRoute } from './keys/hiding.ts';
 import type { PathKeys } from './keys/path-keys.ts';
 import type { Landscape } from './topology/landscape.ts';
@@ -51,7 +52,8 @@ export class Confidences implements Secrets {
   }
 
   async hide(routes: readonly Route[]): Promise<Route[]> {
-    const hidden = routes.map((route) => hideRoute(route, this.#land(), this.#keys));
+    const land = this.#land();
+    const hidden = routes.map((route) => hideRoute(withoutLooseEnds(land, route), land, this.#keys));
     await this.#keys.save();
     return hidden;
   }

@@ -19,3 +19,17 @@ export function ownStretches(land: Landscape, route: Route): Stretch[] {
 export function leavesDomain({ ted }: Landscape, routes: readonly Route[]): boolean {
   return routes.some((route) => route.some(({ node, key }) => key || ted.vertexOf(node) === undefined));
 }
+
+/** A loose route may leave or enter the domain at no boundary node. Hiding would then show the hop next to the gap. */
+export function withoutLooseEnds(land: Landscape, route: Route): Route {
+  const trim = (hops: Route): Hop[] => {
+    let isOutside = false;
+    return hops.filter(({ node }, at) => {
+      const vertex = land.ted.vertexOf(node);
+      if (isOutside && vertex !== undefined && !land.boundary.has(vertex) && at < hops.length - 1) return false;
+      isOutside = vertex === undefined;
+      return true;
+    });
+  };
+  return trim(trim(route).reverse()).reverse();
+}

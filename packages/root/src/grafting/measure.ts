@@ -158,7 +158,10 @@ async function tallyFor(
   const texts = pieces.map(({ text }) => text);
   if (fresh?.values.size === texts.length && texts.every((text) => fresh.values.has(text))) return fresh;
   const known = context.measurements.get(domain, request, texts);
-  if (known && known.version === (context.directory.get(domain)?.version || known.version)) return known;
+  // A root with no parent hears of no change, and a bound must not be judged by old metrics.
+  const mayBeOld = !request.reported?.length && !request.constraints.bounds?.length;
+  const version = context.directory.get(domain)?.version || (mayBeOld ? known?.version : '');
+  if (known && known.version === version) return known;
   const reported = [...(request.constraints.bounds ?? []), ...(request.reported ?? [])].map(({ scope, metric }) => ({
     scope,
     metric,
