@@ -225,6 +225,7 @@ export class Child {
       log,
       { ...backend, intercept: (batch, serveWith) => router.intercept(batch, serveWith) },
       this.#monitor,
+      this.#options.clock,
     );
     const router = this.#state.control.adoptRouter(peer);
     this.#sessions.add(session, () => ({ role: 'router', node: router.node(), stateful: router.stateful }));

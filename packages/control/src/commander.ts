@@ -1,9 +1,19 @@
-import { buildInitiations, buildUpdates, describeError, type Message, parseErrors, type Subobject } from '@hpce/pcep';
+import {
+  buildInitiations,
+  buildUpdates,
+  describeError,
+  type ErrorCode,
+  type Message,
+  PcepError,
+  parseErrors,
+  type Subobject,
+  sameCode,
+} from '@hpce/pcep';
 import { notes } from '@hpce/root';
 import type { PcepPeer } from '@hpce/runtime';
 import type { Clock } from '@hpce/transport';
-import { type Lsp, LspFailure, type LspName, type LspSpec } from './model/lsp.ts';
-import { type CommandOptions, writeCreation, writeHandover, writeUpdate } from './wire/commands.ts';
+import { type Lsp, LspFailure, type LspName, type LspSpec, lspKey, type Setup } from './model/lsp.ts';
+import { type CommandOptions, writeCreation, writeHandover, writeReturn, writeUpdate } from './wire/commands.ts';
 
 /** 0 and 0xFFFFFFFF are reserved (RFC 8231, 7.2). */
 const LAST_SRP_ID = 2 ** 32 - 2;
@@ -14,39 +24,89 @@ export interface CommanderOptions {
   readonly timeoutMs: number;
   /** The peer is a child, which passes each command on to a router. */
   readonly isRelayed: boolean;
+  /** The router's error shows that it lacks the LSP, or has not delegated it. */
+  onDenied(lsp: LspName, fact: 'unknown' | 'not-delegated'): void;
 }
+
+interface Subject {
+  readonly lsp: LspName;
+  /** What the answering report must state (RFC 8408, 5). */
+  readonly setup?: Setup;
+  readonly isRemoval?: boolean;
+}
+
+interface Waiting extends Subject {
+  settle(failure?: LspFailure): void;
+}
+
+const NO_LEAVES: ReadonlySet<string> = new Set();
 
 /** Sends initiations and updates on one session. Each resolves on the first report with its SRP-ID, or times out. */
 export class Commander {
   readonly #options: CommanderOptions;
-  readonly #waiting = new Map<number, (failure?: LspFailure) => void>();
+  readonly #waiting = new Map<number, Waiting>();
+  readonly #pruning = new Map<string, ReadonlySet<string>>();
   #lastId = 0;
 
   constructor(options: CommanderOptions) {
     this.#options = options;
     options.peer.session.onClose(() => {
-      for (const settle of this.#waiting.values())
+      for (const { settle } of this.#waiting.values())
         settle(new LspFailure('unanswered', `the session with ${this.#who} ended`));
     });
   }
 
   create(spec: LspSpec, segments?: readonly Subobject[]): Promise<void> {
-    return this.#command((options) => buildInitiations([writeCreation(spec, { ...options, segments })]));
+    return this.#command({ lsp: spec, setup: spec.setup }, (options) =>
+      buildInitiations([writeCreation(spec, { ...options, segments })]),
+    );
   }
 
   update(spec: LspSpec, lsp: Lsp, segments?: readonly Subobject[]): Promise<void> {
-    return this.#command((options) => buildUpdates([writeUpdate(spec, lsp, { ...options, segments })]));
+    const wanted = new Set(spec.leaves);
+    this.#setPruning(
+      lsp,
+      lsp.leaves.filter((leaf) => !wanted.has(leaf)),
+    );
+    return this.#command({ lsp, setup: spec.setup }, (options) =>
+      buildUpdates([writeUpdate(spec, lsp, { ...options, segments })]),
+    );
+  }
+
+  returnDelegation(lsp: Lsp): Promise<void> {
+    return this.#command({ lsp }, (options) => buildUpdates([writeReturn(lsp, options)]));
   }
 
   handOver(kind: 'delete' | 'adopt', name: LspName, lsp: Lsp | undefined): Promise<void> {
-    return this.#command((options) => buildInitiations([writeHandover(kind, name, lsp, options)]));
+    return this.#command({ lsp: name, isRemoval: kind === 'delete' }, (options) =>
+      buildInitiations([writeHandover(kind, name, lsp, options)]),
+    );
+  }
+
+  /** The leaves that an update has pruned, and that the router has not yet reported gone. */
+  pruning(lsp: LspName): ReadonlySet<string> {
+    return this.#pruning.get(lspKey(lsp)) ?? NO_LEAVES;
+  }
+
+  /** Call it with the leaves that an LSP still has. */
+  noteLeaves(lsp: LspName, leaves: readonly string[]): void {
+    const pruning = this.pruning(lsp);
+    if (pruning.size > 0)
+      this.#setPruning(
+        lsp,
+        leaves.filter((leaf) => pruning.has(leaf)),
+      );
+  }
+
+  setupAsked(srpId: number): Setup | undefined {
+    return this.#waiting.get(srpId)?.setup;
   }
 
   /** With `refusal` if the report says that the command was not carried out. */
   acknowledge(srpId: number, refusal?: string): void {
-    this.#waiting.get(srpId)?.(
-      refusal === undefined ? undefined : new LspFailure('refused', `${this.#who} refused: ${refusal}`),
-    );
+    this.#waiting
+      .get(srpId)
+      ?.settle(refusal === undefined ? undefined : new LspFailure('refused', `${this.#who} refused: ${refusal}`));
   }
 
   takeErrors(message: Message): void {
@@ -54,15 +114,30 @@ export class Commander {
     const { refusal, refusalKind = 'refused' } = this.#options.isRelayed ? notes.read(others) : {};
     for (const { about, codes } of items) {
       const failure = new LspFailure(refusalKind, refusal ?? `${this.#who} refused: ${describeError(codes[0])}`);
-      for (const head of about) if (head.kind === 'srp') this.#waiting.get(head.srpId)?.(failure);
+      for (const head of about) if (head.kind === 'srp') this.#fail(head.srpId, codes[0], failure);
     }
+  }
+
+  #fail(srpId: number, code: ErrorCode, failure: LspFailure): void {
+    const waiting = this.#waiting.get(srpId);
+    if (!waiting) return;
+    const { isRelayed, onDenied } = this.#options;
+    const isUnknown = !isRelayed && sameCode(code, PcepError.UnknownPlspId);
+    if (isUnknown) onDenied(waiting.lsp, 'unknown');
+    else if (!isRelayed && sameCode(code, PcepError.NotDelegated)) onDenied(waiting.lsp, 'not-delegated');
+    waiting.settle(isUnknown && waiting.isRemoval ? undefined : failure);
+  }
+
+  #setPruning(lsp: LspName, leaves: readonly string[]): void {
+    if (leaves.length > 0) this.#pruning.set(lspKey(lsp), new Set(leaves));
+    else this.#pruning.delete(lspKey(lsp));
   }
 
   get #who(): string {
     return this.#options.isRelayed ? "the router's PCE" : 'the router';
   }
 
-  #command(build: (options: CommandOptions) => Message): Promise<void> {
+  #command(subject: Subject, build: (options: CommandOptions) => Message): Promise<void> {
     const { peer, clock, timeoutMs, isRelayed } = this.#options;
     if (peer.session.closeCause !== undefined)
       return Promise.reject(new LspFailure('refused', `the session with ${this.#who} has ended`));
@@ -72,13 +147,14 @@ export class Commander {
       const settle = (failure?: LspFailure): void => {
         cancelTimer();
         this.#waiting.delete(srpId);
+        if (failure?.kind === 'refused') this.#setPruning(subject.lsp, []);
         if (failure) reject(failure);
         else resolve();
       };
       const cancelTimer = clock.after(timeoutMs, () =>
         settle(new LspFailure('unanswered', `${this.#who} did not answer within ${timeoutMs} ms`)),
       );
-      this.#waiting.set(srpId, settle);
+      this.#waiting.set(srpId, { ...subject, settle });
       try {
         peer.send(build({ srpId, isRelayed }));
       } catch (error) {

@@ -1,3 +1,4 @@
+import { obtain } from '@hpce/runtime';
 import type { Cancel, Clock } from '@hpce/transport';
 import type { LspTable } from './lsp-table.ts';
 import { type LspName, lspKey } from './model/lsp.ts';
@@ -14,7 +15,9 @@ export class Custody {
   readonly #table: LspTable;
   readonly #clock: Clock;
   readonly #stateTimeoutMs: number;
-  readonly #keepers = new Map<string, object>();
+  /** A router with two sessions reports on both. The last to do so comes last. */
+  readonly #keepers = new Map<string, object[]>();
+  readonly #speakers = new Set<string>();
   readonly #remains = new Map<string, Remains>();
   #isClosed = false;
 
@@ -26,11 +29,29 @@ export class Custody {
   }
 
   claim(lsp: LspName, session: object): void {
-    this.#keepers.set(lspKey(lsp), session);
+    this.release(lsp, session);
+    obtain(this.#keepers, lspKey(lsp), () => []).push(session);
+  }
+
+  release(lsp: LspName, session: object): void {
+    const rest = this.#keepers.get(lspKey(lsp))?.filter((keeper) => keeper !== session) ?? [];
+    if (rest.length > 0) this.#keepers.set(lspKey(lsp), rest);
+    else this.#keepers.delete(lspKey(lsp));
+  }
+
+  isKeptBy(lsp: LspName, session: object): boolean {
+    return this.#keepers.get(lspKey(lsp))?.includes(session) ?? false;
+  }
+
+  /** Gives what ends the use of a speaker entity id, or undefined if a session has it (RFC 8232, 3.3.2). */
+  useSpeakerId(id: string): (() => void) | undefined {
+    if (this.#speakers.has(id)) return undefined;
+    this.#speakers.add(id);
+    return () => void this.#speakers.delete(id);
   }
 
   keeperOf(lsp: LspName): object | undefined {
-    return this.#keepers.get(lspKey(lsp));
+    return this.#keepers.get(lspKey(lsp))?.at(-1);
   }
 
   /** The version of the peer's LSPs that is still held (RFC 8232, 3.2). */
@@ -50,12 +71,14 @@ export class Custody {
   orphan(peer: string, lsps: readonly LspName[], version: bigint | undefined): void {
     if (this.#isClosed) return;
     const all = [...this.inherit(peer), ...lsps];
-    for (const lsp of lsps) {
-      this.#keepers.delete(lspKey(lsp));
-      this.#table.amend(lsp, { stale: true });
-    }
+    for (const lsp of lsps) if (!this.keeperOf(lsp)) this.#table.amend(lsp, { stale: true });
     const cancelPurge = this.#clock.after(this.#stateTimeoutMs, () => this.purge(this.inherit(peer)));
     this.#remains.set(peer, { lsps: all, version, cancelPurge });
+  }
+
+  /** A router has synchronised from one address, so what it left behind at others is out of date. */
+  supersede(head: string): void {
+    for (const [peer, { lsps }] of this.#remains) if (lsps[0]?.head === head) this.purge(this.inherit(peer));
   }
 
   /** Removes those that no session has claimed. */

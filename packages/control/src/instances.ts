@@ -24,10 +24,11 @@ export function withInstance(known: Lsp | undefined, reported: Lsp): Lsp {
   };
 }
 
-/** Undefined if nothing is left. With no `id`, every instance goes. */
+/** Undefined if nothing is left. With no `id`, or a zero that names no instance, all go (RFC 8231, 7.3). */
 export function withoutInstance(known: Lsp, id: number | undefined): Lsp | undefined {
   const [current, previous] = known.instances;
-  if (id === undefined || (id === current && !known.earlier)) return undefined;
+  if (id === undefined || (id === 0 && !known.instances.includes(0)) || (id === current && !known.earlier))
+    return undefined;
   if (id === current) return { ...known, ...known.earlier, instances: [previous], earlier: undefined };
   return id === previous ? { ...known, instances: [current], earlier: undefined } : known;
 }

@@ -122,7 +122,7 @@ async function planCoRouted(paths: PathService, members: readonly Member[]): Pro
 }
 
 /** A hidden segment can only be excluded whole, with its nodes. */
-function exclusionsOf(
+export function exclusionsOf(
   routes: readonly Route[],
   request: PathRequest,
   kinds: readonly Diversity[],

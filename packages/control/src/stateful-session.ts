@@ -2,8 +2,6 @@ import {
   BrokenTreeError,
   type ErrorCode,
   findTlv,
-  LspErrorCode,
-  LspFlag,
   type LspReport,
   type Message,
   MessageType,
@@ -13,25 +11,21 @@ import {
   StatefulFlag,
   sessionError,
 } from '@hpce/pcep';
-import { notes } from '@hpce/root';
 import type { PcepPeer } from '@hpce/runtime';
 import type { Cancel, Clock } from '@hpce/transport';
-import { applyAssociations, type Setting } from './associations/rules.ts';
+import type { Setting } from './associations/rules.ts';
 import { Commander } from './commander.ts';
 import type { Custody } from './custody.ts';
-import { withInstance, withoutInstance } from './instances.ts';
+import { Intake } from './intake.ts';
 import type { LspTable } from './lsp-table.ts';
-import { isUp, type Lsp, type LspName, lspKey } from './model/lsp.ts';
+import { type Lsp, type LspName, lspKey } from './model/lsp.ts';
 import { Synchronisation } from './synchronisation.ts';
 import { type Capabilities, capabilitiesOf } from './wire/capabilities.ts';
 import { setupTypeOf } from './wire/lsp-objects.ts';
-import { readMembership } from './wire/memberships.ts';
-import { identifiersOf, type Report, type RouteReader, readReport } from './wire/reports.ts';
+import { type Report, type RouteReader, refusalIn } from './wire/reports.ts';
 
 /** Some routers go on reporting after their end-of-sync marker, so nothing is done until this much later. */
 export const SETTLING_MS = 500;
-/** A router that never reports the end of a replaced instance must not hold its bandwidth for ever. */
-const REPLACED_INSTANCE_MS = 10_000;
 
 export interface StatefulOptions {
   readonly table: LspTable;
@@ -45,6 +39,8 @@ export interface StatefulOptions {
   readonly isRelayed: boolean;
   /** The router that a report is from. */
   headOf(report: Report): string;
+  /** The router at the other end, if it is one and is known. */
+  router?(): string | undefined;
   onReady(): void;
 }
 
@@ -57,25 +53,41 @@ export class StatefulSession {
   isReady = false;
   readonly #options: StatefulOptions;
   readonly #sync: Synchronisation;
-  /** By head and PLSP-ID. */
-  readonly #names = new Map<string, LspName>();
+  readonly #intake: Intake;
   readonly #inherited: readonly LspName[];
   readonly #timers = new Set<Cancel>();
 
   constructor(peer: PcepPeer, options: StatefulOptions) {
     const { session } = peer;
+    const { table, custody, clock, isRelayed } = options;
     this.peer = peer;
     this.#options = options;
     this.capabilities = capabilitiesOf(session.localOpen, session.peerOpen);
     this.commander = new Commander({
       peer,
-      clock: options.clock,
+      clock,
       timeoutMs: options.commandTimeoutMs,
-      isRelayed: options.isRelayed,
+      isRelayed,
+      onDenied: (lsp, fact) => (fact === 'unknown' ? this.#intake.drop(lsp) : table.amend(lsp, { delegated: false })),
+    });
+    this.#intake = new Intake({
+      ...options,
+      capabilities: this.capabilities,
+      keeper: this,
+      pruning: (lsp) => this.commander.pruning(lsp),
+      after: (delayMs, callback) => this.#after(delayMs, callback),
     });
     this.#sync = new Synchronisation(session.localOpen, session.peerOpen, this.capabilities.flags);
-    this.#inherited = this.capabilities.isStateful ? options.custody.inherit(session.peer) : [];
-    if (this.#sync.maySkip || this.#sync.isDelta) this.#remember();
+    const refusal = this.capabilities.isStateful ? this.#refuseSession() : undefined;
+    this.#inherited = this.capabilities.isStateful && !refusal ? custody.inherit(session.peer) : [];
+    if (refusal) {
+      peer.handle(MessageType.PCRpt, () => undefined);
+      // Whoever adopts the session must first be able to listen for its end.
+      queueMicrotask(() => this.#refuse(refusal, undefined, true));
+      return;
+    }
+    if (this.#sync.maySkip || this.#sync.isDelta)
+      this.#intake.remember(this.#inherited.flatMap((name) => table.get(name) ?? []));
     if (this.#sync.maySkip) this.#settle();
     peer.handle(MessageType.PCRpt, (message) => this.#takeReports(message));
     peer.handle(MessageType.PCErr, (message) => this.commander.takeErrors(message));
@@ -87,24 +99,35 @@ export class StatefulSession {
   }
 
   get lspCount(): number {
-    return this.#names.size;
+    return this.#intake.names().length;
+  }
+
+  /** The router whose LSPs a shortcut has carried over from the last session. */
+  get rememberedHead(): string | undefined {
+    return this.#intake.names().at(0)?.head;
   }
 
   lsps(): Lsp[] {
     const { table, custody } = this.#options;
-    return [...this.#names.values()].flatMap((name) =>
-      custody.keeperOf(name) === this ? (table.get(name) ?? []) : [],
-    );
+    return this.#intake.names().flatMap((name) => (custody.isKeptBy(name, this) ? (table.get(name) ?? []) : []));
   }
 
   nameOf(head: string, plspId: number): LspName | undefined {
-    return this.#names.get(`${head} ${plspId}`);
+    return this.#intake.nameOf(head, plspId);
   }
 
-  /** With a shortcut, the PLSP-IDs of the last session still hold. */
-  #remember(): void {
-    for (const lsp of this.#inherited.flatMap((name) => this.#options.table.get(name) ?? []))
-      this.#names.set(`${lsp.head} ${lsp.plspId}`, lsp);
+  /** RFC 8232, 3.2 and 3.3.2. The LSPs that our Open vouched for may have timed out while the session came up. */
+  #refuseSession(): ErrorCode | undefined {
+    const { custody, isRelayed } = this.#options;
+    const { session } = this.peer;
+    const { maySkip, isDelta, held } = this.#sync;
+    if ((maySkip || isDelta) && custody.versionOf(session.peer) !== held) return PcepError.DbVersionMismatch;
+    const speaker = findTlv(session.peerOpen.tlvs, 'speaker-entity-id');
+    if (!speaker || isRelayed) return undefined;
+    const release = custody.useSpeakerId(Buffer.from(speaker.data).toString('hex'));
+    if (!release) return PcepError.InvalidSpeakerId;
+    session.onClose(release);
+    return undefined;
   }
 
   #after(delayMs: number, callback: () => void): void {
@@ -116,45 +139,55 @@ export class StatefulSession {
   }
 
   #settle(): void {
-    const { custody, table, isRelayed, onReady } = this.#options;
+    const { custody, table, isRelayed, router, onReady } = this.#options;
     this.#after(isRelayed ? 0 : SETTLING_MS, () => {
       if (!this.#sync.isDone || this.isReady) return;
-      for (const name of this.#names.values()) {
-        if (custody.keeperOf(name)) continue;
+      for (const name of this.#intake.names()) {
+        if (custody.keeperOf(name) || !table.get(name)) continue;
         custody.claim(name, this);
         table.amend(name, { stale: false });
       }
       custody.purge(this.#inherited);
+      const head = router?.();
+      if (head !== undefined) custody.supersede(head);
       this.isReady = true;
       onReady();
     });
   }
 
-  /** RFC 8231, 5.6: what came of a synchronisation that never ended is discarded. */
-  #end(): void {
+  /** The peer could have skipped, but sends everything after all. */
+  #restart(): void {
     const { custody, table } = this.#options;
-    for (const cancel of this.#timers) cancel();
-    if (!this.capabilities.isStateful) return;
-    const before = new Set(this.#inherited.map(lspKey));
-    for (const lsp of this.lsps()) if (!this.#sync.isDone && !before.has(lspKey(lsp))) table.remove(lsp);
-    const unclaimed = this.isReady ? [] : this.#inherited.filter((name) => !custody.keeperOf(name));
-    custody.orphan(
-      this.peer.session.peer,
-      [...this.lsps(), ...unclaimed],
-      this.isReady ? this.#sync.version : undefined,
-    );
+    for (const lsp of this.lsps()) {
+      custody.release(lsp, this);
+      if (!custody.keeperOf(lsp)) table.amend(lsp, { stale: true });
+    }
+    this.#intake.forgetAll();
+    this.isReady = false;
   }
 
-  #refuse(code: ErrorCode, { srp, lsp }: LspReport, closes = false): void {
-    this.peer.send(sessionError(code, srp ? [srp] : []));
-    this.peer.log.warn({ plspId: lsp.plspId, error: `${code.type}/${code.value}` }, 'refused a report');
+  /** RFC 8231, 5.6: what came of a synchronisation that never ended is discarded. */
+  #end(): void {
+    const { custody } = this.#options;
+    for (const cancel of this.#timers) cancel();
+    if (!this.capabilities.isStateful) return;
+    const own = this.lsps().map(({ head, name }) => ({ head, name }));
+    for (const lsp of own) custody.release(lsp, this);
+    const before = new Set(this.#inherited.map(lspKey));
+    if (!this.#sync.isDone) custody.purge(own.filter((lsp) => !before.has(lspKey(lsp))));
+    const left = this.isReady ? own : [...own, ...this.#inherited];
+    custody.orphan(this.peer.session.peer, left, this.isReady ? this.#sync.version : undefined);
+  }
+
+  #refuse(code: ErrorCode, report: LspReport | undefined, closes: boolean): void {
+    this.peer.send(sessionError(code, report?.srp ? [report.srp] : []));
+    this.peer.log.warn({ plspId: report?.lsp.plspId, error: `${code.type}/${code.value}` }, 'refused a report');
     if (closes) this.peer.session.close();
   }
 
   #takeReports(message: Message): void {
     if (!this.capabilities.isStateful) {
-      this.peer.send(sessionError(PcepError.ReportWithoutCapability));
-      this.peer.session.close();
+      this.#refuse(PcepError.ReportWithoutCapability, undefined, true);
       return;
     }
     // Routers set P on whatever they report, and an object that we lack is no reason to lose the LSP.
@@ -164,10 +197,7 @@ export class StatefulSession {
   }
 
   #take(report: LspReport): void {
-    if (this.#sync.restartsWith(report)) {
-      this.#names.clear();
-      this.isReady = false;
-    }
+    if (this.#sync.restartsWith(report)) this.#restart();
     const fatal = this.#sync.hear(report) ?? this.#refuseKind(report);
     if (fatal) this.#refuse(fatal, report, true);
     else if (report.kind !== 'end-of-sync') this.#takeLsp(report);
@@ -177,81 +207,37 @@ export class StatefulSession {
     }
   }
 
-  /** RFC 8623, 9 and RFC 8408, 5. */
-  #refuseKind({ kind, srp }: LspReport): ErrorCode | undefined {
+  /** RFC 8623, 9 and RFC 8408, 5. Older routers show SR by nothing but the route. */
+  #refuseKind(report: LspReport): ErrorCode | undefined {
+    const { kind, srp } = report;
     if (kind === 'p2mp' && !(this.capabilities.flags & StatefulFlag.P2mp)) return PcepError.P2mpReportWithoutCapability;
-    return setupTypeOf(srp) > PathSetupType.SrMpls ? PcepError.UnsupportedPathSetupType : undefined;
+    if (setupTypeOf(srp) > PathSetupType.SrMpls) return PcepError.UnsupportedPathSetupType;
+    const asked = srp && !this.#options.isRelayed ? this.commander.setupAsked(srp.srpId) : undefined;
+    const isSr = setupTypeOf(srp) === PathSetupType.SrMpls;
+    const mayBeSr = isSr || (kind === 'p2p' && report.ero.subobjects.every((hop) => hop.kind === 'sr'));
+    return (asked === 'sr' && !mayBeSr) || (asked === 'rsvp' && isSr) ? PcepError.PathSetupTypeMismatch : undefined;
   }
 
   #takeLsp(report: Report): void {
-    const { lsp, srp } = report;
-    const head = this.#options.headOf(report);
-    const slot = `${head} ${lsp.plspId}`;
-    const given = findTlv(lsp.tlvs, 'symbolic-path-name')?.name;
-    const name = given ? { head, name: given } : this.#names.get(slot);
-    if (lsp.flags & LspFlag.Remove) this.#remove(report, slot, name);
-    else if (!name) this.#refuse(PcepError.SymbolicNameMissing, report);
-    else {
-      try {
-        this.#store(report, slot, name);
-      } catch (error) {
-        if (!(error instanceof BrokenTreeError)) throw error;
-        this.#refuse(PcepError.CannotProcessReport, report);
-      }
+    for (const refusal of this.#intakeOf(report)) {
+      // RFC 8231, 5.6: a synchronisation with a hole in it is worth nothing.
+      const closes = refusal === PcepError.CannotProcessReport && !this.#sync.isDone && !this.#options.isRelayed;
+      this.#refuse(refusal, report, closes);
     }
-    const isRefused = findTlv(lsp.tlvs, 'lsp-error-code')?.code === LspErrorCode.UnacceptableParameters;
-    if (srp) this.commander.acknowledge(srp.srpId, isRefused ? 'it does not accept the parameters' : undefined);
+    if (report.srp) this.commander.acknowledge(report.srp.srpId, refusalIn(report));
   }
 
-  #remove(report: Report, slot: string, name: LspName | undefined): void {
-    const { table } = this.#options;
-    const known = name && table.get(name);
-    // A router that replaces an LSP may report the end of the old one after the new one of the same name.
-    const isReplaced = known && !known.stale && !this.#options.isRelayed && known.plspId !== report.lsp.plspId;
-    const rest = known && withoutInstance(known, identifiersOf(report)?.lspId || undefined);
-    if (isReplaced || !rest) this.#names.delete(slot);
-    if (isReplaced || !name) return;
-    if (rest) table.put(rest);
-    else table.remove(name);
-  }
-
-  #store(report: Report, slot: string, name: LspName): void {
-    const { table, custody, reader, homeAs, isRelayed } = this.#options;
-    const renamed = this.#names.get(slot);
-    if (!isRelayed && renamed && renamed.name !== name.name && table.get(renamed)?.plspId === report.lsp.plspId)
-      table.remove(renamed);
-    const isFirst = custody.keeperOf(name) !== this;
-    this.#names.set(slot, name);
-    custody.claim(name, this);
-    const known = table.get(name);
-    const read = readReport(report, name, reader, known, homeAs);
-    if (isRelayed) {
-      const { trouble, error, stale = false } = notes.read(report.others);
-      table.put({ ...read, trouble, error, stale, associations: report.associations.map(readMembership) });
-      return;
+  /** One report that fails must not cost the session, or the others in its message. */
+  #intakeOf(report: Report): ErrorCode[] {
+    try {
+      const head = this.#options.headOf(report);
+      const before = this.nameOf(head, report.lsp.plspId);
+      const refusals = this.#intake.take(report, head);
+      if (before) this.commander.noteLeaves(before, this.#options.table.get(before)?.leaves ?? []);
+      return refusals;
+    } catch (error) {
+      if (!(error instanceof BrokenTreeError)) this.peer.log.error({ err: error }, 'a report could not be taken in');
+      return [PcepError.CannotProcessReport];
     }
-    // The first report of a session lists all the LSP's groups.
-    const { associations, refusals } = applyAssociations(
-      this.setting,
-      isFirst && !this.#sync.maySkip ? { ...read, associations: [] } : read,
-      report.associations,
-    );
-    const mayDelegate = (this.capabilities.flags & StatefulFlag.Update) !== 0;
-    if (read.delegated && !mayDelegate) refusals.push(PcepError.NotDelegated);
-    const lsp = withInstance(known, {
-      ...read,
-      associations,
-      delegated: read.delegated && mayDelegate,
-      trouble: known?.trouble,
-    });
-    table.put(lsp);
-    for (const refusal of refusals) this.#refuse(refusal, report);
-    if (lsp.earlier && isUp(lsp)) this.#after(REPLACED_INSTANCE_MS, () => this.#dropInstance(name, lsp.instances));
-  }
-
-  #dropInstance(name: LspName, instances: readonly number[]): void {
-    const lsp = this.#options.table.get(name);
-    if (lsp && `${lsp.instances}` === `${instances}`)
-      this.#options.table.amend(name, { instances: [instances[0]], earlier: undefined });
   }
 }

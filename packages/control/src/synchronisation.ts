@@ -7,6 +7,8 @@ export class Synchronisation {
   readonly maySkip: boolean;
   /** The peer sends only what changed, so what it leaves out stays. */
   readonly isDelta: boolean;
+  /** The version that our Open offered. */
+  readonly held: bigint | undefined;
   isDone: boolean;
   /** Of the last report. */
   version: bigint | undefined;
@@ -16,16 +18,17 @@ export class Synchronisation {
   constructor(ours: OpenObject, theirs: OpenObject, flags: number) {
     const [held, offered] = [ours, theirs].map(({ tlvs }) => findTlv(tlvs, 'lsp-db-version')?.version);
     this.#isVersioned = (flags & StatefulFlag.IncludeDbVersion) !== 0;
-    const bothKnow = this.#isVersioned && held !== undefined && offered !== undefined;
+    const bothKnow = held !== undefined && offered !== undefined;
     this.maySkip = bothKnow && held === offered;
-    this.isDelta = bothKnow && !this.maySkip && (flags & StatefulFlag.DeltaSync) !== 0;
+    this.isDelta = bothKnow && this.#isVersioned && !this.maySkip && (flags & StatefulFlag.DeltaSync) !== 0;
     this.isDone = this.maySkip;
-    this.version = this.maySkip ? held : undefined;
+    this.held = held;
+    this.version = this.maySkip && this.#isVersioned ? held : undefined;
   }
 
   /** True if the peer could have skipped, and this first report shows that it sends everything after all. */
-  restartsWith({ lsp }: LspReport): boolean {
-    const restarts = this.maySkip && !this.#hasHeard && (lsp.flags & LspFlag.Sync) !== 0;
+  restartsWith({ kind, lsp }: LspReport): boolean {
+    const restarts = this.maySkip && !this.#hasHeard && kind !== 'end-of-sync' && (lsp.flags & LspFlag.Sync) !== 0;
     if (restarts) this.isDone = false;
     return restarts;
   }

@@ -23,9 +23,9 @@ export class Monitor {
 
   /** With `ms`, it speaks of one request. No other PCE is asked, so the answer for a chain is marked incomplete. */
   answer({ monitoring, pccId, pceIds }: MonitoringQuery, isOverloaded: boolean, ms?: number): MonitoringAnswer {
-    const { flags } = monitoring;
+    const flags = monitoring.flags & ~MonitoringFlag.Incomplete;
     const whole = (value: number): number => Math.min(2 ** 32 - 1, Math.ceil(value));
-    const isGeneral = this.#count > 0 && (ms === undefined || (flags & MonitoringFlag.General) !== 0);
+    const isGeneral = this.#count > 0 && ms === undefined;
     const [minMs, maxMs, averageMs, varianceMs] = [
       this.#least,
       this.#most,
@@ -35,7 +35,7 @@ export class Monitor {
     const procTime: ProcTimeObject = {
       kind: 'proc-time',
       flags: 0,
-      currentMs: isGeneral ? 0 : whole(ms ?? 0),
+      currentMs: whole(ms ?? 0),
       minMs,
       maxMs,
       averageMs,
@@ -46,7 +46,8 @@ export class Monitor {
       procTime: flags & MonitoringFlag.ProcessingTime ? procTime : undefined,
       overload: flags & MonitoringFlag.Overload && isOverloaded ? { kind: 'overload' as const, seconds: 1 } : undefined,
     };
-    const incomplete = pceIds.length > 1 ? MonitoringFlag.Incomplete : 0;
+    const lacksTimes = own.procTime !== undefined && ms === undefined && !isGeneral;
+    const incomplete = pceIds.length > 1 || lacksTimes ? MonitoringFlag.Incomplete : 0;
     return {
       monitoring: { kind: 'monitoring', monitoringId: monitoring.monitoringId, flags: flags | incomplete, tlvs: [] },
       pccId,

@@ -64,6 +64,7 @@ export class PcepPeer {
     this.#requester = new Requester(send, this.#clock);
     this.#responder = new Responder({
       send,
+      close: () => session.close(),
       handler: options.handler ?? refuseAll,
       clock: this.#clock,
       log: this.log,

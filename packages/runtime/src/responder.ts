@@ -6,6 +6,7 @@ import {
   type Draft,
   type ErrorCode,
   type Message,
+  MonitoringFlag,
   type MonitoringQuery,
   Notification,
   type ParsedRequests,
@@ -14,6 +15,7 @@ import {
   PcepError,
   type RpObject,
   type SynchronisedSet,
+  sameCode,
   type Tlv,
 } from '@hpce/pcep';
 import type { Cancel, Clock } from '@hpce/transport';
@@ -26,7 +28,7 @@ const SYNC_TIMER_MS = 60_000;
 const MAX_IN_PROGRESS = 4096;
 const MAX_WAITING_SETS = 256;
 
-/** One request, or the members of an SVEC in its order. */
+/** One request, the members of an SVEC in its order, or the requests of one message that share an association. */
 export interface Batch {
   readonly requests: readonly PathRequest[];
   readonly set?: SynchronisedSet;
@@ -43,6 +45,7 @@ interface WaitingSet {
 
 export interface ResponderOptions {
   readonly send: (message: Message) => void;
+  readonly close: () => void;
   readonly handler: BatchHandler;
   readonly clock: Clock;
   readonly log: Log;
@@ -52,6 +55,7 @@ export interface ResponderOptions {
 /** The requests that a peer has sent on one session. */
 export class Responder {
   readonly #send: (message: Message) => void;
+  readonly #close: () => void;
   readonly #handler: BatchHandler;
   readonly #clock: Clock;
   readonly #log: Log;
@@ -60,9 +64,10 @@ export class Responder {
   readonly #inProgress = new Map<number, PathRequest>();
   #overloaded = false;
 
-  constructor({ send, handler, clock, log, monitor }: ResponderOptions) {
+  constructor({ send, close, handler, clock, log, monitor }: ResponderOptions) {
     this.#monitor = monitor;
     this.#send = send;
+    this.#close = close;
     this.#handler = handler;
     this.#clock = clock;
     this.#log = log;
@@ -73,12 +78,14 @@ export class Responder {
       ...this.#sets,
       ...sets.filter(({ svec }) => svec.requestIds.length > 0).map((set) => this.#await(set)),
     ];
+    const alone: PathRequest[] = [];
     for (const request of items) {
       const { requestId } = request.rp;
       const waiting = arrived.filter(({ set }) => set.svec.requestIds.includes(requestId));
       for (const { members } of waiting) members.set(requestId, request);
-      if (waiting.length === 0) void this.#serve({ requests: [request] }, query);
+      if (waiting.length === 0) alone.push(request);
     }
+    for (const requests of byAssociation(alone)) void this.#serve({ requests }, query);
     const refused = faults.flatMap(({ echo }) => echo.flatMap((head) => (head.kind === 'rp' ? [head.requestId] : [])));
     for (const waiting of arrived) {
       const ids = waiting.set.svec.requestIds;
@@ -92,12 +99,13 @@ export class Responder {
     }
   }
 
-  /** RFC 5886, 4.1: a specific request is computed only to see how long it takes. */
+  /** RFC 5886, 4.4: a specific request is computed only to see how long it takes. */
   async monitor({ query, items }: ParsedRequests): Promise<void> {
     const monitor = this.#monitor;
     if (!query || !monitor) return;
-    if (items.length === 0) this.#send(buildMonitoringReply(monitor.answer(query, this.#overloaded)));
-    for (const request of items) {
+    const specific = query.monitoring.flags & MonitoringFlag.General ? [] : items;
+    if (specific.length === 0) this.#send(buildMonitoringReply(monitor.answer(query, this.#overloaded)));
+    for (const request of specific) {
       try {
         const [, ms] = await this.#timed({ requests: [request] });
         this.#send(buildMonitoringReply({ ...monitor.answer(query, this.#overloaded, ms), rp: echoOf(request) }));
@@ -154,6 +162,8 @@ export class Responder {
 
   #refuse(requests: readonly PathRequest[], code: ErrorCode, tlvs: Tlv[] = []): void {
     this.#send(buildErrors([{ about: requests.map(echoOf), codes: [{ kind: 'error', ...code, tlvs }] }]));
+    // RFC 8408, 5.
+    if (sameCode(code, PcepError.UnsupportedPathSetupType)) this.#close();
   }
 
   #notify(code: ErrorCode, requests: readonly PathRequest[] = []): void {
@@ -190,6 +200,31 @@ export class Responder {
       this.#notify(Notification.OverloadOver);
     }
   }
+}
+
+/** Requests that are tied by association groups, directly or through others, can only be computed together. */
+function byAssociation(requests: readonly PathRequest[]): PathRequest[][] {
+  const batches = new Set<PathRequest[]>();
+  const batchOf = new Map<string, PathRequest[]>();
+  for (const request of requests) {
+    const tied = new Set(
+      groupsOf(request)
+        .map((group) => batchOf.get(group))
+        .filter((batch) => batch !== undefined),
+    );
+    const batch = [...[...tied].flat(), request];
+    for (const merged of tied) batches.delete(merged);
+    for (const group of batch.flatMap(groupsOf)) batchOf.set(group, batch);
+    batches.add(batch);
+  }
+  return [...batches];
+}
+
+function groupsOf(request: PathRequest): string[] {
+  const associations = request.kind === 'key-expansion' ? [] : request.associations;
+  return associations.map(
+    ({ associationType, associationId, source }) => `${associationType} ${associationId} ${source}`,
+  );
 }
 
 function echoOf({ rp }: PathRequest): RpObject {

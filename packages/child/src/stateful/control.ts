@@ -1,12 +1,12 @@
 import {
   Custody,
   type Feed,
-  identifiersOf,
   LspTable,
   PARENT_SUFFIX,
   type PceEvent,
   publishLspEvents,
   type Report,
+  reporterOf,
   ServiceManager,
   StatefulSession,
 } from '@hpce/control';
@@ -104,7 +104,7 @@ export class Control {
       return known;
     };
     const headOf = (report: Report): string => {
-      head ??= learn(ownNode(identifiersOf(report)?.sender) ?? address);
+      head ??= learn(ownNode(reporterOf(report)) ?? address);
       return head;
     };
     const onReady = (): void => {
@@ -121,13 +121,15 @@ export class Control {
       commandTimeoutMs,
       isRelayed: false,
       headOf,
+      router: () => head,
       onReady,
     });
-    const known = ownNode(address);
+    const known = ownNode(address) ?? stateful.rememberedHead;
     head = known && learn(known);
     const requests = new RouterRequests({
       session: stateful,
       head: () => head ?? address,
+      homeAs: land().ted.as,
       reader,
       paths: computation.forRouters,
       srPaths: (depth) => this.#srPaths(depth),

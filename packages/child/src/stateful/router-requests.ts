@@ -1,11 +1,10 @@
 import {
   type Candidate,
   FIRST_CONFIGURED_ID,
-  fellowsOf,
   type Lsp,
   levelOf,
   type Membership,
-  planGroup,
+  membershipIn,
   type RouteReader,
   readMembership,
   refuseJoining,
@@ -27,9 +26,19 @@ import {
   PcepError,
   RpFlag,
 } from '@hpce/pcep';
-import { type Answer, type Backend, type PathRequest, type PathService, readConstraints, readRoute } from '@hpce/root';
+import {
+  type Answer,
+  type Backend,
+  endOf,
+  type PathRequest,
+  type PathService,
+  readConstraints,
+  readRequest,
+  readRoute,
+} from '@hpce/root';
 import { type Batch, RequestRefused } from '@hpce/runtime';
-import { bindingGroup, memberOf, relationIn, withoutCopies } from './relations.ts';
+import { type Asker, planAsked, planAskedPair } from './group-requests.ts';
+import { bindingGroup } from './relations.ts';
 import type { SrPaths } from './sr-paths.ts';
 
 type Asked = P2pRequest | P2mpRequest;
@@ -38,6 +47,7 @@ type ServeWith = Parameters<NonNullable<Backend['intercept']>>[1];
 export interface RouterRequestsOptions {
   readonly session: StatefulSession;
   readonly head: () => string;
+  readonly homeAs?: number;
   readonly reader: RouteReader;
   readonly paths: PathService;
   readonly srPaths: (depth: number) => SrPaths;
@@ -48,7 +58,7 @@ export interface RouterRequestsOptions {
 /** What the PCE knows of the LSP behind a request. */
 interface Context {
   readonly candidate: Candidate;
-  readonly sharing: readonly string[];
+  readonly tied?: Lsp;
   readonly srPaths?: SrPaths;
 }
 
@@ -65,40 +75,77 @@ export class RouterRequests {
     const { requests, set } = batch;
     const asked = requests.filter((request) => request.kind !== 'key-expansion');
     if (asked.length < requests.length) return serveWith(batch);
-    if (asked.length > 1 && !set?.svec.flags && !set?.of) {
+    const isDiverse = Boolean(set?.svec.flags || set?.of);
+    if (asked.length > 1 && !isDiverse && asked.every(({ associations }) => associations.length === 0))
       return (await Promise.all(asked.map((request) => this.serve({ requests: [request] }, serveWith)))).flat();
-    }
     const contexts = asked.map((request) => this.#contextOf(request));
-    const base = contexts.find(({ srPaths }) => srPaths)?.srPaths ?? this.#options.paths;
-    const own = (request: PathRequest, { candidate, sharing }: Context): PathRequest => ({
-      ...request,
-      source: candidate.source,
-      sharing: sharing.length > 0 ? sharing : request.sharing,
-    });
+    for (const [index, request] of asked.entries()) this.#checkGroups(request, contexts, index);
     const answers: Answer[] = [];
-    const paths: PathService = {
-      compute: async (request) => {
-        answers.push(await this.#inGroup(base, own(request, contexts[0]), contexts[0].candidate));
-        return answers[0];
-      },
-      computePair: async (pair) => {
-        const both = await base.computePair({
-          ...pair,
-          first: own(pair.first, contexts[0]),
-          second: own(pair.second, contexts[1]),
-        });
-        answers.push(both[1], both[1]);
-        return both;
-      },
-    };
-    const responses = await serveWith({ set, requests: asked.map(plain) }, paths);
+    const responses =
+      asked.length > 1 && !isDiverse
+        ? await this.#serveTogether(asked, contexts, answers, serveWith)
+        : await serveWith({ set, requests: asked.map(plain) }, this.#pathsFor(contexts, answers));
     return Promise.all(
       responses.map((response, index) => finished(response, asked[index], contexts[index], answers.at(index))),
     );
   }
 
+  /** For one request, or the two of an SVEC. What it computes is also put in `answers`. */
+  #pathsFor(contexts: readonly Context[], answers: Answer[]): PathService {
+    const { table } = this.#options.session.setting;
+    const base = contexts.find(({ srPaths }) => srPaths)?.srPaths ?? this.#options.paths;
+    let next = 0;
+    return {
+      compute: async (request) => {
+        const index = next++;
+        const asker = askerOf(request, contexts[index]);
+        const [answer] = await planAsked(base, table, [asker]);
+        answers[index] = answer;
+        return asker.request.oldLeaves === request.oldLeaves ? answer : onlyTo(request.leaves, answer);
+      },
+      computePair: async (pair) => {
+        const askers = [askerOf(pair.first, contexts[0]), askerOf(pair.second, contexts[1])] as const;
+        const both = await planAskedPair(base, table, pair, askers);
+        answers.push(...both.status);
+        return both.answers;
+      },
+    };
+  }
+
+  /** The requests of one message that share groups (RFC 8800, 5.6 and RFC 9059, 5.3). */
+  async #serveTogether(
+    asked: readonly Asked[],
+    contexts: readonly Context[],
+    answers: Answer[],
+    serveWith: ServeWith,
+  ): Promise<Draft<PathResponse>[]> {
+    const { session, homeAs, paths } = this.#options;
+    const askers = asked.map((each, index) => askerOf(readRequest(plain(each), homeAs).request, contexts[index]));
+    for (const [index, { candidate }] of askers.entries()) {
+      if (answers[index]) continue;
+      const group = bindingGroup(candidate);
+      const peers = [...askers.keys()].filter(
+        (at) => at === index || (at > index && !answers[at] && group && membershipIn(askers[at].candidate, group)),
+      );
+      const base = peers.map((at) => contexts[at].srPaths).find(Boolean) ?? paths;
+      const planned = await planAsked(
+        base,
+        session.setting.table,
+        peers.map((at) => askers[at]),
+      );
+      for (const [place, at] of peers.entries()) answers[at] = planned[place];
+    }
+    const served = asked.map((each, index) =>
+      serveWith(
+        { requests: [plain(each)] },
+        { compute: async () => answers[index], computePair: (pair) => paths.computePair(pair) },
+      ),
+    );
+    return (await Promise.all(served)).flat();
+  }
+
   #contextOf(asked: Asked): Context {
-    const { session, head, reader } = this.#options;
+    const { head, reader } = this.#options;
     const ends =
       asked.kind === 'p2p'
         ? [{ ...asked.endPoints, destinations: [asked.endPoints.destination] }]
@@ -108,25 +155,30 @@ export class RouterRequests {
     );
     const srPaths = this.#srPathsFor(asked);
     const tied = this.#lspBehind(asked, source, leaves);
-    const name = tied?.name ?? findTlv(asked.lsp?.tlvs ?? [], 'symbolic-path-name')?.name ?? '';
-    const given = asked.associations.map(readMembership);
+    const given = { associations: asked.associations.map(readMembership) };
     const candidate: Candidate = {
       head: head(),
-      name,
+      // No LSP has a name of this form, since a name on the wire is Latin-1.
+      name: tied?.name ?? findTlv(asked.lsp?.tlvs ?? [], 'symbolic-path-name')?.name ?? `№${asked.rp.requestId}`,
+      p2mp: asked.kind === 'p2mp',
       source,
       leaves,
       setup: srPaths ? 'sr' : 'rsvp',
-      tunnelId: tied?.tunnelId,
+      tunnelId: findTlv(asked.lsp?.tlvs ?? [], 'lsp-identifiers')?.tunnelId ?? tied?.tunnelId,
       initiated: false,
-      associations: given.length > 0 ? given : (tied?.associations ?? []),
+      associations: [...given.associations, ...(tied?.associations.filter((own) => !membershipIn(given, own)) ?? [])],
     };
-    for (const [index, object] of asked.associations.entries()) {
+    return { candidate, srPaths, tied };
+  }
+
+  #checkGroups({ associations }: Asked, contexts: readonly Context[], index: number): void {
+    const earlier = contexts.slice(0, index).map(({ candidate }) => candidate);
+    for (const object of associations) {
       const refusal =
-        refuseJoining(session.setting, candidate, object) ??
-        (this.#isKnown(given[index]) ? undefined : PcepError.UnknownAssociation);
+        refuseJoining(this.#options.session.setting, contexts[index].candidate, object, earlier) ??
+        (this.#isKnown(readMembership(object)) ? undefined : PcepError.UnknownAssociation);
       if (refusal) throw new RequestRefused(refusal);
     }
-    return { candidate, srPaths, sharing: tied ? [shareOf(tied)] : [] };
   }
 
   /** RFC 8697, 6.4: a group is known once it is reported, or if its id is one for operators to configure. */
@@ -140,7 +192,8 @@ export class RouterRequests {
     const { msd } = this.#options.session.capabilities;
     const type = setupTypeOf(rp);
     if (type === PathSetupType.RsvpTe) return undefined;
-    if (type !== PathSetupType.SrMpls || kind === 'p2mp') throw new RequestRefused(PcepError.UnsupportedPathSetupType);
+    if (type !== PathSetupType.SrMpls) throw new RequestRefused(PcepError.UnsupportedPathSetupType);
+    if (kind === 'p2mp') throw new RequestRefused(PcepError.UnsupportedParameter, 'an SR tree');
     const depth =
       metrics.find(({ metricType, flags }) => metricType === MetricType.SidDepth && flags & MetricFlag.Bound)?.value ??
       msd;
@@ -173,20 +226,28 @@ export class RouterRequests {
           (reoptimises || lsp.delegated),
       );
   }
+}
 
-  async #inGroup(paths: PathService, request: PathRequest, candidate: Candidate): Promise<Answer> {
-    const group = bindingGroup(candidate);
-    if (!group) return paths.compute(request);
-    const fellows = fellowsOf(this.#options.session.setting.table, candidate, group).map(({ lsp }) => lsp);
-    const others = withoutCopies(fellows, group).filter(
-      ({ routes, source }) => routes.length > 0 && (!group.bidirectional || source !== candidate.source),
-    );
-    const members = [
-      { request, shortestFirst: group.disjointness?.shortestFirst },
-      ...others.map((lsp) => memberOf(lsp, group, false)),
-    ];
-    return (await planGroup(paths, members, relationIn(group)))[0] ?? paths.compute(request);
-  }
+/** A request that names its tree need list only the leaves to add (RFC 8623, 5.6.1). */
+function askerOf(request: PathRequest, { candidate, tied }: Context): Asker {
+  const isGraft =
+    request.p2mp &&
+    tied?.p2mp &&
+    !request.oldLeaves?.length &&
+    !candidate.leaves.some((leaf) => tied.leaves.includes(leaf));
+  return {
+    candidate,
+    request: {
+      ...request,
+      source: candidate.source,
+      sharing: tied ? [shareOf(tied)] : request.sharing,
+      oldLeaves: isGraft ? tied.routes.map((route) => ({ route, fate: 'pin' })) : request.oldLeaves,
+    },
+  };
+}
+
+function onlyTo(leaves: readonly string[], answer: Answer): Answer {
+  return { ...answer, routes: answer.routes.filter((route) => leaves.includes(endOf(route))) };
 }
 
 /** Without what has been dealt with here. */

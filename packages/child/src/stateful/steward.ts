@@ -27,8 +27,12 @@ export interface StewardOptions {
 }
 
 const routesText = ({ routes }: Pick<Lsp, 'routes'>): string => `${routes.map(routeText).sort()}`;
-const isBroken = ({ trouble, errorNode, routes, leaves }: Lsp): boolean =>
-  Boolean(trouble || errorNode) || routes.length < leaves.length;
+const wantedBandwidth = ({ request, bandwidth }: Lsp): number =>
+  typeof request === 'string' ? bandwidth : (request.constraints.bandwidth ?? bandwidth);
+/** After an error a router waits for an update before it signals again (RFC 8231, 6.2). */
+const awaitsPrompt = ({ state, error, adminUp }: Lsp): boolean => state === 'down' && error !== undefined && adminUp;
+const isBroken = (lsp: Lsp): boolean =>
+  Boolean(lsp.trouble || lsp.errorNode) || awaitsPrompt(lsp) || lsp.routes.length < lsp.leaves.length;
 
 /** Looks after the LSPs that routers have delegated: it gives each a path, and a new one when that stops serving. */
 export class Steward {
@@ -38,12 +42,14 @@ export class Steward {
   readonly #groups = new Map<string, Membership>();
   /** By LSP, what its path was last computed for. */
   readonly #served = new Map<string, string>();
+  /** By LSP, what its router was last told could not be done. */
+  readonly #denied = new Map<string, string>();
 
   constructor(options: StewardOptions) {
     this.#options = options;
     this.#scheduler = new Scheduler((unit) => this.#tend(unit), options.clock, options.log);
     options.table.changes.subscribe(({ lsp, before, isRemoved }) => {
-      if (isRemoved || !lsp.delegated) this.#served.delete(lspKey(lsp));
+      if (isRemoved || !lsp.delegated) for (const memory of [this.#served, this.#denied]) memory.delete(lspKey(lsp));
       if (before && bindingGroup(before) !== bindingGroup(lsp)) this.look(before);
       this.look(lsp);
     });
@@ -51,6 +57,7 @@ export class Steward {
 
   look(lsp: Lsp): void {
     const group = bindingGroup(lsp);
+    if (this.#isBeyondUs(lsp)) this.#scheduler.poke(lspKey(lsp));
     if (group) this.#groups.set(groupKey(group), group);
     if (group || (this.#isOurs(lsp) && this.#isWanting(lsp, this.#termsOf(lsp, [], undefined))))
       this.#scheduler.poke(group ? groupKey(group) : lspKey(lsp));
@@ -64,18 +71,30 @@ export class Steward {
     this.#scheduler.close();
   }
 
-  #isOurs(lsp: Lsp): boolean {
+  #isEntrusted(lsp: Lsp): boolean {
     const { routers, isSpokenFor } = this.#options;
-    return (
-      lsp.delegated && !lsp.stale && typeof lsp.request !== 'string' && !routers.obstacle(lsp.head) && !isSpokenFor(lsp)
-    );
+    return lsp.delegated && !lsp.stale && !routers.obstacle(lsp.head) && !isSpokenFor(lsp);
+  }
+
+  #isOurs(lsp: Lsp): boolean {
+    return typeof lsp.request !== 'string' && this.#isEntrusted(lsp);
+  }
+
+  /** It insists on a constraint that this PCE cannot honour. */
+  #isBeyondUs(lsp: Lsp): boolean {
+    return typeof lsp.request === 'string' && lsp.leaves.length > 0 && this.#isEntrusted(lsp);
+  }
+
+  #mayMove(lsp: Lsp, group: Membership | undefined): boolean {
+    const own = bindingGroup(lsp);
+    return this.#isOurs(lsp) && (own && groupKey(own)) === (group && groupKey(group));
   }
 
   /** Empty for an LSP with nothing to meet but its bandwidth, since then any path that works will do. */
   #termsOf(lsp: Lsp, members: readonly Lsp[], group: Membership | undefined): string {
     const { bandwidth, ...constraints } = typeof lsp.request === 'string' ? {} : lsp.request.constraints;
     const resized = (bandwidth ?? 0) !== lsp.bandwidth && bandwidth;
-    const others = members.map((other) => [lspKey(other), this.#isOurs(other) || routesText(other)]);
+    const others = members.map((other) => [lspKey(other), this.#mayMove(other, group) || routesText(other)]);
     const isPlain = !group && !resized && Object.values(constraints).every((rule) => rule === undefined);
     return isPlain ? '' : JSON.stringify([constraints, resized, others, relationIn(group)]);
   }
@@ -89,20 +108,19 @@ export class Steward {
     const group = this.#groups.get(unit);
     if (!group) return { members: [table.byKey(unit) ?? []].flat().filter((lsp) => !bindingGroup(lsp)) };
     const members = withoutCopies(table.membersOf(group), group).filter(
-      (lsp) => this.#isOurs(lsp) || lsp.routes.length > 0,
+      (lsp) => this.#mayMove(lsp, group) || lsp.routes.length > 0,
     );
     if (table.membersOf(group).length === 0) this.#groups.delete(unit);
     return { members, group };
   }
 
   async #tend(unit: string): Promise<Pass> {
-    const { routers } = this.#options;
+    const { routers, table } = this.#options;
+    const single = table.byKey(unit);
+    if (single && this.#isBeyondUs(single)) return this.#giveBack(single);
     const { members, group } = this.#membersOf(unit);
     const terms = members.map((lsp) => this.#termsOf(lsp, group ? members : [], group));
-    const mayMove = members.map((lsp) => {
-      const own = bindingGroup(lsp);
-      return this.#isOurs(lsp) && (own && groupKey(own)) === (group && unit);
-    });
+    const mayMove = members.map((lsp) => this.#mayMove(lsp, group));
     const isFree = members.map((lsp, index) => mayMove[index] && this.#isWanting(lsp, terms[index]));
     const lead = members[isFree.indexOf(true)];
     if (!lead) return {};
@@ -114,44 +132,72 @@ export class Steward {
     const pass = { moved: false, wanting: false };
     for (const [index, answer] of planned.entries()) {
       if (!answer) continue;
-      const lsp = members[index];
-      const isNew = terms[index] !== this.#served.get(lspKey(lsp));
-      const { moved = false, wanting = false } = await this.#carryOut(lsp, answer, group, isNew);
-      if (!wanting || answer.unreachable.length > 0) this.#served.set(lspKey(lsp), terms[index]);
+      const { moved = false, wanting = false } = await this.#carryOut(members[index], answer, group, terms[index]);
+      if (!wanting) this.#served.set(lspKey(members[index]), terms[index]);
       pass.moved ||= moved;
       pass.wanting ||= wanting;
     }
     return pass;
   }
 
-  /** With no path left, an empty ERO takes the LSP down (RFC 8231, 6.2 and RFC 8800, 5.6). */
-  async #carryOut(lsp: Lsp, answer: Answer, group: Membership | undefined, isNew: boolean): Promise<Pass> {
+  /** RFC 8231, 5.7.1. */
+  #giveBack(lsp: Lsp): Promise<Pass> {
     const { routers, log } = this.#options;
-    const wanting = answer.unreachable.length > 0;
+    log.warn({ head: lsp.head, lsp: lsp.name, reason: lsp.request }, 'returned a delegation');
+    return this.#attempt(lsp, routers.sessionOf(lsp.head)?.commander.returnDelegation(lsp));
+  }
+
+  async #carryOut(lsp: Lsp, answer: Answer, group: Membership | undefined, terms: string): Promise<Pass> {
+    const key = lspKey(lsp);
+    const isNew = terms !== this.#served.get(key);
+    if (answer.unreachable.length === 0) {
+      const wasDenied = this.#denied.delete(key);
+      const tellsStatus = (isNew || wasDenied) && group?.disjointness !== undefined;
+      const isSame = routesText(answer) === routesText(lsp) && wantedBandwidth(lsp) === lsp.bandwidth;
+      return isSame && !lsp.trouble && !awaitsPrompt(lsp) && !tellsStatus ? {} : this.#update(lsp, answer, group);
+    }
+    const denial = `${terms} ${lsp.trouble !== undefined} ${routesText(answer)}`;
+    if (this.#denied.get(key) === denial) return { wanting: true };
+    const pass = await this.#deny(lsp, answer, group, isNew);
+    if (pass && !pass.wanting) this.#denied.set(key, denial);
+    return { ...pass, wanting: true };
+  }
+
+  /**
+   * An LSP that works is left working. One that has broken gets an empty ERO, or a tree what can be had of it (RFC 8231,
+   * 6.2 and RFC 8800, 5.6). Undefined if there is nothing to tell.
+   */
+  async #deny(lsp: Lsp, answer: Answer, group: Membership | undefined, isNew: boolean): Promise<Pass | undefined> {
     const causes = answer.unreachable.map(({ cause }) => cause);
     if (causes.includes('not-disjoint') && isNew && group?.disjointness && !lsp.trouble) {
-      routers.sessionOf(lsp.head)?.peer.send(sessionError(PcepError.CannotJoinGroup));
-      return { wanting };
+      this.#options.routers.sessionOf(lsp.head)?.peer.send(sessionError(PcepError.CannotJoinGroup));
+      return {};
     }
     // That a PCE is away says nothing against the path that the LSP has.
-    const isUnsure = causes.some((cause) => cause !== 'no-path' && cause !== 'not-disjoint');
-    const tellsStatus = isNew && group?.disjointness !== undefined && answer.routes.length > 0;
-    const bandwidth =
-      typeof lsp.request === 'string' ? lsp.bandwidth : (lsp.request.constraints.bandwidth ?? lsp.bandwidth);
-    const isSame =
-      routesText(answer) === routesText(lsp) &&
-      (answer.routes.length === 0 || (!lsp.trouble && bandwidth === lsp.bandwidth));
-    if ((isSame && !tellsStatus) || (isUnsure && answer.routes.length < lsp.routes.length)) return { wanting };
+    const isSure = causes.every((cause) => cause === 'no-path' || cause === 'not-disjoint');
+    const loses = answer.routes.length < lsp.routes.length;
+    if ((loses && !(isSure && lsp.trouble)) || routesText(answer) === routesText(lsp)) return undefined;
+    return this.#update(lsp, answer, group);
+  }
+
+  #update(lsp: Lsp, answer: Answer, group: Membership | undefined): Promise<Pass> {
+    const { routes } = answer;
     const associations = lsp.associations.map((own) => {
-      const achieved = group && groupKey(own) === groupKey(group) ? (levelOf(answer) ?? own.disjointness?.kinds) : [];
+      const isMet = routes.length > 0 && group && groupKey(own) === groupKey(group);
+      const achieved = isMet ? (levelOf(answer) ?? own.disjointness?.kinds) : [];
       return own.disjointness ? { ...own, disjointness: { ...own.disjointness, achieved } } : own;
     });
+    const spec = { ...lsp, routes, bandwidth: wantedBandwidth(lsp), associations };
+    return this.#attempt(lsp, this.#options.routers.update(spec));
+  }
+
+  async #attempt({ head, name }: Lsp, command: Promise<void> | undefined): Promise<Pass> {
     try {
-      await routers.update({ ...lsp, routes: answer.routes, bandwidth, associations });
-      return { moved: true, wanting };
+      await command;
+      return { moved: true };
     } catch (error) {
       if (!(error instanceof LspFailure)) throw error;
-      log.warn({ head: lsp.head, lsp: lsp.name, reason: error.message }, 'an LSP could not be updated');
+      this.#options.log.warn({ head, lsp: name, reason: error.message }, 'an LSP could not be updated');
       return { moved: error.kind !== 'contention', wanting: true };
     }
   }

@@ -11,7 +11,7 @@ import {
 import { type LspTable, membershipIn } from '../lsp-table.ts';
 import { groupKey, type Lsp, lspKey, type Membership } from '../model/lsp.ts';
 import { ASSOCIATION_TYPES, type Capabilities, FIRST_CONFIGURED_ID } from '../wire/capabilities.ts';
-import { isBidirectional, readMembership } from '../wire/memberships.ts';
+import { isBidirectional, readMembership, writeMembership } from '../wire/memberships.ts';
 
 export const MAX_GROUP_MEMBERS = 64;
 export const MAX_GROUPS = 100_000;
@@ -21,7 +21,7 @@ const DISJOINTNESS_OBJECTIVES: readonly number[] = [OfCode.MSL, OfCode.MSS, OfCo
 /** An LSP that is reported, or one for which a path is asked. */
 export type Candidate = Pick<
   Lsp,
-  'head' | 'name' | 'source' | 'leaves' | 'setup' | 'tunnelId' | 'initiated' | 'associations'
+  'head' | 'name' | 'p2mp' | 'source' | 'leaves' | 'setup' | 'tunnelId' | 'initiated' | 'associations'
 >;
 
 export interface Setting {
@@ -41,12 +41,19 @@ const hasEnds = (lsp: Candidate, source: string, leaves: readonly string[]): boo
 const inOtherTunnel = (a: Candidate, b: Candidate): boolean =>
   a.tunnelId !== undefined && b.tunnelId !== undefined && a.tunnelId !== b.tunnelId;
 
+const otherGroups = ({ associations }: Pick<Lsp, 'associations'>, group: Membership): Membership[] =>
+  associations.filter((other) => groupKey(other) !== groupKey(group));
+
+/** One path is fitted to one disjoint group, or to a co-routed partner, but not to both (RFC 8800, 5.1). */
+function cannotServeBoth(a: Membership, b: Membership): boolean {
+  const clashes = (one: Membership, other: Membership): boolean =>
+    Boolean(one.disjointness && (other.disjointness || other.bidirectional?.coRouted));
+  return clashes(a, b) || clashes(b, a);
+}
+
 /** RFC 8745, 4.5. */
-function refuseProtection(
-  lsp: Candidate,
-  { protection }: Membership,
-  fellows: readonly Fellow[],
-): ErrorCode | undefined {
+function refuseProtection(lsp: Candidate, group: Membership, fellows: readonly Fellow[]): ErrorCode | undefined {
+  const { protection } = group;
   const types = [protection, ...fellows.map(({ membership }) => membership.protection)].flatMap(
     (each) => each?.type ?? [],
   );
@@ -54,7 +61,11 @@ function refuseProtection(
     return PcepError.UnsupportedProtectionType;
   if (fellows.some((fellow) => !hasEnds(fellow.lsp, lsp.source, lsp.leaves) || inOtherTunnel(fellow.lsp, lsp)))
     return PcepError.ProtectionTunnelMismatch;
-  if (types.some((type) => type !== types[0])) return PcepError.AssociationMismatch;
+  const conflicts = ({ protection: other }: Membership): boolean =>
+    other !== undefined &&
+    (other.protecting !== protection?.protecting || (other.type ?? types[0]) !== (types[0] ?? other.type));
+  if (types.some((type) => type !== types[0]) || otherGroups(lsp, group).some(conflicts))
+    return PcepError.AssociationMismatch;
   const hasRival = fellows.some(({ membership }) => membership.protection?.protecting === protection?.protecting);
   const isOnePlusOne =
     types[0] === ProtectionType.OnePlusOneUnidirectional || types[0] === ProtectionType.OnePlusOneBidirectional;
@@ -66,8 +77,7 @@ function refuseProtection(
 function refuseBidirectional(lsp: Candidate, group: Membership, fellows: readonly Fellow[]): ErrorCode | undefined {
   const { reverse, coRouted } = group.bidirectional ?? {};
   const isSingleSided = group.type === AssociationType.SingleSidedBidirectional;
-  if (lsp.associations.some((other) => isBidirectional(other) && groupKey(other) !== groupKey(group)))
-    return PcepError.BidirectionalGroupMismatch;
+  if (otherGroups(lsp, group).some(isBidirectional)) return PcepError.BidirectionalGroupMismatch;
   if (lsp.setup !== 'rsvp') return PcepError.BidirectionalPathSetupType;
   for (const { lsp: other, membership } of fellows) {
     const isBeside = other.head === lsp.head;
@@ -83,7 +93,7 @@ function refuseBidirectional(lsp: Candidate, group: Membership, fellows: readonl
   return fellows.length >= (isSingleSided ? 3 : 2) ? PcepError.TooManyLspsInGroup : undefined;
 }
 
-/** RFC 8800, 5.2 and 5.3. */
+/** RFC 8800, 5.1 to 5.3. */
 function refuseDisjoint(
   { tlvs }: AssociationObject,
   { disjointness }: Membership,
@@ -106,7 +116,7 @@ export function fellowsOf(table: LspTable, lsp: Candidate, group: Membership): (
     .map((other) => ({ lsp: other, membership: membershipIn(other, group) ?? group }));
 }
 
-/** Only path protection may be used without both sides having listed it (RFC 8697, 4.1). */
+/** Only path protection may be used without both sides having listed it (RFC 8697, 4.1.1). */
 export function allowsAssociation({ associationTypes }: Capabilities, type: number): boolean {
   return (
     ASSOCIATION_TYPES.includes(type) &&
@@ -114,48 +124,84 @@ export function allowsAssociation({ associationTypes }: Capabilities, type: numb
   );
 }
 
-/** Why the LSP may not be in the group, if it may not. LSPs of an ended session are about to go, and do not count. */
+/**
+ * Why the LSP may not be in the group, if it may not. LSPs of an ended session are about to go, and do not count.
+ * `beside` are those that ask to join with it.
+ */
 export function refuseJoining(
   { table, capabilities, ownSource }: Setting,
   lsp: Candidate,
   object: AssociationObject,
+  beside: readonly Candidate[] = [],
 ): ErrorCode | undefined {
   const group = readMembership(object);
   if (!allowsAssociation(capabilities, group.type)) return PcepError.UnsupportedAssociationType;
   const all = fellowsOf(table, lsp, group);
-  const fellows = all.filter((fellow) => !fellow.lsp.stale);
-  const isNew = all.length === 0 && !membershipIn(lsp, group);
-  const takesOurId = isNew && group.source === ownSource && group.id < FIRST_CONFIGURED_ID && !lsp.initiated;
+  const asking = beside.flatMap((other): Fellow[] => {
+    const membership = membershipIn(other, group);
+    return membership ? [{ lsp: other, membership }] : [];
+  });
+  const isAsking = (other: Lsp): boolean => asking.some((fellow) => lspKey(fellow.lsp) === lspKey(other));
+  const fellows = [...all.filter((fellow) => !fellow.lsp.stale && !isAsking(fellow.lsp)), ...asking];
+  const isNew = table.membersOf(group).length === 0;
+  // The far end of a single-sided pair hears of our group by RSVP, and may be the first to report it.
+  const mayBeOurs = lsp.initiated || group.type === AssociationType.SingleSidedBidirectional;
+  const takesOurId = isNew && group.source === ownSource && group.id < FIRST_CONFIGURED_ID && !mayBeOurs;
   if (group.id === 0 || group.id === EVERY_GROUP || takesOurId) return PcepError.AssociationIdOutOfRange;
   if (isNew && table.groupCount >= MAX_GROUPS) return PcepError.TooManyGroups;
   if (fellows.length >= MAX_GROUP_MEMBERS) return PcepError.TooManyLspsInGroup;
   if (group.type === AssociationType.PathProtection) return refuseProtection(lsp, group, fellows);
-  return group.type === AssociationType.Disjoint
-    ? refuseDisjoint(object, group, fellows)
-    : refuseBidirectional(lsp, group, fellows);
+  const refusal =
+    group.type === AssociationType.Disjoint
+      ? refuseDisjoint(object, group, fellows)
+      : refuseBidirectional(lsp, group, fellows);
+  return (
+    refusal ??
+    (otherGroups(lsp, group).some((other) => cannotServeBoth(group, other)) ? PcepError.CannotJoinGroup : undefined)
+  );
 }
 
-/** A report lists only the changes, so leaving a group out is not leaving it (RFC 8697, 6.3.1). */
+function leave(
+  table: LspTable,
+  associations: readonly Membership[],
+  group: Membership,
+): readonly Membership[] | ErrorCode {
+  if (!ASSOCIATION_TYPES.includes(group.type)) return PcepError.UnsupportedAssociationType;
+  if (group.id === EVERY_GROUP)
+    return associations.filter(({ type, source }) => type !== group.type || source !== group.source);
+  return table.membersOf(group).length > 0 ? otherGroups({ associations }, group) : PcepError.UnknownAssociation;
+}
+
+/**
+ * A report lists only the changes since `before`, so leaving a group out is not leaving it (RFC 8697, 6.3.1). An LSP
+ * whose ends or tunnel have changed must qualify for its groups anew (RFC 8745, 4.5).
+ */
 export function applyAssociations(
   setting: Setting,
   lsp: Candidate,
   objects: readonly AssociationObject[],
+  before: Candidate | undefined,
 ): { associations: readonly Membership[]; refusals: ErrorCode[] } {
-  let { associations } = lsp;
+  let associations = before?.associations ?? [];
   const refusals: ErrorCode[] = [];
-  for (const object of objects) {
+  const joining = objects.filter(({ flags }) => !(flags & AssociationFlag.Remove));
+  // Leaving comes first, so that one report can move an LSP between groups that exclude each other.
+  for (const object of objects.filter(({ flags }) => flags & AssociationFlag.Remove)) {
+    const rest = leave(setting.table, associations, readMembership(object));
+    if ('value' in rest) refusals.push(rest);
+    else associations = rest;
+  }
+  if (before && (!hasEnds(before, lsp.source, lsp.leaves) || inOtherTunnel(before, lsp)) && !lsp.p2mp) {
+    const stated = { associations: joining.map(readMembership) };
+    joining.unshift(...associations.filter((own) => !membershipIn(stated, own)).map((own) => writeMembership(own)));
+    associations = [];
+  }
+  for (const object of joining) {
     const group = readMembership(object);
-    const others = associations.filter((own) => groupKey(own) !== groupKey(group));
-    if (!(object.flags & AssociationFlag.Remove)) {
-      const refusal = refuseJoining(setting, { ...lsp, associations }, object);
-      if (refusal) refusals.push(refusal);
-      else if (JSON.stringify(membershipIn({ associations }, group)) !== JSON.stringify(group))
-        associations = [...others, group];
-    } else if (!ASSOCIATION_TYPES.includes(group.type)) refusals.push(PcepError.UnsupportedAssociationType);
-    else if (group.id === EVERY_GROUP)
-      associations = associations.filter(({ type, source }) => type !== group.type || source !== group.source);
-    else if (others.length < associations.length) associations = others;
-    else if (setting.table.membersOf(group).length === 0) refusals.push(PcepError.UnknownAssociation);
+    const refusal = refuseJoining(setting, { ...lsp, associations }, object);
+    if (refusal) refusals.push(refusal);
+    else if (JSON.stringify(membershipIn({ associations }, group)) !== JSON.stringify(group))
+      associations = [...otherGroups({ associations }, group), group];
   }
   return { associations, refusals };
 }

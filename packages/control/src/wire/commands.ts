@@ -100,6 +100,20 @@ export function writeUpdate(spec: LspSpec, lsp: Lsp, options: CommandOptions): D
   return { kind: 'p2mp', ...common, groups: leafGroupsOf(spec.source, [...changes, ...rest]) };
 }
 
+/** An empty update without the D flag gives a delegation back (RFC 8231, 5.7.3). */
+export function writeReturn(
+  { plspId, p2mp, setup, source, leaves, adminUp }: Lsp,
+  { srpId }: CommandOptions,
+): Draft<LspUpdate> {
+  const head = {
+    srp: srpOf(srpId, setup),
+    lsp: { kind: 'lsp' as const, plspId, flags: adminUp ? LspFlag.AdminUp : 0, tlvs: [] },
+  };
+  return p2mp
+    ? { kind: 'p2mp', ...head, groups: leafGroupsOf(source, [{ leafType: LeafType.Keep, routes: [], bare: leaves }]) }
+    : { kind: 'p2p', ...head, ero: { kind: 'ero', subobjects: [] } };
+}
+
 /** FRR wants the D flag on a removal too. */
 export function writeHandover(
   kind: 'delete' | 'adopt',

@@ -91,13 +91,16 @@ export function leafGroupsOf(source: string, groups: readonly Leaves[]): LeafGro
   });
 }
 
-/** Every whole path in the groups. Throws BrokenTreeError. */
+/** Every whole path in the groups, whose secondary routes may also branch off `trunk`. Throws BrokenTreeError. */
 export function pathsInGroups(
   groups: readonly LeafGroup<LeafGroup['routes'][number] | RecordedRoute>[],
   source: string,
+  trunk: readonly Route[] = [],
 ): Subobject[][] {
-  return expandTree(
-    groups.flatMap(({ routes }) => routes),
-    { source },
-  ).filter((path) => path.length > 0);
+  const own = groups.flatMap(({ routes }) => routes);
+  const isWhole = own.every(({ kind }) => kind === 'ero' || kind === 'rro');
+  const others = isWhole ? [] : trunk.map((route) => ({ kind: 'ero' as const, subobjects: writeRoute(route) }));
+  return expandTree([...own, ...others], { source })
+    .slice(0, own.length)
+    .filter((path) => path.length > 0);
 }

@@ -1,4 +1,5 @@
 import {
+  AssociationType,
   bytesToAddress,
   type Draft,
   findTlv,
@@ -11,40 +12,23 @@ import {
   type P2mpReport,
   type P2pReport,
   PathSetupType,
-  S2lsFlag,
-  type Subobject,
 } from '@hpce/pcep';
-import {
-  endOf,
-  fromFloat,
-  notes,
-  type PathRequest,
-  type Route,
-  readConstraints,
-  readReported,
-  writeRoute,
-} from '@hpce/root';
-import { RequestRefused, unique } from '@hpce/runtime';
+import { endOf, fromFloat, notes, type PathRequest, readConstraints, readReported, writeRoute } from '@hpce/root';
+import { RequestRefused } from '@hpce/runtime';
 import { isUp, LSP_STATES, type Lsp, type LspName } from '../model/lsp.ts';
-import {
-  attributesOf,
-  identifiersTlv,
-  leafGroupsOf,
-  nameTlvs,
-  pathsInGroups,
-  setupTypeOf,
-  srpOf,
-} from './lsp-objects.ts';
-import { writeMembership } from './memberships.ts';
+import { attributesOf, identifiersTlv, leafGroupsOf, nameTlvs, setupTypeOf, srpOf } from './lsp-objects.ts';
+import { readMembership, writeMembership } from './memberships.ts';
+import { pathOf, type RouteReader, treeOf } from './reported-routes.ts';
 
 export type Report = P2pReport | P2mpReport;
 
-/** How a PCE makes sense of a router's addresses and EROs. */
-export interface RouteReader {
-  /** The router id that an address stands for. */
-  nodeOf(address: string): string;
-  /** Undefined if the hops name no route that can be followed. */
-  routeOf(source: string, hops: readonly Subobject[]): Route | undefined;
+export type { RouteReader };
+
+export interface Background {
+  readonly known: Lsp | undefined;
+  readonly homeAs?: number;
+  /** Given if the report may speak of only part of the known tree: the leaves that the router was told to prune. */
+  readonly pruning?: ReadonlySet<string>;
 }
 
 const ERROR_WORDS: Readonly<Record<number, string | undefined>> = {
@@ -74,47 +58,40 @@ export function identifiersOf({
   return identifiers && identifiers.sender !== '0.0.0.0' && identifiers.sender !== '::' ? identifiers : undefined;
 }
 
-type Shape = Pick<Lsp, 'leaves' | 'routes' | 'downLeaves' | 'segments'>;
-
-/** The recorded route says more than an explicit one that is empty or loose. */
-function pathOf(report: P2pReport, source: string, reader: RouteReader, known: Lsp | undefined): Shape {
-  const { subobjects } = report.ero;
-  const isSr = subobjects.some(({ kind }) => kind === 'sr');
-  const isVague = subobjects.length === 0 || (!isSr && subobjects.some(({ loose }) => loose));
-  const hops = isVague && report.rro?.subobjects.length ? report.rro.subobjects : subobjects;
-  const route = hops.length > 0 ? reader.routeOf(source, hops) : undefined;
-  const endpoint = identifiersOf(report)?.endpoint;
-  const leaves = endpoint ? [reader.nodeOf(endpoint)] : (known?.leaves ?? (route ? [endOf(route)] : []));
-  return { leaves, routes: route ? [route] : [], downLeaves: [], segments: isSr ? subobjects : undefined };
+/** The router that has the LSP: its sender, but for the reverse LSP of a single-sided pair (RFC 9059, 3.1). */
+export function reporterOf(report: Report): string | undefined {
+  const isTurned = report.associations
+    .map(readMembership)
+    .some(({ type, bidirectional }) => type === AssociationType.SingleSidedBidirectional && bidirectional?.reverse);
+  return identifiersOf(report)?.[isTurned ? 'endpoint' : 'sender'];
 }
 
-/** A report that adds or removes leaves speaks only of those. Any other lists the whole tree. */
-function treeOf(
-  { intended, actual, lsp }: P2mpReport,
-  source: string,
-  reader: RouteReader,
-  known: Lsp | undefined,
-): Shape {
-  const groups = [...intended, ...actual];
-  const leavesIn = (own: typeof groups): string[] =>
-    own.flatMap(({ endPoints }) => endPoints?.destinations.map(reader.nodeOf) ?? []);
-  const isChange =
-    !(lsp.flags & LspFlag.Sync) && groups.every(({ endPoints }) => (endPoints?.leafType ?? 0) <= LeafType.Remove);
-  const base = isChange ? known : undefined;
-  const removed = new Set(leavesIn(groups.filter(({ endPoints }) => endPoints?.leafType === LeafType.Remove)));
-  const leaves = unique([...(base?.leaves ?? []), ...leavesIn(groups)]).filter((leaf) => !removed.has(leaf));
-  const reported = [...pathsInGroups(actual, source), ...pathsInGroups(intended, source)].flatMap((hops) => {
-    const route = reader.routeOf(source, hops);
-    return route ? [route] : [];
-  });
-  const routeTo = new Map([...(base?.routes ?? []), ...reported].map((route) => [endOf(route), route]));
-  const down = new Set(base?.downLeaves);
-  for (const group of groups.filter(({ s2ls }) => s2ls)) {
-    const state = LSP_STATES[(group.s2ls?.flags ?? 0) & S2lsFlag.Operational];
-    for (const leaf of leavesIn([group])) isUp({ state }) ? down.delete(leaf) : down.add(leaf);
-  }
-  const routes = leaves.map((leaf) => routeTo.get(leaf)).filter((route) => route !== undefined);
-  return { leaves, routes, downLeaves: leaves.filter((leaf) => down.has(leaf)) };
+/** Why the command that a report answers was not carried out. Other errors come of trying to signal it. */
+export function refusalIn({ lsp }: Report): string | undefined {
+  const code = findTlv(lsp.tlvs, 'lsp-error-code')?.code ?? 0;
+  const isRefusal = code >= LspErrorCode.LspLimit && code <= LspErrorCode.Internal;
+  return isRefusal && !(lsp.flags & LspFlag.Remove) ? ERROR_WORDS[code] : undefined;
+}
+
+/**
+ * The tree that a report only changes, if it does (RFC 8623, 6.1). A delegated tree loses a leaf by leaf type 2 or at
+ * the PCE's word, never by silence. A tree that is the router's own lists all its leaves unless it adds or removes some.
+ */
+function baseOf(report: P2mpReport, { known, pruning }: Background): Lsp | undefined {
+  if (!known || !pruning) return undefined;
+  const types = [...report.intended, ...report.actual].map(({ endPoints }) => endPoints?.leafType ?? 0);
+  if (types.every((type) => type <= LeafType.Remove)) return known;
+  const isSameInstance = (identifiersOf(report)?.lspId ?? 0) === known.instances[0];
+  return known.delegated && isSameInstance
+    ? { ...known, leaves: known.leaves.filter((leaf) => !pruning.has(leaf)) }
+    : undefined;
+}
+
+/** News of some leaves need not repeat the attributes of the whole tree (RFC 8623, 6.6.2). */
+function withAttributes(report: Report, base: Lsp | undefined): Report {
+  const { of, lspa, bandwidth, actualBandwidth, metrics, iros } = report;
+  const statesAny = of || lspa || bandwidth || actualBandwidth || metrics.length + iros.length > 0;
+  return base && !statesAny && !report.srp?.srpId ? { ...report, ...base.attributes } : report;
 }
 
 function requestOf(
@@ -133,19 +110,19 @@ function requestOf(
 }
 
 /** One instance of an LSP, with the associations that it had before. Throws BrokenTreeError. */
-export function readReport(
-  report: Report,
-  name: LspName,
-  reader: RouteReader,
-  known: Lsp | undefined,
-  homeAs?: number,
-): Lsp {
+export function readReport(sent: Report, name: LspName, reader: RouteReader, background: Background): Lsp {
+  const { known, homeAs } = background;
+  const base = sent.kind === 'p2mp' ? baseOf(sent, background) : undefined;
+  const report = withAttributes(sent, base);
   const { plspId, flags } = report.lsp;
-  const { of, lspa, bandwidth, utilisations, metrics, iros } = report;
+  const { of, lspa, utilisations, metrics, iros } = report;
   const identifiers = identifiersOf(report);
   const source = identifiers ? reader.nodeOf(identifiers.sender) : (known?.source ?? name.head);
-  const shape = report.kind === 'p2p' ? pathOf(report, source, reader, known) : treeOf(report, source, reader, known);
+  const end = identifiers?.endpoint ? reader.nodeOf(identifiers.endpoint) : known?.leaves.at(0);
+  const shape = report.kind === 'p2p' ? pathOf(report, source, reader, end) : treeOf(report, source, reader, base);
   const bytesPerSecond = (report.actualBandwidth ?? report.bandwidth)?.bytesPerSecond ?? 0;
+  // What was signalled stands in for an intention that is not stated (RFC 8231, 6.1).
+  const bandwidth = report.bandwidth ?? (bytesPerSecond > 0 ? { kind: 'bandwidth', bytesPerSecond } : undefined);
   return {
     ...name,
     ...shape,
@@ -167,7 +144,7 @@ export function readReport(
     associations: known?.associations ?? [],
     tunnelId: identifiers?.tunnelId,
     instances: [identifiers?.lspId ?? 0],
-    request: requestOf(report, source, shape.leaves, homeAs),
+    request: requestOf({ ...report, bandwidth }, source, shape.leaves, homeAs),
     stale: false,
   };
 }
