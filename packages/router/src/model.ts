@@ -9,6 +9,8 @@ export interface RouterNode {
   readonly p2mp: boolean;
   /** It takes replication and merge associations. */
   readonly stitch: boolean;
+  /** Bits a second. As a leaf of a tree it reserves no more than this. */
+  readonly leafBandwidth?: number;
 }
 
 /** One direction of a link. A peering's `to` is another domain's node. */
@@ -58,4 +60,52 @@ export interface Trace {
   readonly dropped: readonly { readonly node: string; readonly reason: string }[];
   /** Some copy ran out of TTL. */
   readonly looped: boolean;
+}
+
+export interface LabelOutput {
+  readonly to: string;
+  readonly interface: number;
+  /** What takes the place of the incoming label, the top first. None is a pop. */
+  readonly labels: readonly number[];
+}
+
+/** With no outputs and no delivery, it discards. */
+export interface LabelEntry {
+  readonly inLabel: number;
+  /** The symbolic name. */
+  readonly lsp: string;
+  readonly outputs: readonly LabelOutput[];
+  readonly deliver: boolean;
+}
+
+/** What LSPs that share their bandwidth hold on one outgoing link. */
+export interface LinkReservation {
+  readonly to: string;
+  readonly interface: number;
+  readonly service: string;
+  /** Bits a second. */
+  readonly bandwidth: number;
+}
+
+export interface GroupView {
+  readonly kind: 'replication' | 'merge';
+  readonly id: number;
+  readonly source: string;
+  /** Symbolic names. */
+  readonly members: readonly string[];
+  /** The member whose traffic a replication group replicates. */
+  readonly input?: string;
+}
+
+export interface RouterView {
+  readonly id: string;
+  /** How many RSVP messages it has dropped as malformed. */
+  readonly rejected: number;
+  labels(): LabelEntry[];
+  /** Where the service's traffic from its own senders goes. */
+  ingress(service: string): LabelOutput[];
+  reservations(): LinkReservation[];
+  groups(): GroupView[];
+  /** Changes its `leafBandwidth`, for the trees that it has too. */
+  limitLeafBandwidth(bitsPerSecond: number): void;
 }
