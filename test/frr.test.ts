@@ -67,7 +67,10 @@ describe.skipIf(!privilege)("FRR's pathd as a router", () => {
 
   it('connects and synchronises', async () => {
     await synchronised(1);
-    expect(frr.session()).toMatchObject({ status: 'UP', isStateful: true });
+    const { status, sent } = frr.session();
+    expect(status).toBe('UP');
+    // The end of synchronisation and the policy. A PCE that FRR takes for stateless gets neither.
+    expect(sent.Report).toBeGreaterThanOrEqual(2);
     expect(hpce('sessions').items[0].msd).toBe(9);
   });
 
@@ -114,5 +117,15 @@ describe.skipIf(!privilege)("FRR's pathd as a router", () => {
     expect(reserved()).toEqual(viaHamar(600));
     // The removal is the only command of this session, so none came late after the restart either.
     expect(frr.session()).toMatchObject({ sent: { Error: 0 }, received: { Initiate: 1, Update: 0, Error: 0 } });
+  });
+
+  it('has no two policies with one colour and end point, and the second service says so', async () => {
+    hpce('topology', 'down', 'Bergen', 'Trondheim');
+    apply('gold', 77, '300M');
+    await eventually(() => expect(frr.policies()).toEqual([NORTH, GOLD]));
+    apply('silver', 77, '50M');
+    await eventually(() => expect(hpce('service', 'show', 'silver').reason).toContain('that colour and end point'));
+    expect(frr.policies()).toEqual([NORTH, GOLD]);
+    await eventually(() => expect(reserved()).toEqual(viaHamar(900)));
   });
 });

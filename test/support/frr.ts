@@ -20,7 +20,6 @@ export interface Policy {
 
 export interface Session {
   readonly status: string;
-  readonly isStateful: boolean;
   /** By FRR's name for each message, since the session came up. */
   readonly sent: Readonly<Record<string, number>>;
   readonly received: Readonly<Record<string, number>>;
@@ -77,7 +76,6 @@ export class Frr {
     const column = (index: number) => Object.fromEntries(rows.map((row) => [row[1], Number(row[index])]));
     return {
       status: /Session Status (\S+)/.exec(text)?.[1] ?? '',
-      isStateful: /PCE Capabilities:.*Stateful PCE/.test(text),
       sent: column(2),
       received: column(3),
     };
