@@ -59,9 +59,16 @@ const FORMATS: Readonly<Record<number, Format | undefined>> = {
   [RsvpClass.Ero]: format([1], (reader) => ({ ero: readEro(reader) })),
   [RsvpClass.Rro]: format([1], (reader) => ({ rro: readRro(reader) })),
   [RsvpClass.S2lSubLsp]: format([1, 2], (reader, cType) => ({ leaf: reader.address(cType === 2) })),
-  [RsvpClass.Detour]: format([7, 8], (reader, cType) => ({
-    detour: { plr: reader.address(cType === 8), avoid: reader.address(cType === 8) },
-  })),
+  [RsvpClass.Detour]: format(
+    [7, 8],
+    leading((reader, cType) => ({
+      detour: {
+        plr: reader.address(cType === 8),
+        avoid: reader.address(cType === 8),
+        isLinkOnly: reader.remaining > 0,
+      },
+    })),
+  ),
   [RsvpClass.LspAttributes]: format(
     [1],
     leading((reader) => (reader.u16() === 1 ? { attributeFlags: reader.skip(2).u32() } : {})),

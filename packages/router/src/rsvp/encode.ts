@@ -62,8 +62,11 @@ function writeAttributes(writer: Writer, objects: RsvpObjects): void {
       writer.u8(setup).u8(holding).u8(255).u8(fastReroute).f32(0).u32(0).u32(0).u32(0),
     );
   }
-  if (detour)
-    writer.object(RsvpClass.Detour, byFamily(7, detour.plr), () => writer.address(detour.plr).address(detour.avoid));
+  if (detour) {
+    const { plr, avoid, isLinkOnly } = detour;
+    const nodes = isLinkOnly ? [avoid, isIpv6(plr) ? '::' : '0.0.0.0'] : [avoid];
+    writer.object(RsvpClass.Detour, byFamily(7, plr), () => nodes.map((node) => writer.address(plr).address(node)));
+  }
   if (association) {
     const { type, id, source } = association;
     writer.object(RsvpClass.Association, byFamily(1, source), () => writer.u16(type).u16(id).address(source));

@@ -114,8 +114,9 @@ export type Recorded = RecordedNode | PathKey;
 
 export interface Detour {
   readonly plr: string;
-  /** All zeros where only the link is avoided. */
   readonly avoid: string;
+  /** It avoids only the link to that node. On the wire a second pair says so, whose node is all zeros. */
+  readonly isLinkOnly: boolean;
 }
 
 export interface RsvpAssociation {

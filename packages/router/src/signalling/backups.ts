@@ -1,6 +1,6 @@
 import { bypassOver } from '../head/carriers.ts';
 import { routeOver } from '../igp.ts';
-import { isIpv6, type Route, routeFrom, routeText } from '../route.ts';
+import { type Route, routeFrom, routeText } from '../route.ts';
 import { FastRerouteFlag, inFamilyOf, isTree, type RecordedNode, SessionFlag } from '../rsvp/message.ts';
 import type { Link } from '../topology.ts';
 import { closeOutlet, sendPath, unprotected } from './downstream.ts';
@@ -64,10 +64,9 @@ function build(speaker: Speaker, branch: Branch, link: Link, planned: Plan): Bac
   const route = routeOver(planned.links);
   if (!wantsDetours(branch)) return { ...planned, bypass: speaker.carriers.use(bypassOver(route), branch) };
   const plr = speaker.id;
-  const avoid = planned.avoidsNode ? inFamilyOf(link.to, plr) : isIpv6(plr) ? '::' : '0.0.0.0';
   const path = {
     ...unprotected(branch.path),
-    detour: { plr, avoid },
+    detour: { plr, avoid: inFamilyOf(link.to, plr), isLinkOnly: !planned.avoidsNode },
     ero: [...route, ...planned.ero.slice(1)],
     labelRequest: true,
     rate: 0,

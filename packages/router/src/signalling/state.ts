@@ -121,7 +121,7 @@ export const isReserved = ({ isEgress, resv }: Branch): boolean => isEgress || r
 export const errorOf = ({ fault, error }: Branch): ErrorSpec | undefined => fault ?? error;
 
 export const detourText = (detour: Detour | undefined): string =>
-  detour ? ` detour ${detour.plr} ${detour.avoid}` : '';
+  detour ? ` detour ${detour.plr} ${detour.avoid} ${detour.isLinkOnly}` : '';
 export const sessionText = ({ end, tunnelId, extendedId }: RsvpSession): string => `${extendedId}/${tunnelId}/${end}`;
 
 /** Without the sender's address, which a point of local repair replaces (RFC 4875, 15.1). */
