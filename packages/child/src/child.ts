@@ -1,5 +1,12 @@
-import { type Pce, refuseStatefulOpen, type SessionDetails, SessionList, statefulTlvs } from '@hpce/control';
-import type { Tlv } from '@hpce/pcep';
+import {
+  PARENT_SUFFIX,
+  type Pce,
+  refuseStatefulOpen,
+  type SessionDetails,
+  SessionList,
+  statefulTlvs,
+} from '@hpce/control';
+import { PcepError, type StitchingCodePoints, type Tlv } from '@hpce/pcep';
 import {
   ALL_P2MP,
   type Announcement,
@@ -12,11 +19,14 @@ import {
   LOOPBACK,
   PARENT_NAME,
   type PceOptions,
+  type Planted,
+  type Planting,
   RemoteDomain,
   speakWith,
 } from '@hpce/root';
-import { type Endpoint, Monitor, type PcepPeer } from '@hpce/runtime';
+import { type Endpoint, Monitor, type PcepPeer, RequestRefused } from '@hpce/runtime';
 import {
+  type Bus,
   BusEndpoint,
   type DialOptions,
   dialTcp,
@@ -33,11 +43,18 @@ import { defaultPceIds, PathKeys } from './keys/path-keys.ts';
 import { type PeerConfig, Peers } from './peers.ts';
 import { Uplink } from './uplink.ts';
 
+/** The child's name on a bus of routers. */
+export const ROUTER_BUS_PCE = 'pce';
+
 export interface ChildOptions extends PceOptions, AccessOptions {
   /** On the bus, or at a TCP address. */
   readonly parent?: 'bus' | Endpoint;
   readonly peers?: readonly PeerConfig[];
   readonly pceIds?: readonly string[];
+  /** Those that its routers have for replication and merge associations. */
+  readonly codePoints?: StitchingCodePoints;
+  /** Where emulated routers find it. No other PCE may be on it. */
+  readonly routerBus?: Bus;
   /** The wall clock, by which path keys expire. */
   readonly now?: () => number;
 }
@@ -45,6 +62,7 @@ export interface ChildOptions extends PceOptions, AccessOptions {
 /** One operator's PCE, and its sessions. */
 export class Child {
   readonly pce: Pce;
+  readonly pceIds: readonly string[];
   readonly #options: ChildOptions;
   readonly #state: DomainState;
   readonly #announcement: () => Announcement;
@@ -53,6 +71,7 @@ export class Child {
   readonly #sessions: SessionList;
   readonly #monitor: Monitor;
   #endpoint: BusEndpoint | undefined;
+  #routerEndpoint: BusEndpoint | undefined;
   #listener: TcpListener | undefined;
   #uplink: Uplink | undefined;
 
@@ -73,6 +92,7 @@ export class Child {
   private constructor(options: ChildOptions, keys: PathKeys) {
     const { log, peers = [], p2mp = ALL_P2MP, waitMs = DEFAULT_WAIT_MS } = options;
     this.#options = options;
+    this.pceIds = keys.pceIds;
     this.#tlvs = capabilities(p2mp);
     this.#monitor = new Monitor(keys.pceIds[0]);
     this.#peers = new Peers({
@@ -134,6 +154,7 @@ export class Child {
     this.#uplink?.close();
     this.#peers.close();
     this.#endpoint?.close();
+    this.#routerEndpoint?.close();
     await this.#listener?.close();
   }
 
@@ -144,7 +165,7 @@ export class Child {
   }
 
   async #open(): Promise<void> {
-    const { ted, bus, listen, parent, log, peers = [], allow = LOOPBACK } = this.#options;
+    const { ted, bus, routerBus, listen, parent, log, peers = [], allow = LOOPBACK } = this.#options;
     const onError = (error: unknown): void => log.error({ err: error }, 'a handler failed');
     await this.#state.load();
     if (bus) {
@@ -153,6 +174,15 @@ export class Child {
         name: busNameOf(ted.id),
         onSession: (session) => this.#adoptPce(session, { role: 'pce' }),
         sessionOptions: () => ({ tlvs: this.#tlvs }),
+        onError,
+      });
+    }
+    if (routerBus) {
+      this.#routerEndpoint = await BusEndpoint.open(routerBus, {
+        cluster: busNameOf(ted.id),
+        name: ROUTER_BUS_PCE,
+        onSession: (session) => this.#adoptRouter(session),
+        sessionOptions: (name) => this.#sessionOptionsFor(name),
         onError,
       });
     }
@@ -188,18 +218,23 @@ export class Child {
   }
 
   #sessionOptionsFor(address: string): SessionOptions {
-    const { parent, peers = [] } = this.#options;
+    const { parent, codePoints, peers = [] } = this.#options;
     if (peers.some((peer) => peer.address?.host === address)) return { tlvs: this.#tlvs };
     const hierarchy: Tlv[] = parent ? [{ kind: 'h-pce-capability', flags: 0 }] : [];
     const p2mp = this.#tlvs.some(({ kind }) => kind === 'p2mp-capable');
     const shortcuts = { version: this.#state.control.custody.versionOf(address) };
-    const tlvs = statefulTlvs({ p2mp, shortcuts, others: [...this.#tlvs, ...hierarchy] });
+    const tlvs = statefulTlvs({ p2mp, shortcuts, codePoints, others: [...this.#tlvs, ...hierarchy] });
     return { tlvs, refuseOpen: refuseStatefulOpen };
   }
 
   #adoptPce(session: Session, details: SessionDetails): PcepPeer {
     const backend = backendForPce(this.computation, this.#options, details.domain);
-    const peer = speakWith(session, this.#options.log, backend, this.#monitor);
+    const plant = (planting: Planting): Promise<Planted> => {
+      if (details.role !== 'parent' || !planting.service.endsWith(PARENT_SUFFIX))
+        throw new RequestRefused(PcepError.CapabilityNotSupported);
+      return this.#state.control.nursery.plant(planting);
+    };
+    const peer = speakWith(session, this.#options.log, { ...backend, plant }, this.#monitor);
     this.#sessions.add(session, () => details);
     return peer;
   }

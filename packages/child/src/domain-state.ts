@@ -91,6 +91,7 @@ export class DomainState {
   /** Takes up what is stored. */
   async load(): Promise<void> {
     await this.#ledger.load();
+    await this.control.nursery.load();
     await this.control.services.load();
     this.#refresh();
   }

@@ -1,6 +1,6 @@
 import { dirname, resolve } from 'node:path';
 import { API_PORT, type ApiOptions, domainTreeSchema, isLoopback, isToken } from '@hpce/api';
-import { PCEP_PORT } from '@hpce/pcep';
+import { DEFAULT_CODE_POINTS, PCEP_PORT } from '@hpce/pcep';
 import { PROCEDURES } from '@hpce/root';
 import { type Endpoint, LOG_LEVELS } from '@hpce/runtime';
 import {
@@ -47,6 +47,18 @@ function checkHttp({ value, issues }: z.core.ParsePayload<{ http?: Endpoint | fa
   issues.push({ code: 'custom', input: http, path: ['http'], message: 'is not on loopback, so it needs "tokenFile"' });
 }
 
+/** From the top of the registries, which no standard has reached. */
+const codePoint = (name: keyof typeof DEFAULT_CODE_POINTS): z.ZodType<number> =>
+  integerSchema(256, 65535).default(DEFAULT_CODE_POINTS[name]);
+const codePointsSchema = z
+  .strictObject({
+    replication: codePoint('replication'),
+    merge: codePoint('merge'),
+    memberTlv: codePoint('memberTlv'),
+    signallingTlv: codePoint('signallingTlv'),
+  })
+  .refine(({ replication, merge }) => replication !== merge, '"replication" and "merge" must differ');
+
 const parentSchema = z.strictObject(common).check(checkHttp);
 
 const childSchema = z
@@ -66,6 +78,7 @@ const childSchema = z
     pceIds: z.array(addressSchema).min(1).optional(),
     operators: addresses.optional(),
     routers: z.record(addressSchema as z.ZodType<string, string>, addressSchema).optional(),
+    codePoints: codePointsSchema.optional(),
     secretFile: z.string().optional(),
     stateTimeoutMs: integerSchema(0, MAX_TIMER_MS).optional(),
     commandTimeoutMs: integerSchema(1, MAX_TIMER_MS).optional(),

@@ -1,1 +1,3 @@
 export { Cluster, type ClusterOptions } from './cluster.ts';
+export { Emulation } from './emulation.ts';
+export { audienceOf, Simulation } from './simulation.ts';

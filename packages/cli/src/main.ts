@@ -6,6 +6,7 @@ import { runChild, runParent } from './commands/daemons.ts';
 import { runDecode } from './commands/decode.ts';
 import { runLab } from './commands/lab.ts';
 import { addRemoteCommands } from './commands/remote.ts';
+import { runSimulate } from './commands/simulate.ts';
 import { complain } from './output/text.ts';
 import { addRequestFlags, gather } from './requests/flags.ts';
 
@@ -64,10 +65,22 @@ program
   .option('--nats <url>', 'let the PCEs talk over this NATS server')
   .option('--port <n>', 'the first port; 0 takes free ones (default: 4189, and 8189 for HTTP)')
   .option('--router <address=node>', 'the router that connects from this address; repeat it for more', gather)
+  .option('--routers', 'also run an emulated RSVP-TE router for each node')
   .option('--procedure <name>', 'for requests that name none: core-tree or joint')
   .option('--json', 'print the addresses as one line of JSON')
   .option('--log <level>', 'debug, info, warn, error or silent')
   .action((folder: string, flags: Flags) => exitWith(runLab(folder, flags)));
+
+program
+  .command('simulate')
+  .description('set a service up on emulated routers, and follow a packet from each sender')
+  .argument('<file>', 'a service file')
+  .requiredOption('--network <dir>', 'a folder of domain files')
+  .option('--fail <link-or-node>', 'then fail a node, or a link as NODE,NODE; repeat it for more', gather)
+  .option('--pcap <file>', 'write the PCEP and RSVP exchange for Wireshark')
+  .option('--json', 'print one line of JSON')
+  .option('--log <level>', 'debug, info, warn, error or silent')
+  .action((file: string, flags: Flags) => exitWith(runSimulate(file, flags)));
 
 program
   .command('child')

@@ -3,17 +3,26 @@ import {
   buildUpdates,
   describeError,
   type ErrorCode,
+  type LspReport,
   type Message,
   PcepError,
   parseErrors,
+  type StitchingCodePoints,
   type Subobject,
   sameCode,
 } from '@hpce/pcep';
 import { notes } from '@hpce/root';
 import type { PcepPeer } from '@hpce/runtime';
 import type { Clock } from '@hpce/transport';
-import { type Lsp, LspFailure, type LspName, type LspSpec, lspKey, type Setup } from './model/lsp.ts';
-import { type CommandOptions, writeCreation, writeHandover, writeReturn, writeUpdate } from './wire/commands.ts';
+import { type Lsp, LspFailure, type LspName, type LspSpec, lspKey, type Membership, type Setup } from './model/lsp.ts';
+import {
+  type CommandOptions,
+  writeCreation,
+  writeHandover,
+  writeJoining,
+  writeReturn,
+  writeUpdate,
+} from './wire/commands.ts';
 
 /** 0 and 0xFFFFFFFF are reserved (RFC 8231, 7.2). */
 const LAST_SRP_ID = 2 ** 32 - 2;
@@ -24,12 +33,14 @@ export interface CommanderOptions {
   readonly timeoutMs: number;
   /** The peer is a child, which passes each command on to a router. */
   readonly isRelayed: boolean;
+  readonly codePoints?: StitchingCodePoints;
   /** The router's error shows that it lacks the LSP, or has not delegated it. */
   onDenied(lsp: LspName, fact: 'unknown' | 'not-delegated'): void;
 }
 
 interface Subject {
-  readonly lsp: LspName;
+  /** With a PLSP-ID if the router has the LSP already. */
+  readonly lsp: LspName & { readonly plspId?: number };
   /** What the answering report must state (RFC 8408, 5). */
   readonly setup?: Setup;
   readonly isRemoval?: boolean;
@@ -73,12 +84,21 @@ export class Commander {
     );
   }
 
+  /** All in one message, which the router applies as a whole. */
+  join(groups: ReadonlyMap<Lsp, readonly Membership[]>): Promise<void> {
+    const members = [...groups];
+    return this.#commandAll(
+      members.map(([lsp]) => ({ lsp })),
+      (options) => buildUpdates(members.map(([lsp, own], index) => writeJoining(lsp, own, options[index]))),
+    );
+  }
+
   returnDelegation(lsp: Lsp): Promise<void> {
     return this.#command({ lsp }, (options) => buildUpdates([writeReturn(lsp, options)]));
   }
 
   handOver(kind: 'delete' | 'adopt', name: LspName, lsp: Lsp | undefined): Promise<void> {
-    return this.#command({ lsp: name, isRemoval: kind === 'delete' }, (options) =>
+    return this.#command({ lsp: lsp ?? name, isRemoval: kind === 'delete' }, (options) =>
       buildInitiations([writeHandover(kind, name, lsp, options)]),
     );
   }
@@ -98,15 +118,15 @@ export class Commander {
       );
   }
 
-  setupAsked(srpId: number): Setup | undefined {
-    return this.#waiting.get(srpId)?.setup;
+  setupAsked(report: LspReport): Setup | undefined {
+    return this.#answeredBy(report)?.setup;
   }
 
   /** With `refusal` if the report says that the command was not carried out. */
-  acknowledge(srpId: number, refusal?: string): void {
-    this.#waiting
-      .get(srpId)
-      ?.settle(refusal === undefined ? undefined : new LspFailure('refused', `${this.#who} refused: ${refusal}`));
+  acknowledge(report: LspReport, refusal?: string): void {
+    this.#answeredBy(report)?.settle(
+      refusal === undefined ? undefined : new LspFailure('refused', `${this.#who} refused: ${refusal}`),
+    );
   }
 
   takeErrors(message: Message): void {
@@ -116,6 +136,12 @@ export class Commander {
       const failure = new LspFailure(refusalKind, refusal ?? `${this.#who} refused: ${describeError(codes[0])}`);
       for (const head of about) if (head.kind === 'srp') this.#fail(head.srpId, codes[0], failure);
     }
+  }
+
+  /** FRR goes on repeating an LSP's last SRP-ID, even one from an earlier session. */
+  #answeredBy({ srp, lsp }: LspReport): Waiting | undefined {
+    const waiting = srp && this.#waiting.get(srp.srpId);
+    return this.#options.isRelayed || (waiting?.lsp.plspId ?? lsp.plspId) === lsp.plspId ? waiting : undefined;
   }
 
   #fail(srpId: number, code: ErrorCode, failure: LspFailure): void {
@@ -138,11 +164,36 @@ export class Commander {
   }
 
   #command(subject: Subject, build: (options: CommandOptions) => Message): Promise<void> {
-    const { peer, clock, timeoutMs, isRelayed } = this.#options;
+    return this.#commandAll([subject], ([options]) => build(options));
+  }
+
+  /** One message, with an SRP-ID for each subject. */
+  async #commandAll(
+    subjects: readonly Subject[],
+    build: (options: readonly CommandOptions[]) => Message,
+  ): Promise<void> {
+    const { peer, isRelayed, codePoints } = this.#options;
     if (peer.session.closeCause !== undefined)
-      return Promise.reject(new LspFailure('refused', `the session with ${this.#who} has ended`));
-    this.#lastId = (this.#lastId % LAST_SRP_ID) + 1;
-    const srpId = this.#lastId;
+      throw new LspFailure('refused', `the session with ${this.#who} has ended`);
+    const srpIds = subjects.map(() => {
+      this.#lastId = (this.#lastId % LAST_SRP_ID) + 1;
+      return this.#lastId;
+    });
+    const answers = subjects.map((subject, index) => this.#await(srpIds[index], subject));
+    try {
+      peer.send(build(srpIds.map((srpId) => ({ srpId, isRelayed, codePoints }))));
+    } catch (error) {
+      const failure = new LspFailure(
+        'refused',
+        `PCEP cannot carry it: ${error instanceof Error ? error.message : error}`,
+      );
+      for (const srpId of srpIds) this.#waiting.get(srpId)?.settle(failure);
+    }
+    await Promise.all(answers);
+  }
+
+  #await(srpId: number, subject: Subject): Promise<void> {
+    const { clock, timeoutMs } = this.#options;
     return new Promise((resolve, reject) => {
       const settle = (failure?: LspFailure): void => {
         cancelTimer();
@@ -155,11 +206,6 @@ export class Commander {
         settle(new LspFailure('unanswered', `${this.#who} did not answer within ${timeoutMs} ms`)),
       );
       this.#waiting.set(srpId, { ...subject, settle });
-      try {
-        peer.send(build({ srpId, isRelayed }));
-      } catch (error) {
-        settle(new LspFailure('refused', `PCEP cannot carry it: ${error instanceof Error ? error.message : error}`));
-      }
     });
   }
 }

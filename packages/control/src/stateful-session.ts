@@ -68,6 +68,7 @@ export class StatefulSession {
       clock,
       timeoutMs: options.commandTimeoutMs,
       isRelayed,
+      codePoints: this.capabilities.codePoints,
       onDenied: (lsp, fact) => (fact === 'unknown' ? this.#intake.drop(lsp) : table.amend(lsp, { delegated: false })),
     });
     this.#intake = new Intake({
@@ -212,7 +213,7 @@ export class StatefulSession {
     const { kind, srp } = report;
     if (kind === 'p2mp' && !(this.capabilities.flags & StatefulFlag.P2mp)) return PcepError.P2mpReportWithoutCapability;
     if (setupTypeOf(srp) > PathSetupType.SrMpls) return PcepError.UnsupportedPathSetupType;
-    const asked = srp && !this.#options.isRelayed ? this.commander.setupAsked(srp.srpId) : undefined;
+    const asked = this.#options.isRelayed ? undefined : this.commander.setupAsked(report);
     const isSr = setupTypeOf(srp) === PathSetupType.SrMpls;
     const mayBeSr = isSr || (kind === 'p2p' && report.ero.subobjects.every((hop) => hop.kind === 'sr'));
     return (asked === 'sr' && !mayBeSr) || (asked === 'rsvp' && isSr) ? PcepError.PathSetupTypeMismatch : undefined;
@@ -224,7 +225,7 @@ export class StatefulSession {
       const closes = refusal === PcepError.CannotProcessReport && !this.#sync.isDone && !this.#options.isRelayed;
       this.#refuse(refusal, report, closes);
     }
-    if (report.srp) this.commander.acknowledge(report.srp.srpId, refusalIn(report));
+    this.commander.acknowledge(report, refusalIn(report));
   }
 
   /** One report that fails must not cost the session, or the others in its message. */

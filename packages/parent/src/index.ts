@@ -1,1 +1,1 @@
-export { Parent } from './parent.ts';
+export { PARENT_ID, Parent } from './parent.ts';

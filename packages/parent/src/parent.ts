@@ -5,6 +5,7 @@ import {
   PARENT_SUFFIX,
   type Pce,
   type PceEvent,
+  type Planter,
   publishLspEvents,
   type RouteReader,
   relayedHead,
@@ -26,10 +27,10 @@ import {
   DEFAULT_WAIT_MS,
   Directory,
   type DomainId,
-  type DomainPce,
   hasHierarchy,
   inAnyPrefix,
   LOOPBACK,
+  NoPathError,
   PARENT_NAME,
   type PathRequest,
   type PathService,
@@ -52,7 +53,7 @@ import {
 import { Children } from './children.ts';
 
 /** Its id in monitoring and in the association groups that it creates. No router has it, and no child. */
-const PARENT_ID = '255.0.0.1';
+export const PARENT_ID = '255.0.0.1';
 /** A child books bandwidth and may adopt the LSP before its router hears of a command. */
 const COMMAND_STAGES = 4;
 
@@ -92,7 +93,7 @@ export class Parent {
     const { sessions } = this.#children;
     const connect = async (domain: DomainId): Promise<PcepPeer> =>
       sessions.get(domain)?.peer ?? Promise.reject(new PeerSilent('its PCE has no session with the parent'));
-    const pceOf = (domain: DomainId): DomainPce =>
+    const pceOf = (domain: DomainId): RemoteDomain =>
       new RemoteDomain({ domain, waitMs, silence: 'child-silent', connect: () => connect(domain) });
     this.#root = new Root({
       federation: { directory: this.#directory, isParent: true, others: [], pceOf },
@@ -104,7 +105,29 @@ export class Parent {
     this.#custody = new Custody(table, clock, options.stateTimeoutMs ?? DEFAULT_STATE_TIMEOUT_MS);
     publishLspEvents(table, events);
     const naming = { suffix: PARENT_SUFFIX, source: PARENT_ID };
-    this.#services = new ServiceManager({ table, headEnds: this.#children, store, clock, naming, paths, events, log });
+    const stageMs = COMMAND_STAGES * (options.commandTimeoutMs ?? DEFAULT_COMMAND_TIMEOUT_MS);
+    const planter: Planter = {
+      paths,
+      split: (routes) => this.#root.split(routes),
+      plant: (domain, planting) =>
+        pceOf(domain)
+          .plant(planting, stageMs)
+          .catch((error: unknown) => {
+            if (error instanceof NoPathError) return { fault: error.message, isUnsure: true };
+            throw error;
+          }),
+    };
+    this.#services = new ServiceManager({
+      planter,
+      table,
+      headEnds: this.#children,
+      store,
+      clock,
+      naming,
+      paths,
+      events,
+      log,
+    });
     this.pce = {
       role: 'parent',
       isReady: true,

@@ -4,6 +4,8 @@ import {
   LspTable,
   PARENT_SUFFIX,
   type PceEvent,
+  type Planter,
+  parseSubLspName,
   publishLspEvents,
   type Report,
   reporterOf,
@@ -22,8 +24,10 @@ import type { PcepPeer } from '@hpce/runtime';
 import type { Clock } from '@hpce/transport';
 import { Holds } from '../bandwidth/holds.ts';
 import type { Ledger } from '../bandwidth/ledger.ts';
+import { ownStretches } from '../bandwidth/own-stretches.ts';
 import type { Computation } from '../computation.ts';
 import { Segments } from '../sr/segments.ts';
+import { Nursery } from '../stitching/nursery.ts';
 import type { Landscape } from '../topology/landscape.ts';
 import { Relay } from './relay.ts';
 import { DomainRouteReader } from './route-reader.ts';
@@ -59,6 +63,7 @@ export class Control {
   readonly custody: Custody;
   readonly holds: Holds;
   readonly services: ServiceManager;
+  readonly nursery: Nursery;
   readonly #options: ControlOptions;
   readonly #segments: Segments;
   readonly #reader: DomainRouteReader;
@@ -77,6 +82,21 @@ export class Control {
     this.holds = new Holds({ ...options, table, confidences });
     this.#routers = new Routers({ table, holds: this.holds, paths, srPaths: (depth) => this.#srPaths(depth) });
     publishLspEvents(table, events);
+    const domain = land().ted.id;
+    this.nursery = new Nursery({
+      ...options,
+      table,
+      confidences,
+      routers: this.#routers,
+      timeoutMs: options.commandTimeoutMs ?? DEFAULT_COMMAND_TIMEOUT_MS,
+      onChange: () => events.publish({ type: 'topology', domain }),
+    });
+    const planter: Planter = {
+      paths: computation.inside,
+      split: async (routes) =>
+        routes.map((route) => ownStretches(land(), route).map((stretch) => ({ ...stretch, domain }))),
+      plant: (_, planting) => this.nursery.plant(planting),
+    };
     const naming = { suffix: '', source: pceId };
     this.services = new ServiceManager({
       ...options,
@@ -84,10 +104,11 @@ export class Control {
       headEnds: this.#routers,
       naming,
       paths,
-      home: land().ted.id,
+      planter,
+      home: domain,
     });
     const isSpokenFor = (lsp: { head: string; name: string }): boolean =>
-      lsp.name.endsWith(PARENT_SUFFIX) || this.services.owns(lsp);
+      lsp.name.endsWith(PARENT_SUFFIX) || parseSubLspName(lsp.name) !== undefined || this.services.owns(lsp);
     this.#steward = new Steward({ table, routers: this.#routers, isSpokenFor, clock, log });
   }
 
@@ -110,6 +131,7 @@ export class Control {
     const onReady = (): void => {
       events.publish({ type: 'session', peer: address, state: 'synchronised' });
       for (const lsp of stateful.lsps()) this.#steward.look(lsp);
+      this.nursery.sweep();
     };
     const stateful = new StatefulSession(peer, {
       table,

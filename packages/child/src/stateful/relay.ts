@@ -7,6 +7,7 @@ import {
   type LspTable,
   nameTlvs,
   PARENT_SUFFIX,
+  parseSubLspName,
   readCommand,
   relayedHead,
   UNKNOWN_PLSP_ID,
@@ -84,6 +85,7 @@ export class Relay {
     const ends = [source, ...leaves];
     return (
       ends.includes(head) &&
+      !parseSubLspName(name) &&
       (name.endsWith(PARENT_SUFFIX) || leavesDomain(this.#options.land(), [ends.map((node) => ({ node }))]))
     );
   }

@@ -1,6 +1,7 @@
 import {
   allowsAssociation,
   type Capabilities,
+  FIRST_CONFIGURED_ID,
   type HeadEnds,
   type Lsp,
   LspFailure,
@@ -8,9 +9,12 @@ import {
   type LspSpec,
   type LspTable,
   lspKey,
+  type Membership,
   PARENT_SUFFIX,
   type Setup,
   type StatefulSession,
+  signallingFlags,
+  Turns,
 } from '@hpce/control';
 import { StatefulFlag, type Subobject } from '@hpce/pcep';
 import { NoPathError, type PathService } from '@hpce/root';
@@ -34,6 +38,8 @@ function inability(capabilities: Capabilities, spec: LspSpec, exists: boolean): 
       spec.p2mp && !(flags & (exists ? StatefulFlag.P2mpUpdate : StatefulFlag.P2mpInstantiate)),
     'do segment routing': !exists && spec.setup === 'sr' && !sr,
     'do RSVP-TE': !exists && spec.setup === 'rsvp' && !rsvp,
+    'take the signalling options, which need our code points':
+      signallingFlags(spec.signalling) !== 0 && !capabilities.codePoints,
     'know that kind of association': spec.associations.some(({ type }) => !allowsAssociation(capabilities, type)),
   };
   const lacking = Object.entries(lacks).find(([, holds]) => holds);
@@ -44,7 +50,8 @@ function inability(capabilities: Capabilities, spec: LspSpec, exists: boolean): 
 export class Routers implements HeadEnds {
   readonly #options: RoutersOptions;
   readonly #sessions = new Map<string, StatefulSession[]>();
-  readonly #turns = new Map<string, Promise<unknown>>();
+  readonly #turns = new Turns();
+  #lastGroupId = 0;
 
   constructor(options: RoutersOptions) {
     this.#options = options;
@@ -68,6 +75,16 @@ export class Routers implements HeadEnds {
     const session = this.sessionOf(head);
     if (!session) return `router ${head} has no stateful session with its PCE`;
     return session.isReady ? undefined : `router ${head} is still synchronising`;
+  }
+
+  /** Ids go round, so that one is not taken again before its router has reported it. */
+  freeGroup(type: number, source: string): Membership {
+    for (let tried = 1; tried < FIRST_CONFIGURED_ID; tried++) {
+      this.#lastGroupId = (this.#lastGroupId % (FIRST_CONFIGURED_ID - 1)) + 1;
+      const group = { type, source, id: this.#lastGroupId };
+      if (this.#options.table.membersOf(group).length === 0) return group;
+    }
+    throw new LspFailure('refused', `router ${source} has no association id left`);
   }
 
   pathsFor(head: string, setup: Setup): PathService {
@@ -107,10 +124,7 @@ export class Routers implements HeadEnds {
       const lsp = this.#options.table.get(name);
       await work(session, lsp?.stale ? undefined : lsp);
     };
-    const key = lspKey(name);
-    const turn = (this.#turns.get(key) ?? Promise.resolve()).then(run, run);
-    this.#turns.set(key, turn);
-    return turn.finally(() => this.#turns.get(key) === turn && this.#turns.delete(key));
+    return this.#turns.take(lspKey(name), run);
   }
 
   async #segmentsOf({ name, setup, routes }: LspSpec, { msd }: Capabilities): Promise<Subobject[] | undefined> {

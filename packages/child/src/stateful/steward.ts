@@ -1,10 +1,12 @@
 import {
   groupKey,
+  keeping,
   type Lsp,
   LspFailure,
   type LspTable,
   levelOf,
   lspKey,
+  type Member,
   type Membership,
   type Pass,
   planGroup,
@@ -31,8 +33,8 @@ const wantedBandwidth = ({ request, bandwidth }: Lsp): number =>
   typeof request === 'string' ? bandwidth : (request.constraints.bandwidth ?? bandwidth);
 /** After an error a router waits for an update before it signals again (RFC 8231, 6.2). */
 const awaitsPrompt = ({ state, error, adminUp }: Lsp): boolean => state === 'down' && error !== undefined && adminUp;
-const isBroken = (lsp: Lsp): boolean =>
-  Boolean(lsp.trouble || lsp.errorNode) || awaitsPrompt(lsp) || lsp.routes.length < lsp.leaves.length;
+const hasFailed = (lsp: Lsp): boolean => Boolean(lsp.trouble || lsp.errorNode) || awaitsPrompt(lsp);
+const isBroken = (lsp: Lsp): boolean => hasFailed(lsp) || lsp.routes.length < lsp.leaves.length;
 
 /** Looks after the LSPs that routers have delegated: it gives each a path, and a new one when that stops serving. */
 export class Steward {
@@ -44,12 +46,15 @@ export class Steward {
   readonly #served = new Map<string, string>();
   /** By LSP, what its router was last told could not be done. */
   readonly #denied = new Map<string, string>();
+  /** By LSP, the disjointness that its router was last told of. */
+  readonly #told = new Map<string, string>();
 
   constructor(options: StewardOptions) {
     this.#options = options;
     this.#scheduler = new Scheduler((unit) => this.#tend(unit), options.clock, options.log);
     options.table.changes.subscribe(({ lsp, before, isRemoved }) => {
-      if (isRemoved || !lsp.delegated) for (const memory of [this.#served, this.#denied]) memory.delete(lspKey(lsp));
+      if (isRemoved || !lsp.delegated)
+        for (const memory of [this.#served, this.#denied, this.#told]) memory.delete(lspKey(lsp));
       if (before && bindingGroup(before) !== bindingGroup(lsp)) this.look(before);
       this.look(lsp);
     });
@@ -126,7 +131,10 @@ export class Steward {
     if (!lead) return {};
     const planned = await planGroup(
       routers.pathsFor(lead.head, lead.setup),
-      members.map((lsp, index) => ({ ...memberOf(lsp, group, isFree[index]), isMovable: mayMove[index] })),
+      members.map((lsp, index) => ({
+        ...this.#memberOf(lsp, group, isFree[index], terms[index]),
+        isMovable: mayMove[index],
+      })),
       relationIn(group),
     ).catch((error: unknown) => (error instanceof RequestRefused ? [] : Promise.reject(error)));
     const pass = { moved: false, wanting: false };
@@ -140,6 +148,13 @@ export class Steward {
     return pass;
   }
 
+  /** A sound tree that has only gained leaves keeps the routes to the others. */
+  #memberOf(lsp: Lsp, group: Membership | undefined, isFree: boolean, terms: string): Member {
+    const member = memberOf(lsp, group, isFree);
+    const isSound = !hasFailed(lsp) && (terms === '' || terms === this.#served.get(lspKey(lsp)));
+    return lsp.p2mp && !group && isSound ? { ...member, request: keeping(member.request, lsp.routes) } : member;
+  }
+
   /** RFC 8231, 5.7.1. */
   #giveBack(lsp: Lsp): Promise<Pass> {
     const { routers, log } = this.#options;
@@ -149,18 +164,28 @@ export class Steward {
 
   async #carryOut(lsp: Lsp, answer: Answer, group: Membership | undefined, terms: string): Promise<Pass> {
     const key = lspKey(lsp);
+    if (answer.unreachable.length === 0) return this.#grant(lsp, answer, group);
     const isNew = terms !== this.#served.get(key);
-    if (answer.unreachable.length === 0) {
-      const wasDenied = this.#denied.delete(key);
-      const tellsStatus = (isNew || wasDenied) && group?.disjointness !== undefined;
-      const isSame = routesText(answer) === routesText(lsp) && wantedBandwidth(lsp) === lsp.bandwidth;
-      return isSame && !lsp.trouble && !awaitsPrompt(lsp) && !tellsStatus ? {} : this.#update(lsp, answer, group);
-    }
     const denial = `${terms} ${lsp.trouble !== undefined} ${routesText(answer)}`;
     if (this.#denied.get(key) === denial) return { wanting: true };
     const pass = await this.#deny(lsp, answer, group, isNew);
     if (pass && !pass.wanting) this.#denied.set(key, denial);
     return { ...pass, wanting: true };
+  }
+
+  /** An LSP that is less far from its fellows than it should be is still wanting, so that it is parted when it can be. */
+  async #grant(lsp: Lsp, answer: Answer, group: Membership | undefined): Promise<Pass> {
+    const key = lspKey(lsp);
+    const relation = relationIn(group);
+    const kinds = relation.kind === 'diverse' ? relation.kinds : [];
+    const met = kinds.filter((kind) => levelOf(answer)?.includes(kind) ?? true);
+    const status = group?.disjointness && `${groupKey(group)} ${met}`;
+    const isSame = routesText(answer) === routesText(lsp) && wantedBandwidth(lsp) === lsp.bandwidth;
+    const needsNothing = isSame && !lsp.trouble && !awaitsPrompt(lsp) && (!status || status === this.#told.get(key));
+    this.#denied.delete(key);
+    const pass = needsNothing ? {} : await this.#update(lsp, answer, group);
+    if (status && !pass.wanting) this.#told.set(key, status);
+    return { ...pass, wanting: pass.wanting || met.length < kinds.length };
   }
 
   /**
@@ -182,6 +207,7 @@ export class Steward {
 
   #update(lsp: Lsp, answer: Answer, group: Membership | undefined): Promise<Pass> {
     const { routes } = answer;
+    this.#told.delete(lspKey(lsp));
     const associations = lsp.associations.map((own) => {
       const isMet = routes.length > 0 && group && groupKey(own) === groupKey(group);
       const achieved = isMet ? (levelOf(answer) ?? own.disjointness?.kinds) : [];

@@ -1,4 +1,11 @@
-import { type LinkView, type NodeView, type TopologyChange, type TopologyControl, UnknownElement } from '@hpce/control';
+import {
+  Feed,
+  type LinkView,
+  type NodeView,
+  type TopologyChange,
+  type TopologyControl,
+  UnknownElement,
+} from '@hpce/control';
 import type { Snapshot, Ted } from '@hpce/ted';
 import { Landscape } from './landscape.ts';
 
@@ -14,12 +21,13 @@ function sharedCopy(values: Float64Array): Float64Array {
 /** The domain file's topology, with what has changed since. Each change gives a new Landscape on the same arcs. */
 export class LiveTopology implements TopologyControl {
   land: Landscape;
+  readonly changes: Feed<TopologyChange> = new Feed();
   readonly #onChange: () => void;
   readonly #downLinks = new Set<number>();
   readonly #downNodes = new Set<number>();
   /** As if nothing were down. */
   #values: Snapshot;
-  #changes = 0;
+  #changeCount = 0;
 
   constructor(ted: Ted, onChange: () => void) {
     this.land = new Landscape(ted);
@@ -75,6 +83,7 @@ export class LiveTopology implements TopologyControl {
     }
     this.#values = { ...this.#values, ...columns };
     this.#rebuild();
+    for (const change of changes) this.changes.publish(change);
   }
 
   #rebuild(): void {
@@ -85,12 +94,12 @@ export class LiveTopology implements TopologyControl {
     for (const arc of arcs) igp[arc] = Infinity;
     const down = { arcs, vertices: new Set(this.#downNodes) };
     // The parent keeps offers by version, so none may come twice, even after a restart.
-    this.#changes = Math.max(Date.now(), this.#changes + 1);
+    this.#changeCount = Math.max(Date.now(), this.#changeCount + 1);
     this.land = new Landscape(ted, {
       snapshot: { ...this.#values, igp },
       down,
       reservations,
-      changes: this.#changes,
+      changes: this.#changeCount,
     });
     this.#onChange();
   }

@@ -72,7 +72,7 @@ export function runChild(file: string): Promise<number> {
   return using(async (resources) => {
     const stopped = stopSignal();
     const options = await commonOptions(config, resources);
-    const { peers, pceIds, operators, routers, stateTimeoutMs, commandTimeoutMs } = config;
+    const { peers, pceIds, operators, routers, stateTimeoutMs, commandTimeoutMs, codePoints } = config;
     const wanted = config.parent ?? config.nats !== undefined;
     const parent = wanted === true ? 'bus' : wanted || undefined;
     const store = await storeOf(config, secret, ted.id, options);
@@ -88,6 +88,7 @@ export function runChild(file: string): Promise<number> {
         routers,
         stateTimeoutMs,
         commandTimeoutMs,
+        codePoints,
       }),
     );
     return serveUntil(stopped, child, api && { ...api, teds: [ted] }, options.log, resources);

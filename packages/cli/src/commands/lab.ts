@@ -7,6 +7,7 @@ import { createLog, type Endpoint, LOG_LEVELS } from '@hpce/runtime';
 import { canonicalAddress, InputError, integerSchema, loadNetwork, parseValue, type Ted } from '@hpce/ted';
 import { z } from 'zod';
 import { Cluster } from '../cluster.ts';
+import { Emulation } from '../emulation.ts';
 import { LOOPBACK_HOST } from '../endpoint.ts';
 import { print, table } from '../output/text.ts';
 import { stopSignal, using } from '../resources.ts';
@@ -15,6 +16,7 @@ const flagsSchema = z.object({
   nats: z.string().optional(),
   port: integerSchema(0, 65535).optional(),
   router: z.array(z.string()).default([]),
+  routers: z.boolean().default(false),
   procedure: z.enum(PROCEDURES).optional(),
   json: z.boolean().default(false),
   log: z.enum(LOG_LEVELS).default('warn'),
@@ -50,9 +52,12 @@ export function runLab(folder: string, given: unknown): Promise<number> {
   });
   const listen = (index: number): Endpoint => endpointAt(pcepPort, index);
   const routers = readRouters(flags.router, teds);
-  const child = (ted: Ted): Partial<ChildOptions> => ({
-    routers: Object.fromEntries(routers.filter(([, node]) => ted.vertexOf(node) !== undefined)),
-  });
+  const emulation = flags.routers ? new Emulation() : undefined;
+  const child = (ted: Ted): Partial<ChildOptions> => {
+    const emulated = emulation?.childOptions(ted);
+    const real = Object.fromEntries(routers.filter(([, node]) => ted.vertexOf(node) !== undefined));
+    return { ...emulated, routers: { ...emulated?.routers, ...real } };
+  };
   return using(async (resources) => {
     const stopped = stopSignal();
     const log = createLog(flags.log);
@@ -61,6 +66,8 @@ export function runLab(folder: string, given: unknown): Promise<number> {
     const cluster = resources.hold(
       await Cluster.start({ teds, bus, pool, log, listen, defaults, child, withParent: true }),
     );
+    if (emulation) await resources.hold(emulation).start(cluster);
+    emulation?.followPces();
     const http = async (index: number, pce: Pce, own?: readonly Ted[]): Promise<string> =>
       resources.hold(await startApi(pce, { endpoint: endpointAt(httpPort, index), teds: own, log })).url;
     const parent = cluster.parent && { pcep: cluster.parent.address, http: await http(0, cluster.parent.pce) };

@@ -16,7 +16,7 @@ export function readServiceFile(file: string): unknown {
 }
 
 /** Throws the PCE's refusal with the line and column of its field, if the file can be read a second time. */
-export function blameFile(file: string, { field, message }: Refused): never {
+export function blameFile(file: string, { field, message }: Pick<Refused, 'field' | 'message'>): never {
   if (field !== undefined && statSync(file).isFile()) {
     const issue = { path: [...pathOf(field)], error: message.replace(`${field}: `, '') };
     readDocument(

@@ -116,8 +116,13 @@ export function fellowsOf(table: LspTable, lsp: Candidate, group: Membership): (
     .map((other) => ({ lsp: other, membership: membershipIn(other, group) ?? group }));
 }
 
+const isStitching = ({ stitching }: Capabilities, type: number): boolean =>
+  type === stitching?.replication || type === stitching?.merge;
+
 /** Only path protection may be used without both sides having listed it (RFC 8697, 4.1.1). */
-export function allowsAssociation({ associationTypes }: Capabilities, type: number): boolean {
+export function allowsAssociation(capabilities: Capabilities, type: number): boolean {
+  const { associationTypes } = capabilities;
+  if (isStitching(capabilities, type)) return true;
   return (
     ASSOCIATION_TYPES.includes(type) &&
     (type === AssociationType.PathProtection || (associationTypes?.includes(type) ?? false))
@@ -149,6 +154,8 @@ export function refuseJoining(
   const takesOurId = isNew && group.source === ownSource && group.id < FIRST_CONFIGURED_ID && !mayBeOurs;
   if (group.id === 0 || group.id === EVERY_GROUP || takesOurId) return PcepError.AssociationIdOutOfRange;
   if (isNew && table.groupCount >= MAX_GROUPS) return PcepError.TooManyGroups;
+  // The router itself judges these, and a node may have any number of branches.
+  if (isStitching(capabilities, group.type)) return undefined;
   if (fellows.length >= MAX_GROUP_MEMBERS) return PcepError.TooManyLspsInGroup;
   if (group.type === AssociationType.PathProtection) return refuseProtection(lsp, group, fellows);
   const refusal =
@@ -162,11 +169,12 @@ export function refuseJoining(
 }
 
 function leave(
-  table: LspTable,
+  { table, capabilities }: Setting,
   associations: readonly Membership[],
   group: Membership,
 ): readonly Membership[] | ErrorCode {
-  if (!ASSOCIATION_TYPES.includes(group.type)) return PcepError.UnsupportedAssociationType;
+  if (!ASSOCIATION_TYPES.includes(group.type) && !isStitching(capabilities, group.type))
+    return PcepError.UnsupportedAssociationType;
   if (group.id === EVERY_GROUP)
     return associations.filter(({ type, source }) => type !== group.type || source !== group.source);
   return table.membersOf(group).length > 0 ? otherGroups({ associations }, group) : PcepError.UnknownAssociation;
@@ -187,7 +195,7 @@ export function applyAssociations(
   const joining = objects.filter(({ flags }) => !(flags & AssociationFlag.Remove));
   // Leaving comes first, so that one report can move an LSP between groups that exclude each other.
   for (const object of objects.filter(({ flags }) => flags & AssociationFlag.Remove)) {
-    const rest = leave(setting.table, associations, readMembership(object));
+    const rest = leave(setting, associations, readMembership(object));
     if ('value' in rest) refusals.push(rest);
     else associations = rest;
   }

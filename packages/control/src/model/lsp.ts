@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import { AssociationType, type Attributes, type Subobject } from '@hpce/pcep';
 import type { Affinities, Diversity, PathRequest, PathService, Route } from '@hpce/root';
+import { parseSubLspName } from './sub-lsps.ts';
 
 /** By the number in the O field (RFC 8231, 7.3). */
 export const LSP_STATES = ['down', 'up', 'active', 'going-down', 'going-up'] as const;
@@ -21,6 +22,8 @@ export interface Membership {
   readonly protection?: { readonly type?: number; readonly protecting: boolean; readonly secondary: boolean };
   /** RFC 9059. */
   readonly bidirectional?: { readonly reverse: boolean; readonly coRouted: boolean };
+  /** In a replication or merge group: its MemberFlags, and the type of the TLV that holds them. */
+  readonly member?: { readonly tlv: number; readonly flags: number };
   /** RFC 8800. `achieved` goes from the PCE to the router only. */
   readonly disjointness?: {
     readonly kinds: readonly Diversity[];
@@ -50,8 +53,15 @@ export function holdIdOf(lsp: LspName): string {
   return createHash('sha256').update(lspKey(lsp)).digest('base64url').slice(0, 22);
 }
 
+/** All generations of a tree's sub-LSPs count once on a link. */
+export function serviceShare(service: string): string {
+  return holdIdOf({ head: '', name: service });
+}
+
 /** The two ends of a single-sided pair both report its reverse LSP, which must be counted once. */
 export function shareOf(lsp: LspName & Pick<Lsp, 'source' | 'associations'>): string {
+  const tree = parseSubLspName(lsp.name);
+  if (tree) return serviceShare(tree.service);
   const pair = lsp.associations.find(({ type }) => type === AssociationType.SingleSidedBidirectional);
   return holdIdOf(pair ? { head: lsp.source, name: groupKey(pair) } : lsp);
 }
@@ -79,8 +89,17 @@ interface LspCommon extends LspName {
   readonly attributes?: Attributes;
 }
 
+/** How RSVP-TE is to signal an LSP. A router that lacks our code points can be asked only for facility backup. */
+export interface Signalling {
+  readonly fastReroute?: 'facility' | 'one-to-one';
+  readonly nonAdjacent?: boolean;
+  readonly subLsp?: boolean;
+  readonly ultimateHopPopping?: boolean;
+}
+
 /** What a router is to set up. */
 export interface LspSpec extends LspCommon {
+  readonly signalling?: Signalling;
   /** Of an SR policy. */
   readonly colour?: number;
 }

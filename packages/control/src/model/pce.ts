@@ -77,6 +77,8 @@ export class UnknownElement extends Error {
 }
 
 export interface TopologyControl {
+  /** Each change, once it has been made. */
+  readonly changes: Feed<TopologyChange>;
   nodes(): NodeView[];
   links(): LinkView[];
   /** All of them, or none if one throws UnknownElement. Whatever they break is then repaired. */

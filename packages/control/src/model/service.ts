@@ -1,7 +1,7 @@
 import type { Diversity, PathRequest, Route } from '@hpce/root';
-import type { LspState, Setup } from './lsp.ts';
+import type { LspState, Setup, Signalling } from './lsp.ts';
 
-export const SERVICE_KINDS = ['p2p', 'protected', 'bidirectional', 'p2mp'] as const;
+export const SERVICE_KINDS = ['p2p', 'protected', 'bidirectional', 'p2mp', 'mp2p', 'mp2mp'] as const;
 export type ServiceKind = (typeof SERVICE_KINDS)[number];
 
 /** Service names become symbolic names, which are printable ASCII (RFC 8231, 7.3.2), and parts of URLs. */
@@ -11,7 +11,7 @@ export const SERVICE_NAME = /^[A-Za-z0-9][\w.-]{0,47}$/;
 export interface ServiceSpec {
   readonly name: string;
   readonly kind: ServiceKind;
-  /** The ends and constraints. It is for a tree exactly when the kind is. */
+  /** The ends and constraints. An mp2p tree runs from the destination, and an mp2mp tree from the first member. */
   readonly request: PathRequest;
   readonly setup: Setup;
   /** Of an SR policy. */
@@ -29,6 +29,9 @@ export interface ServiceSpec {
     readonly coRouted: boolean;
     readonly reverseBandwidth?: number;
   };
+  /** For a tree that is made of P2P LSPs, which the kinds 'mp2p' and 'mp2mp' always are. */
+  readonly mesh?: { readonly senders: readonly string[]; readonly receivers: readonly string[] };
+  readonly signalling?: Pick<Signalling, 'fastReroute' | 'nonAdjacent'>;
   /** The intent as the operator wrote it, in JSON. */
   readonly written: string;
 }

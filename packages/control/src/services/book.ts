@@ -3,7 +3,9 @@ import type { Log } from '@hpce/runtime';
 import type { Feed, PceEvent } from '../model/events.ts';
 import { type LspName, lspKey } from '../model/lsp.ts';
 import type { ServiceBook, ServiceSpec, ServiceStatus } from '../model/service.ts';
+import { parseSubLspName } from '../model/sub-lsps.ts';
 import { type Pass, Scheduler } from '../scheduler.ts';
+import { Turns } from '../turns.ts';
 import { checkService } from './checks.ts';
 import { type Condition, driftOf, stateOf } from './condition.ts';
 import { GroupIds } from './group-ids.ts';
@@ -31,7 +33,7 @@ export class ServiceManager implements ServiceBook {
   readonly #groupIds: GroupIds;
   readonly #scheduler: Scheduler;
   /** An operator's changes to one name take turns. */
-  readonly #turns = new Map<string, Promise<unknown>>();
+  readonly #turns = new Turns();
 
   constructor(options: BookOptions) {
     this.#options = options;
@@ -39,11 +41,11 @@ export class ServiceManager implements ServiceBook {
     this.#scheduler = new Scheduler((name) => this.#reconcile(name), options.clock, options.log);
     options.table.changes.subscribe(({ lsp, isRemoved }) => {
       const name = serviceNameOf(lsp.name, options.naming);
-      if (name !== undefined && this.#entries.has(name)) this.#touch(name);
+      if (name !== undefined && this.#entries.has(name) && !parseSubLspName(lsp.name)) this.#touch(name);
       if (isRemoved && lsp.bandwidth > 0) this.#scheduler.pokeWanting();
     });
     options.events.subscribe((event) => {
-      if (event.type === 'topology') this.#followTopology();
+      if (event.type === 'topology') this.#followTopology(event.domain);
       if (event.type !== 'session' || event.state === 'up') return;
       for (const name of this.#entries.keys()) this.#touch(name);
     });
@@ -66,10 +68,10 @@ export class ServiceManager implements ServiceBook {
 
   apply(spec: ServiceSpec): Promise<ServiceStatus> {
     const { name } = spec;
-    return this.#inTurn(name, async () => {
+    return this.#turns.take(name, async () => {
       await checkService(spec, this.#options.paths, this.#options.home);
       const entry = this.#entries.get(name) ?? {
-        service: new Service({ spec, groupId: 0, isDeleted: false, placed: [] }, this.#options),
+        service: new Service({ spec, groupId: 0, isDeleted: false, placed: [], generations: [] }, this.#options),
       };
       const groupId = this.#groupIdFor(spec, entry.service.record);
       let unused = entry.service.record.groupId;
@@ -89,7 +91,7 @@ export class ServiceManager implements ServiceBook {
   }
 
   delete(name: string): Promise<boolean> {
-    return this.#inTurn(name, async () => {
+    return this.#turns.take(name, async () => {
       const entry = this.#entries.get(name);
       if (!entry) return false;
       await entry.service.write((record) => ({ ...record, isDeleted: true }));
@@ -121,23 +123,17 @@ export class ServiceManager implements ServiceBook {
     this.#scheduler.close();
   }
 
-  #inTurn<Result>(name: string, work: () => Promise<Result>): Promise<Result> {
-    const turn = (this.#turns.get(name) ?? Promise.resolve()).then(work, work);
-    this.#turns.set(name, turn);
-    return turn.finally(() => this.#turns.get(name) === turn && this.#turns.delete(name));
-  }
-
   /** LSPs that are made anew get a new group, since the old ones would not suit them as fellows. */
   #groupIdFor(spec: ServiceSpec, { spec: old, groupId }: ServiceRecord): number {
     if (!needsGroup(spec)) return 0;
-    const [before, after] = [old, spec].map((each) => legsOf(each, groupId, this.#options.naming)[0].identity);
+    const [before, after] = [old, spec].map((each) => legsOf(each, groupId, this.#options.naming).at(0)?.identity);
     return groupId && before === after ? groupId : this.#groupIds.take();
   }
 
-  #followTopology(): void {
+  #followTopology(domain: DomainId): void {
     this.#scheduler.pokeWanting();
     for (const [name, { service }] of this.#entries) {
-      if (!service.isBounded) continue;
+      if (!service.isBounded && !service.mesh.concerns(domain)) continue;
       service.doubtBounds();
       this.#scheduler.poke(name);
     }
@@ -152,9 +148,9 @@ export class ServiceManager implements ServiceBook {
     const entry = this.#entries.get(name);
     if (!entry) return {};
     const pass = await entry.service.reconcile();
-    await this.#inTurn(name, async () => {
-      const { isDeleted, placed, groupId } = entry.service.record;
-      if (!isDeleted || placed.length > 0) return void this.#status(entry);
+    await this.#turns.take(name, async () => {
+      const { isDeleted, placed, generations, groupId } = entry.service.record;
+      if (!isDeleted || placed.length + generations.length > 0) return void this.#status(entry);
       await entry.service.write(() => undefined);
       this.#entries.delete(name);
       this.#groupIds.free(groupId);
@@ -164,12 +160,17 @@ export class ServiceManager implements ServiceBook {
     return pass;
   }
 
-  #verdict({ record, failure }: Service, conditions: readonly Condition[]): Pick<ServiceStatus, 'state' | 'reason'> {
-    if (record.isDeleted) return { state: 'deleting', reason: failure ?? 'its LSPs are being removed' };
-    const { state, reason } = stateOf(
-      record.spec,
-      conditions.map((condition) => ({ ...condition, failure: condition.failure ?? failure })),
-    );
+  #verdict(
+    { record, failure, mesh }: Service,
+    conditions: readonly Condition[],
+  ): Pick<ServiceStatus, 'state' | 'reason'> {
+    if (record.isDeleted) return { state: 'deleting', reason: failure ?? mesh.failure ?? 'its LSPs are being removed' };
+    const { state, reason } = record.spec.mesh
+      ? mesh.status()
+      : stateOf(
+          record.spec,
+          conditions.map((condition) => ({ ...condition, failure: condition.failure ?? failure })),
+        );
     const isDamped = reason !== undefined && this.#scheduler.isHeldDown(record.spec.name);
     return { state, reason: isDamped ? `${reason}; the next attempt is held back, after several in a row` : reason };
   }
@@ -198,6 +199,11 @@ export class ServiceManager implements ServiceBook {
         drift: driftOf(condition),
       };
     });
-    return { spec, ...current, repairs: service.repairs, lsps };
+    return {
+      spec,
+      ...current,
+      repairs: service.repairs + service.mesh.repairs,
+      lsps: spec.mesh ? service.mesh.status().lsps : lsps,
+    };
   }
 }

@@ -23,10 +23,10 @@ export interface Naming {
 
 const requestCodec = messageCodec<PathRequest>('Request');
 
-function termsOf(request: PathRequest, { protection, bidirectional }: ServiceSpec): string {
+function termsOf(request: PathRequest, { protection, bidirectional, signalling }: ServiceSpec): string {
   return createHash('sha256')
     .update(requestCodec.encode({ ...request, leaves: [] }))
-    .update(`${protection?.diverse} ${protection?.strict} ${bidirectional?.coRouted}`)
+    .update(`${protection?.diverse} ${protection?.strict} ${bidirectional?.coRouted} ${signalling?.fastReroute}`)
     .digest('base64url')
     .slice(0, 22);
 }
@@ -46,7 +46,8 @@ export function serviceNameOf(lspName: string, { suffix }: Naming): string | und
 }
 
 export function legsOf(spec: ServiceSpec, groupId: number, { suffix, source }: Naming): Leg[] {
-  const { request, setup, colour, protection, bidirectional } = spec;
+  const { request, setup, colour, protection, bidirectional, signalling } = spec;
+  if (spec.mesh) return [];
   const leg = (
     role: LspRole,
     part: string,
@@ -65,6 +66,7 @@ export function legsOf(spec: ServiceSpec, groupId: number, { suffix, source }: N
         leaves,
         setup,
         colour,
+        signalling,
         bandwidth: constraints.bandwidth ?? 0,
         affinities: constraints.affinities,
       },

@@ -1,4 +1,4 @@
-import { type Codec, type Diversity, type Route, recordCodec } from '@hpce/root';
+import { type Codec, type Diversity, type DomainId, type Route, recordCodec } from '@hpce/root';
 import type { LspName } from '../model/lsp.ts';
 import type { ServiceSpec } from '../model/service.ts';
 
@@ -12,12 +12,26 @@ export interface Placed extends LspName {
   readonly disjoint?: readonly Diversity[];
 }
 
+/** One build of a tree of P2P LSPs. */
+export interface Generation {
+  readonly number: number;
+  /** While it is `switching`, some senders may use it and others the one before. */
+  readonly stage: 'building' | 'switching' | 'live';
+  /** The intent that it was built for, as a hash. */
+  readonly terms: string;
+  readonly domains: readonly DomainId[];
+  readonly routes: readonly Route[];
+  readonly cost: number;
+}
+
 export interface ServiceRecord {
   readonly spec: ServiceSpec;
   /** Its association id and tunnel id; 0 if it needs none. */
   readonly groupId: number;
   readonly isDeleted: boolean;
   readonly placed: readonly Placed[];
+  /** The oldest first. */
+  readonly generations: readonly Generation[];
 }
 
 export const serviceCodec: Codec<ServiceRecord> = recordCodec('ServiceRecord', 1);

@@ -4,10 +4,12 @@ import type { Clock } from '@hpce/transport';
 import type { LspTable } from '../lsp-table.ts';
 import { type HeadEnds, LspFailure, type LspName, lspKey } from '../model/lsp.ts';
 import type { ServiceSpec } from '../model/service.ts';
+import type { Planter } from '../model/sub-lsps.ts';
 import { breachOf, type Planned, planGroup } from '../planning.ts';
 import type { Pass } from '../scheduler.ts';
 import type { Condition } from './condition.ts';
 import { legsOf, type Naming, relationOf } from './legs.ts';
+import { Mesh } from './mesh.ts';
 import { type Placed, type ServiceRecord, serviceCodec, storeKeyOf } from './record.ts';
 import { memberOf, type Need, needOf, needsRoute, type Step, stepsFor } from './steps.ts';
 import { Watch } from './watch.ts';
@@ -22,6 +24,7 @@ export interface ServiceContext {
   readonly store: Store;
   readonly clock: Clock;
   readonly naming: Naming;
+  readonly planter: Planter;
 }
 
 interface Round {
@@ -38,6 +41,8 @@ export class Service {
   repairs = 0;
   /** What is wrong with it as a whole: an LSP could not be removed, or the PCE had an error. */
   failure: string | undefined;
+  /** Its tree of P2P LSPs, if it has or had one. */
+  readonly mesh: Mesh;
   readonly #context: ServiceContext;
   readonly #watches = new Map<string, Watch>();
   #measuredAt = -Infinity;
@@ -46,6 +51,7 @@ export class Service {
   constructor(record: ServiceRecord, context: ServiceContext) {
     this.record = record;
     this.#context = context;
+    this.mesh = new Mesh(this, context.planter, context.naming.suffix);
   }
 
   get isBounded(): boolean {
@@ -89,7 +95,12 @@ export class Service {
   async reconcile(): Promise<Pass> {
     const intent = this.record;
     try {
-      return intent.isDeleted ? { wanting: !(await this.#remove(intent.placed)) } : await this.#pursue(intent);
+      // Whichever way it is to be set up comes first, and what is left of the other way goes after.
+      const isMesh = intent.spec.mesh && !intent.isDeleted;
+      const pass: Pass = isMesh ? await this.mesh.reconcile() : intent.isDeleted ? {} : await this.#pursue(intent);
+      const hasLegs = !isMesh && !intent.isDeleted;
+      const isTidy = [hasLegs || (await this.#remove(intent.placed)), isMesh || (await this.mesh.uproot())];
+      return { ...pass, wanting: pass.wanting || !isTidy.every(Boolean) };
     } catch (error) {
       this.failure = `the PCE had an error: ${error instanceof Error ? error.message : error}`;
       throw error;

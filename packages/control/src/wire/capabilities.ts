@@ -1,14 +1,20 @@
 import {
   AssociationType,
+  canStitch,
+  DEFAULT_CODE_POINTS,
   type ErrorCode,
   findTlv,
   type OpenObject,
   PathSetupType,
   PcepError,
+  readCodePoints,
   SrCapabilityFlag,
   StatefulFlag,
+  type StitchingCodePoints,
+  sharesCodePoints,
   type Tlv,
   type TlvOf,
+  writeCodePoints,
 } from '@hpce/pcep';
 
 export const ASSOCIATION_TYPES: readonly number[] = [
@@ -35,9 +41,14 @@ export interface Capabilities {
   readonly msd: number;
   /** Undefined if the peer does not say. */
   readonly associationTypes?: readonly number[];
+  /** If both announced the same ones. */
+  readonly codePoints?: StitchingCodePoints;
+  /** The same, if the peer also replicates and merges by association. */
+  readonly stitching?: StitchingCodePoints;
 }
 
 export interface OpenOptions {
+  readonly codePoints?: StitchingCodePoints;
   readonly p2mp: boolean;
   /** Offers RFC 8232, with the version of the router's LSPs that is still held, if any. */
   readonly shortcuts?: { readonly version?: bigint };
@@ -49,7 +60,7 @@ export interface OpenOptions {
  * The order matters. FRR stops reading at the first TLV that it does not know, and would take the PCE for stateless.
  * Wireshark loses its place after the association ranges.
  */
-export function statefulTlvs({ p2mp, shortcuts, others = [] }: OpenOptions): Tlv[] {
+export function statefulTlvs({ p2mp, shortcuts, others = [], codePoints = DEFAULT_CODE_POINTS }: OpenOptions): Tlv[] {
   const flags =
     StatefulFlag.Update |
     StatefulFlag.Instantiate |
@@ -69,7 +80,11 @@ export function statefulTlvs({ p2mp, shortcuts, others = [] }: OpenOptions): Tlv
       tlvs: [{ kind: 'sr-capability', flags: SrCapabilityFlag.UnlimitedDepth, msd: 0 }],
     },
     ...others,
-    { kind: 'association-type-list', associationTypes: [...ASSOCIATION_TYPES] },
+    {
+      kind: 'association-type-list',
+      associationTypes: [...ASSOCIATION_TYPES, codePoints.replication, codePoints.merge],
+    },
+    writeCodePoints(codePoints),
     { kind: 'association-range', ranges },
   ];
 }
@@ -85,7 +100,10 @@ export function capabilitiesOf(ours: OpenObject, theirs: OpenObject): Capabiliti
   const [own, other] = [ours, theirs].map(({ tlvs }) => findTlv(tlvs, 'stateful-capability'));
   const types = findTlv(theirs.tlvs, 'path-setup-type-capability')?.pathSetupTypes;
   const sr = srCapabilityOf(theirs);
+  const codePoints = readCodePoints(ours);
   return {
+    codePoints: codePoints && sharesCodePoints(theirs, codePoints) ? codePoints : undefined,
+    stitching: codePoints && canStitch(theirs, codePoints) ? codePoints : undefined,
     isStateful: own !== undefined && other !== undefined,
     flags: (own?.flags ?? 0) & (other?.flags ?? 0),
     rsvp: types?.includes(PathSetupType.RsvpTe) ?? true,
@@ -95,7 +113,7 @@ export function capabilitiesOf(ours: OpenObject, theirs: OpenObject): Capabiliti
   };
 }
 
-export function capabilityWords({ isStateful, flags, sr, associationTypes }: Capabilities): string[] {
+export function capabilityWords({ isStateful, flags, sr, associationTypes, stitching }: Capabilities): string[] {
   const words = {
     stateful: isStateful,
     update: flags & StatefulFlag.Update,
@@ -103,39 +121,18 @@ export function capabilityWords({ isStateful, flags, sr, associationTypes }: Cap
     p2mp: flags & StatefulFlag.P2mp,
     sr,
     associations: associationTypes?.length,
+    stitching,
   };
   return Object.entries(words).flatMap(([word, holds]) => (holds ? [word] : []));
-}
-
-/** RFC 8697, 5.1. */
-function hasBadRanges({ tlvs }: OpenObject): boolean {
-  const ranges = (findTlv(tlvs, 'association-range')?.ranges ?? []).filter(
-    ({ associationType }) =>
-      ASSOCIATION_TYPES.includes(associationType) && associationType !== AssociationType.PathProtection,
-  );
-  return ranges.some(
-    (range) =>
-      range.firstId === 0 ||
-      range.count === 0 ||
-      range.firstId + range.count > LAST_ID + 1 ||
-      ranges.some(
-        (other) =>
-          other !== range &&
-          other.associationType === range.associationType &&
-          other.firstId >= range.firstId &&
-          other.firstId < range.firstId + range.count,
-      ),
-  );
 }
 
 export const isDbVersion = (version: bigint): boolean => version !== 0n && version !== 2n ** 64n - 1n;
 
 /** A router that lists SR and leaves out its sub-TLV is taken at its word, though RFC 8664 would have 10/12. */
 export function refuseStatefulOpen(open: OpenObject): ErrorCode | undefined {
-  const isRepeated = (kind: Tlv['kind']): boolean => open.tlvs.filter((tlv) => tlv.kind === kind).length > 1;
-  if (isRepeated('association-type-list') || isRepeated('association-range') || hasBadRanges(open))
-    return PcepError.InvalidOpen;
   const types = findTlv(open.tlvs, 'path-setup-type-capability')?.pathSetupTypes;
+  // RFC 8408, 3 and 5.
+  if (types?.length === 0) return PcepError.MalformedObject;
   if (types && !types.includes(PathSetupType.RsvpTe) && !types.includes(PathSetupType.SrMpls))
     return PcepError.PathSetupTypeMismatch;
   const sr = srCapabilityOf(open);

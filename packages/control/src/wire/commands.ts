@@ -1,4 +1,5 @@
 import {
+  DEFAULT_CODE_POINTS,
   type Draft,
   findTlv,
   LeafType,
@@ -7,11 +8,12 @@ import {
   type LspObject,
   type LspUpdate,
   PathSetupType,
+  type StitchingCodePoints,
   type Subobject,
   type Tlv,
 } from '@hpce/pcep';
 import { endOf, readConstraints, readRoute, routeText, writeRoute } from '@hpce/root';
-import { groupKey, type Lsp, type LspName, type LspSpec } from '../model/lsp.ts';
+import { groupKey, type Lsp, type LspName, type LspSpec, type Membership } from '../model/lsp.ts';
 import {
   attributesOf,
   identifiersTlv,
@@ -24,6 +26,7 @@ import {
   writeColour,
 } from './lsp-objects.ts';
 import { readMembership, writeMembership } from './memberships.ts';
+import { readSignalling, signallingTlvs } from './signalling.ts';
 
 /** A parent's way to name an LSP by its TLVs alone. RFC 8231 reserves it, so no LSP has it. */
 export const UNKNOWN_PLSP_ID = 0xfffff;
@@ -32,6 +35,7 @@ export interface CommandOptions {
   readonly srpId: number;
   /** It goes to a child, for one of its routers. */
   readonly isRelayed: boolean;
+  readonly codePoints?: StitchingCodePoints;
   /** The SIDs, in place of the route. */
   readonly segments?: readonly Subobject[];
 }
@@ -46,7 +50,11 @@ function eroOf({ routes }: LspSpec, { segments }: CommandOptions): { kind: 'ero'
 
 export function writeCreation(spec: LspSpec, options: CommandOptions): Draft<LspInitiation> {
   const { p2mp, source, leaves, routes, colour, tunnelId } = spec;
-  const tlvs = [...nameTlvs(spec, options.isRelayed), ...(tunnelId === undefined ? [] : [identifiersTlv(spec)])];
+  const tlvs = [
+    ...nameTlvs(spec, options.isRelayed),
+    ...(tunnelId === undefined ? [] : [identifiersTlv(spec)]),
+    ...signallingTlvs(spec.signalling, options.codePoints),
+  ];
   const common = {
     ...attributesOf(spec),
     srp: srpOf(options.srpId, spec.setup),
@@ -73,7 +81,7 @@ export function writeUpdate(spec: LspSpec, lsp: Lsp, options: CommandOptions): D
     lsp: lspObject(
       lsp.plspId,
       (lsp.adminUp || lsp.initiated ? LspFlag.AdminUp : 0) | (spec.p2mp ? LspFlag.Compressed : 0),
-      options.isRelayed ? nameTlvs(spec, true) : [],
+      [...(options.isRelayed ? nameTlvs(spec, true) : []), ...signallingTlvs(spec.signalling, options.codePoints)],
     ),
     associations: [
       ...left.map((membership) => writeMembership(membership, true)),
@@ -98,6 +106,18 @@ export function writeUpdate(spec: LspSpec, lsp: Lsp, options: CommandOptions): D
   const isSame = changes.every(({ routes, bare = [] }) => routes.length + bare.length === 0);
   const rest = options.isRelayed || isSame ? [{ leafType: LeafType.Reoptimise, routes: kept }] : [];
   return { kind: 'p2mp', ...common, groups: leafGroupsOf(spec.source, [...changes, ...rest]) };
+}
+
+/** It changes nothing but the groups that a sub-LSP is in at this router. */
+export function writeJoining(lsp: Lsp, groups: readonly Membership[], { srpId }: CommandOptions): Draft<LspUpdate> {
+  return {
+    kind: 'p2p',
+    ...lsp.attributes,
+    srp: srpOf(srpId, lsp.setup),
+    lsp: lspObject(lsp.plspId, LspFlag.AdminUp, []),
+    associations: groups.map((membership) => writeMembership(membership)),
+    ero: { kind: 'ero', subobjects: lsp.routes.flatMap(writeRoute) },
+  };
 }
 
 /** An empty update without the D flag gives a delegation back (RFC 8231, 5.7.3). */
@@ -151,5 +171,6 @@ export function readCommand(
     associations: command.associations.filter(({ flags }) => flags === 0).map(readMembership),
     tunnelId: findTlv(command.lsp.tlvs, 'lsp-identifiers')?.tunnelId,
     colour: readColour(command.others),
+    signalling: readSignalling(command.lsp.tlvs, command.lspa, DEFAULT_CODE_POINTS),
   };
 }

@@ -4,6 +4,7 @@ import {
   expandTree,
   findTlv,
   type LeafGroup,
+  LspaFlag,
   type LspObject,
   PathSetupType,
   type PcepObject,
@@ -18,6 +19,8 @@ import type { LspName, LspSpec, Setup } from '../model/lsp.ts';
 
 /** FRR and Cisco routers take an initiated policy's colour from this. */
 const COLOUR = { enterprise: 9, header: 0x0001_0004 } as const;
+
+const NO_AFFINITIES = { excludeAny: 0, includeAny: 0, includeAll: 0 } as const;
 
 export function srpOf(srpId: number, setup: Setup): SrpObject {
   const tlvs: Tlv[] = setup === 'sr' ? [{ kind: 'path-setup-type', pathSetupType: PathSetupType.SrMpls }] : [];
@@ -62,12 +65,13 @@ export function identifiersTlv({ p2mp, source, leaves, tunnelId = 0 }: LspSpec, 
 
 /** A bandwidth of zero is stated too, since a router may keep what an update leaves out. */
 export function attributesOf(
-  { bandwidth, affinities }: LspSpec,
+  { bandwidth, affinities, signalling }: LspSpec,
   hadBandwidth = false,
 ): Pick<Attributes, 'bandwidth' | 'lspa'> {
-  const { lspa } = writeConstraints({ affinities }, false);
+  const flags = signalling?.fastReroute ? LspaFlag.LocalProtection : 0;
+  const { lspa } = writeConstraints({ affinities: affinities ?? (flags ? NO_AFFINITIES : undefined) }, false);
   return {
-    lspa: lspa && { ...lspa, processingRule: undefined },
+    lspa: lspa && { ...lspa, flags, processingRule: undefined },
     bandwidth: bandwidth > 0 || hadBandwidth ? { kind: 'bandwidth', bytesPerSecond: bandwidth / 8 } : undefined,
   };
 }

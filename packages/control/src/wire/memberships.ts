@@ -6,7 +6,9 @@ import {
   DisjointnessFlag,
   findTlv,
   ProtectionFlag,
+  readFlagsTlv,
   type Tlv,
+  writeFlagsTlv,
 } from '@hpce/pcep';
 import type { Diversity } from '@hpce/root';
 import type { Membership } from '../model/lsp.ts';
@@ -43,7 +45,11 @@ function detailsOf({ associationType: type, tlvs }: AssociationObject): Partial<
       },
     };
   }
-  const flags = type === AssociationType.Disjoint ? findTlv(tlvs, 'disjointness-configuration')?.flags : undefined;
+  if (type !== AssociationType.Disjoint) {
+    const [tlv] = tlvs.flatMap((each) => (each.kind === 'opaque' && each.value.length === 4 ? each.type : []));
+    return tlv === undefined ? {} : { member: { tlv, flags: readFlagsTlv(tlvs, tlv) } };
+  }
+  const flags = findTlv(tlvs, 'disjointness-configuration')?.flags;
   if (flags === undefined) return {};
   const [shortestFirst, strict] = [DisjointnessFlag.ShortestFirst, DisjointnessFlag.Strict].map(
     (flag) => (flags & flag) !== 0,
@@ -64,7 +70,7 @@ export function readMembership(object: AssociationObject): Membership {
 }
 
 export function writeMembership(membership: Membership, leaves = false): AssociationObject {
-  const { type, id, source, globalSource, extendedId, protection, bidirectional, disjointness } = membership;
+  const { type, id, source, globalSource, extendedId, protection, bidirectional, disjointness, member } = membership;
   const tlvs: Tlv[] = [];
   if (globalSource !== undefined) tlvs.push({ kind: 'global-association-source', source: globalSource });
   if (extendedId !== undefined) tlvs.push({ kind: 'extended-association-id', data: Buffer.from(extendedId, 'hex') });
@@ -73,6 +79,7 @@ export function writeMembership(membership: Membership, leaves = false): Associa
       (protection.protecting ? ProtectionFlag.Protecting : 0) | (protection.secondary ? ProtectionFlag.Secondary : 0);
     tlvs.push({ kind: 'path-protection', protectionType: protection.type, flags });
   }
+  if (member) tlvs.push(writeFlagsTlv(member.tlv, member.flags));
   if (bidirectional) {
     const flags =
       (bidirectional.reverse ? BidirectionalFlag.Reverse : 0) |

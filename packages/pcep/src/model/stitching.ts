@@ -76,6 +76,13 @@ export function writeCodePoints(codePoints: StitchingCodePoints): Tlv {
   };
 }
 
+export function readCodePoints({ tlvs }: OpenObject): StitchingCodePoints | undefined {
+  const value = valueIn(tlvs, CODE_POINTS_TLV, 8);
+  if (!value) return undefined;
+  const [replication, merge, memberTlv, signallingTlv] = [0, 2, 4, 6].map((at) => value.getUint16(at));
+  return { replication, merge, memberTlv, signallingTlv };
+}
+
 /** Whether the peer announced these very code points, so that the signalling TLV may be sent to it. */
 export function sharesCodePoints({ tlvs }: OpenObject, codePoints: StitchingCodePoints): boolean {
   const value = valueIn(tlvs, CODE_POINTS_TLV, 8);

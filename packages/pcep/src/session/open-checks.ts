@@ -5,7 +5,10 @@ import type { TimerLimits } from './types.ts';
 
 /** RFC 5541, 2.2; RFC 8697, 4.1.1 and 5.1. */
 const SINGLE_TLVS = ['of-list', 'association-type-list', 'association-range'] as const;
-const KNOWN_ASSOCIATION_TYPES: readonly number[] = Object.values(AssociationType);
+/** A range for path protection must be ignored (RFC 8745, 3.1). */
+const KNOWN_ASSOCIATION_TYPES: readonly number[] = Object.values(AssociationType).filter(
+  (type) => type !== AssociationType.PathProtection,
+);
 const RESERVED_ASSOCIATION_ID = 0xffff;
 
 /** RFC 8697, 5.1, which has the ranges of unknown association types ignored. */

@@ -73,6 +73,7 @@ export function speakWith(
   log: Log,
   backend?: Omit<Backend, 'isExtended'>,
   monitor?: Monitor,
+  clock?: Clock,
 ): PcepPeer {
   const isExtended = hasExtension(session.peerOpen);
   const handlerOf = (own: NonNullable<typeof backend>): BatchHandler => {
@@ -83,6 +84,7 @@ export function speakWith(
   return new PcepPeer(session, {
     log,
     monitor,
+    clock,
     handler: backend && handlerOf(backend),
     understands: (object) => isExtended && isExtension(object),
   });

@@ -1,0 +1,155 @@
+import { type Lsp, LspFailure, type LspName, PARENT_SUFFIX, parseSubLspName, serviceShare, Turns } from '@hpce/control';
+import { domainLabel, type Layout, NoPathError, type Planted, type Planting, recordCodec } from '@hpce/root';
+import type { Log, Store } from '@hpce/runtime';
+import type { Confidences } from '../confidences.ts';
+import type { Landscape } from '../topology/landscape.ts';
+import { blueprintOf } from './blueprint.ts';
+import { Plot, type PlotContext } from './plot.ts';
+
+const PREFIX = 'plots.';
+/** Its stage is the last that was begun, and its layout is open. */
+const codec = recordCodec<Planting>('Planting', 1);
+
+export interface NurseryOptions extends PlotContext {
+  readonly land: () => Landscape;
+  readonly confidences: Confidences;
+  readonly store: Store;
+  readonly log: Log;
+  /** A part that was working has stopped, or the other way round. */
+  readonly onChange: () => void;
+}
+
+interface Entry {
+  readonly record: Planting;
+  readonly heads: readonly LspName[];
+  readonly plot: Plot;
+  fault?: string;
+}
+
+type Generation = Pick<Planting, 'service' | 'generation'>;
+
+const keyOf = ({ service, generation }: Generation): string =>
+  PREFIX + Buffer.from(`${service} ${generation}`).toString('base64url');
+
+/** The domain's parts of the trees that are made of P2P LSPs, for its own services and for its parent's. */
+export class Nursery {
+  readonly #options: NurseryOptions;
+  readonly #entries = new Map<string, Entry>();
+  readonly #turns = new Turns();
+  readonly #touched = new Set<string>();
+
+  constructor(options: NurseryOptions) {
+    this.#options = options;
+    options.table.changes.subscribe(({ lsp }) => {
+      const generation = parseSubLspName(lsp.name);
+      if (!generation) return;
+      if (this.#touched.size === 0) options.clock.after(0, () => this.#review());
+      this.#touched.add(keyOf(generation));
+    });
+  }
+
+  async load(): Promise<void> {
+    for (const { key, value } of await this.#options.store.list(PREFIX)) {
+      const record = codec.decode(value);
+      try {
+        if (record.layout) this.#enter(record, record.layout);
+      } catch (error) {
+        // The topology has changed under it. Its owner will find it missing, and build anew.
+        if (!(error instanceof LspFailure)) throw error;
+        await this.#options.store.delete(key);
+      }
+    }
+  }
+
+  plant(planting: Planting): Promise<Planted> {
+    const { land, log } = this.#options;
+    return this.#turns.take(keyOf(planting), async () => {
+      try {
+        return await this.#carryOut(planting);
+      } catch (error) {
+        if (!(error instanceof LspFailure || error instanceof NoPathError)) throw error;
+        if (!planting.service.endsWith(PARENT_SUFFIX)) return { fault: error.message };
+        log.warn(
+          { service: planting.service, reason: error.message },
+          "a part of the parent's tree could not be set up",
+        );
+        const isContended = error instanceof LspFailure && error.kind === 'contention';
+        return {
+          fault: isContended
+            ? error.message
+            : `the routers of ${domainLabel(land().ted.id)} could not set it up; its PCE's log says why`,
+        };
+      }
+    });
+  }
+
+  /** Removes what could not be removed while its router was away. */
+  sweep(): void {
+    for (const { record } of this.#entries.values()) {
+      if (record.stage === 'remove')
+        this.plant(record).catch((error: unknown) =>
+          this.#options.log.error({ err: error }, 'sub-LSPs could not be removed'),
+        );
+    }
+  }
+
+  #enter(record: Planting, layout: Layout): Entry {
+    const blueprint = blueprintOf(this.#options.land(), record, layout, serviceShare(record.service));
+    const entry = { record, heads: blueprint.lsps, plot: new Plot(blueprint, this.#options) };
+    this.#entries.set(keyOf(record), entry);
+    return entry;
+  }
+
+  async #note(entry: Entry, stage: Planting['stage']): Promise<void> {
+    const record = { ...entry.record, stage };
+    await this.#options.store.put(keyOf(record), codec.encode(record));
+    this.#entries.set(keyOf(record), { ...entry, record });
+  }
+
+  async #carryOut(planting: Planting): Promise<Planted> {
+    const { stage, layout } = planting;
+    let entry = this.#entries.get(keyOf(planting));
+    if (stage === 'remove') return this.#remove(planting, entry);
+    if (stage === 'signal' && layout) {
+      const stretches = layout.stretches.map(({ route, from }) => ({
+        route: this.#options.confidences.open(route),
+        from,
+      }));
+      entry = this.#enter({ ...planting, layout: { ...layout, stretches } }, { ...layout, stretches });
+    }
+    if (!entry || entry.record.stage === 'remove')
+      return { fault: `${domainLabel(this.#options.land().ted.id)} no longer knows its part of the tree` };
+    if (stage === 'check') return entry.plot.check();
+    await this.#note(entry, stage);
+    await entry.plot[stage]();
+    return {};
+  }
+
+  /** Its owner need not wait for a router that is away. */
+  async #remove(planting: Planting, entry: Entry | undefined): Promise<Planted> {
+    const { table, routers, store } = this.#options;
+    const key = keyOf(planting);
+    if (entry && entry.record.stage !== 'remove') await this.#note(entry, 'remove');
+    const isOfIt = ({ name }: Lsp): boolean => keyOf(parseSubLspName(name) ?? { service: '', generation: 0 }) === key;
+    const all = table.all().filter(isOfIt);
+    for (const lsp of all) if (lsp.stale) table.remove(lsp);
+    const results = await Promise.allSettled(
+      (entry?.heads ?? all.filter(({ head, source }) => head === source)).map((lsp) => routers.remove(lsp)),
+    );
+    if (results.every(({ status }) => status === 'fulfilled')) {
+      await store.delete(key);
+      this.#entries.delete(key);
+    }
+    return {};
+  }
+
+  #review(): void {
+    const entries = [...this.#touched].flatMap((key) => this.#entries.get(key) ?? []);
+    this.#touched.clear();
+    const changed = entries.filter((entry) => {
+      const { fault } = entry.record.stage === 'activate' ? entry.plot.check() : entry;
+      return fault !== entry.fault && Object.assign(entry, { fault });
+    });
+    if (changed.length > 0) this.#options.onChange();
+  }
+}

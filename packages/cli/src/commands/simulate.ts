@@ -1,0 +1,103 @@
+import { buildService, FieldError, Names } from '@hpce/api';
+import { defaultPceIds } from '@hpce/child';
+import { InvalidService } from '@hpce/control';
+import { PARENT_ID } from '@hpce/parent';
+import { busNameOf } from '@hpce/root';
+import type { Element } from '@hpce/router';
+import { type Bus, createLog, LOG_LEVELS } from '@hpce/runtime';
+import { InputError, loadNetwork, parseValue, type Ted } from '@hpce/ted';
+import { z } from 'zod';
+import { Capture } from '../capture.ts';
+import { Cluster } from '../cluster.ts';
+import { Emulation, routerName } from '../emulation.ts';
+import { isFaultless, stagesJson, stagesText } from '../output/stages.ts';
+import { print } from '../output/text.ts';
+import { blameFile, readServiceFile } from '../remote/service-file.ts';
+import { using } from '../resources.ts';
+import { audienceOf, Simulation, type Stage } from '../simulation.ts';
+
+const flagsSchema = z.object({
+  network: z.string(),
+  fail: z.array(z.string()).default([]),
+  pcap: z.string().optional(),
+  json: z.boolean().default(false),
+  log: z.enum(LOG_LEVELS).default('error'),
+});
+
+/** A node, or a link as its two ends with a comma, a dash or a colon between them. Names may hold those too. */
+function readElement(written: string, names: Names, teds: readonly Ted[]): Element {
+  const nodeIn = (text: string): string | undefined => {
+    const isKnown = names.has(text) || teds.some((ted) => ted.vertexOfAddress(text.trim()) !== undefined);
+    return isKnown ? names.idOf(text) : undefined;
+  };
+  const node = nodeIn(written);
+  if (node !== undefined) return { node };
+  const text = written.replace(/^link:/, '');
+  const ends = [...text.matchAll(/--|->|[,:/ -]/g)].map(({ 0: mark, index }) => [
+    nodeIn(text.slice(0, index)),
+    nodeIn(text.slice(index + mark.length)),
+  ]);
+  const [from, to] = ends.find(([a, b]) => a !== undefined && b !== undefined) ?? [];
+  if (from === undefined || to === undefined) {
+    for (const part of text.split(',')) names.idOf(part);
+    throw new InputError(`--fail: "${written}" is neither a node nor a link written as NODE,NODE`);
+  }
+  const joins = (ted: Ted, a: string, b: string): boolean => {
+    const { graph, nodeCount } = ted.snapshot;
+    const isB = (vertex: number): boolean =>
+      (vertex < nodeCount ? ted.nodes[vertex].id : ted.peerings[vertex - nodeCount].to) === b;
+    return graph.tail.some((tail, arc) => tail === ted.vertexOf(a) && isB(graph.head[arc]));
+  };
+  if (teds.some((ted) => joins(ted, from, to) || joins(ted, to, from))) return { from, to };
+  throw new InputError(`--fail: no link joins ${names.nameOf(from)} and ${names.nameOf(to)}`);
+}
+
+/** In the capture, a PCE has the address of its first PCE id. */
+function listen(capture: Capture, emulation: Emulation, bus: Bus, teds: readonly Ted[]): void {
+  const byName = new Map(teds.map((ted) => [busNameOf(ted.id), ted]));
+  const pceAt = (name: string): { address: string; rank: number } => {
+    const ted = byName.get(name);
+    return ted ? { address: defaultPceIds(ted.id)[0], rank: 1 } : { address: PARENT_ID, rank: 2 };
+  };
+  const routers = new Map(
+    teds.flatMap((ted) => ted.nodes.map(({ id }, vertex) => [`${busNameOf(ted.id)} ${routerName(vertex)}`, id])),
+  );
+  capture.listen(bus, (_, name) => pceAt(name));
+  capture.listen(emulation.bus, (cluster, name) => {
+    const address = routers.get(`${cluster} ${name}`);
+    return address ? { address, rank: 0 } : pceAt(cluster);
+  });
+}
+
+export async function runSimulate(file: string, given: unknown): Promise<number> {
+  const flags = parseValue(given, flagsSchema, 'the options');
+  const teds = loadNetwork(flags.network);
+  const names = new Names(teds);
+  const blame = (error: unknown): never => {
+    if (error instanceof FieldError || error instanceof InvalidService) blameFile(file, error);
+    throw error;
+  };
+  const spec = await Promise.resolve(readServiceFile(file))
+    .then((document) => buildService(document, names))
+    .catch(blame);
+  if (spec.setup === 'sr') blame(new InvalidService('setup', 'the emulated routers do RSVP-TE, not segment routing'));
+  const failures = flags.fail.map((written) => readElement(written, names, teds));
+  return using(async (resources) => {
+    const log = createLog(flags.log);
+    const [bus, pool] = [await resources.bus(undefined, log), await resources.pool()];
+    const emulation = new Emulation();
+    const capture = flags.pcap === undefined ? undefined : new Capture();
+    if (capture) listen(capture, emulation, bus, teds);
+    const cluster = resources.hold(
+      await Cluster.start({ teds, bus, pool, log, withParent: true, child: (ted) => emulation.childOptions(ted) }),
+    );
+    await resources.hold(emulation).start(cluster, { onRsvp: capture?.onRsvp });
+    const simulation = new Simulation(cluster, emulation);
+    const stages: Stage[] = [await simulation.apply(spec).catch(blame)];
+    if (failures.length > 0) stages.push(simulation.fail(failures), await simulation.repair(failures));
+    const audience = audienceOf(spec);
+    print(flags.json ? stagesJson(stages, audience) : stagesText(stages, audience, names));
+    if (flags.pcap !== undefined) capture?.write(flags.pcap);
+    return isFaultless(stages[stages.length - 1], audience) ? 0 : 1;
+  });
+}
