@@ -24,12 +24,21 @@ function domainOf(links) {
 
 const narrow = { bandwidth: '10G', adminGroups: 1 };
 
-/** So many that their routes do not fit in one message. */
-export const MANY_LEAVES = Array.from({ length: 3000 }, (_, index) => `10.1.${index >> 8}.${index & 255}`);
+/** Hubs and their leaves: so many that their routes do not fit in one message. */
+export const MANY_LEAVES = Array.from({ length: 3000 }, (_, index) => [
+  `10.2.0.${index >> 6}`,
+  `10.1.${index >> 8}.${index & 255}`,
+]);
 
 export const NETWORKS = {
-  /** A reaches D over B or C, and D reaches every leaf. */
-  star: domainOf([['A-B'], ['B-D'], ['A-C', 2], ['C-D'], ...MANY_LEAVES.map((leaf) => [`D-${leaf}`])]),
+  /** A reaches D over B or C, and D reaches every hub. */
+  star: domainOf([
+    ['A-B'],
+    ['B-D'],
+    ['A-C', 2],
+    ['C-D'],
+    ...[...new Set(MANY_LEAVES.flatMap(([hub, leaf]) => [`D-${hub}`, `${hub}-${leaf}`]))].map((pair) => [pair]),
+  ]),
   /** Three ways from A to D: over B (cheapest, narrow, red), C (in an SRLG with it) and E. F hangs off D. */
   ways: domainOf([
     ['A-B', 1, { ...narrow, srlgs: [7] }],

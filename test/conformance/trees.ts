@@ -149,13 +149,13 @@ export const TREES = [
       'a large tree is initiated and updated in fragments',
       { sync: [] },
       {
-        apply: { kind: 'p2mp', to: MANY_LEAVES.join(' ') },
-        gets: [`create s: add ${MANY_LEAVES.map((leaf) => `A B D ${leaf}`).join(', ')}`],
+        apply: { kind: 'p2mp', to: MANY_LEAVES.map(([, leaf]) => leaf).join(' ') },
+        gets: [`create s: add ${MANY_LEAVES.map(([hub, leaf]) => `A B D ${hub} ${leaf}`).join(', ')}`],
         service: { state: 'up' },
       },
       {
         down: 'B',
-        gets: [`update s: move ${MANY_LEAVES.map((leaf) => `A C D ${leaf}`).join(', ')}`],
+        gets: [`update s: move ${MANY_LEAVES.map(([hub, leaf]) => `A C D ${hub} ${leaf}`).join(', ')}`],
         service: { state: 'up' },
       },
     ),
