@@ -45,6 +45,7 @@ const nodeSchema = z.strictObject({
   bud: flag,
   p2mp: flag,
   stitch: flag,
+  leafBandwidth: bandwidthSchema.nullish(),
   addresses: listOf(addressSchema),
   areas: listOf(areaSchema),
   sid: integerSchema(0, MAX_LABEL).nullish(),

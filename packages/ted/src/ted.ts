@@ -9,7 +9,7 @@ import { type Srgb, srgbOf } from './sids.ts';
 import type { Snapshot } from './snapshot.ts';
 import type { Peering, Policy, TedNode, Topology } from './topology.ts';
 
-function nodeOf({ id, name, lat, lon, branch, bud, p2mp, stitch, sid }: NodeEntry): TedNode {
+function nodeOf({ id, name, lat, lon, branch, bud, p2mp, stitch, leafBandwidth, sid }: NodeEntry): TedNode {
   return Object.freeze({
     id,
     name: name ?? id,
@@ -19,6 +19,7 @@ function nodeOf({ id, name, lat, lon, branch, bud, p2mp, stitch, sid }: NodeEntr
     bud: bud ?? true,
     p2mp: p2mp ?? true,
     stitch: stitch ?? true,
+    leafBandwidth: leafBandwidth ?? undefined,
     sid: sid ?? undefined,
   });
 }

@@ -16,6 +16,8 @@ export interface TedNode {
   readonly p2mp: boolean;
   /** It takes replication and merge associations. */
   readonly stitch: boolean;
+  /** As an emulated leaf of an RSVP tree, it reserves no more than this. */
+  readonly leafBandwidth?: number;
   /** Its node SID, as an index into the SRGB. */
   readonly sid?: number;
 }
