@@ -1,7 +1,7 @@
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, expect, it, onTestFinished } from 'vitest';
-import { apiOptionsOf, readParentConfig } from '../packages/cli/src/config.ts';
+import { apiOptionsOf, readParentConfig } from '../packages/cli/src/config/schema.ts';
 import { hpce, Scratch, startHpce } from './support/hpce.ts';
 import { threeDomains } from './support/three-domains.ts';
 

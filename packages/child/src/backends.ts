@@ -36,10 +36,10 @@ export function backendForPce(
     homeAs: peerDomain === undefined ? ted.as : asOf(peerDomain),
     domain: computation.domain,
     admitTransit: (request) => request.p2mp && admitP2mp(p2mp, 'multiDomain'),
-    pathsFromEntries: (request) => pathsFromEntries(ted, computation.root, request, peerDomain),
+    pathsFromEntries: (request) => pathsFromEntries(computation.land().ted, computation.root, request, peerDomain),
     graftOntoCore: (request, core) => {
       if (core.length > 0) admitP2mp(p2mp, 'multiDomain');
-      return graftOntoCore(ted, computation.domain, request, core);
+      return graftOntoCore(computation.land().ted, computation.domain, request, core);
     },
   };
 }
@@ -51,12 +51,13 @@ export function hierarchyRefusal(peerOpen: OpenObject, hasParent: boolean): Back
 }
 
 export function backendForRouter(computation: Computation, options: AccessOptions, address: string): Service {
-  const { ted, operators = [], routers = {} } = options;
-  const vertex = ted.vertexOfAddress(Object.hasOwn(routers, address) ? routers[address] : address);
+  const { operators = [], routers = {} } = options;
   return {
     ...backendForPce(computation, options),
     paths: computation.forRouters,
     expand(key) {
+      const { ted } = computation.land();
+      const vertex = ted.vertexOfAddress(Object.hasOwn(routers, address) ? routers[address] : address);
       const segment = computation.confidences.segment(key);
       const isHead = segment && vertex !== undefined && segment[0].node === ted.nodes[vertex].id;
       return isHead || inAnyPrefix(address, operators) ? segment : undefined;

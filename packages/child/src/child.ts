@@ -23,6 +23,7 @@ import {
   type Planting,
   RemoteDomain,
   speakWith,
+  timersOf,
 } from '@hpce/root';
 import { type Endpoint, Monitor, type PcepPeer, RequestRefused } from '@hpce/runtime';
 import {
@@ -41,6 +42,7 @@ import type { Computation } from './computation.ts';
 import { DomainState } from './domain-state.ts';
 import { defaultPceIds, PathKeys } from './keys/path-keys.ts';
 import { type PeerConfig, Peers } from './peers.ts';
+import type { LiveTopology } from './topology/live.ts';
 import { Uplink } from './uplink.ts';
 
 /** The child's name on a bus of routers. */
@@ -59,11 +61,13 @@ export interface ChildOptions extends PceOptions, AccessOptions {
   readonly now?: () => number;
 }
 
+export type ChildTrust = Pick<ChildOptions, 'allow' | 'operators'>;
+
 /** One operator's PCE, and its sessions. */
 export class Child {
   readonly pce: Pce;
   readonly pceIds: readonly string[];
-  readonly #options: ChildOptions;
+  #options: ChildOptions;
   readonly #state: DomainState;
   readonly #announcement: () => Announcement;
   readonly #tlvs: readonly Tlv[];
@@ -98,7 +102,11 @@ export class Child {
     this.#peers = new Peers({
       configured: peers,
       endpoint: () => this.#endpoint,
-      dialOptions: { tlvs: this.#tlvs, onError: (error) => log.warn({ cause: `${error}` }, 'trouble with a peer') },
+      dialOptions: {
+        ...timersOf(options, 'pce'),
+        tlvs: this.#tlvs,
+        onError: (error) => log.warn({ cause: `${error}` }, 'trouble with a peer'),
+      },
       localAddress: this.#localAddress,
       adopt: (session, domain) => this.#adoptPce(session, { role: 'pce', domain }),
     });
@@ -125,10 +133,15 @@ export class Child {
       services: control.services,
       events,
       topology,
+      keySpace: () => keys.usage,
       lsps: () => control.table.all(),
       sessions: () => this.#sessions.views(),
       domains: () => [{ ...this.#announcement(), connected: true }],
     };
+  }
+
+  get topology(): LiveTopology {
+    return this.#state.topology;
   }
 
   get computation(): Computation {
@@ -147,6 +160,10 @@ export class Child {
   /** Resolves once the parent, if there is to be one, knows the domain. */
   async ready(): Promise<void> {
     await this.#uplink?.announced;
+  }
+
+  trust(trust: ChildTrust): void {
+    this.#options = { ...this.#options, ...trust };
   }
 
   async close(): Promise<void> {
@@ -173,7 +190,7 @@ export class Child {
         cluster: bus.cluster,
         name: busNameOf(ted.id),
         onSession: (session) => this.#adoptPce(session, { role: 'pce' }),
-        sessionOptions: () => ({ tlvs: this.#tlvs }),
+        sessionOptions: () => ({ ...timersOf(this.#options, 'pce'), tlvs: this.#tlvs }),
         onError,
       });
     }
@@ -202,7 +219,8 @@ export class Child {
 
   #join(parent: NonNullable<ChildOptions['parent']>): void {
     const { log, waitMs = DEFAULT_WAIT_MS } = this.#options;
-    const dial = (options: DialOptions): Promise<Session> => {
+    const dial = (given: DialOptions): Promise<Session> => {
+      const options = { ...timersOf(this.#options, 'pce'), ...given };
       if (parent !== 'bus') return dialTcp({ ...options, ...parent, localAddress: this.#localAddress });
       return (
         this.#endpoint?.dial(PARENT_NAME, options) ?? Promise.reject(new Error('there is no bus to find the parent on'))
@@ -224,7 +242,7 @@ export class Child {
     const p2mp = this.#tlvs.some(({ kind }) => kind === 'p2mp-capable');
     const shortcuts = { version: this.#state.control.custody.versionOf(address) };
     const tlvs = statefulTlvs({ p2mp, shortcuts, codePoints, others: [...this.#tlvs, ...hierarchy] });
-    return { tlvs, refuseOpen: refuseStatefulOpen };
+    return { ...timersOf(this.#options, 'router'), tlvs, refuseOpen: refuseStatefulOpen };
   }
 
   #adoptPce(session: Session, details: SessionDetails): PcepPeer {
@@ -234,7 +252,7 @@ export class Child {
         throw new RequestRefused(PcepError.CapabilityNotSupported);
       return this.#state.control.nursery.plant(planting);
     };
-    const peer = speakWith(session, this.#options.log, { ...backend, plant }, this.#monitor);
+    const peer = speakWith(session, this.#options, { ...backend, plant }, this.#monitor);
     this.#sessions.add(session, () => details);
     return peer;
   }
@@ -250,17 +268,16 @@ export class Child {
   }
 
   #adoptRouter(session: Session): void {
-    const { parent, log } = this.#options;
+    const { parent } = this.#options;
     const backend = {
       ...backendForRouter(this.computation, this.#options, session.peer),
       hierarchyRefusal: hierarchyRefusal(session.peerOpen, parent !== undefined),
     };
     const peer = speakWith(
       session,
-      log,
+      this.#options,
       { ...backend, intercept: (batch, serveWith) => router.intercept(batch, serveWith) },
       this.#monitor,
-      this.#options.clock,
     );
     const router = this.#state.control.adoptRouter(peer);
     this.#sessions.add(session, () => ({ role: 'router', node: router.node(), stateful: router.stateful }));

@@ -37,6 +37,7 @@ export interface ComputationOptions extends PceOptions {
 
 /** What a child can compute, for each kind of peer. */
 export class Computation {
+  readonly land: () => Landscape;
   readonly confidences: Confidences;
   /** The domain as other PCEs see it. */
   readonly domain: DomainPce;
@@ -92,6 +93,7 @@ export class Computation {
     const nobody = (): never => {
       throw new NoPathError('pce-unavailable', 'this request may use only the domain that was asked');
     };
+    this.land = land;
     this.confidences = confidences;
     this.domain = localDomain('hidden');
     this.root = rootOf(this.domain, peers, remote, defaults);

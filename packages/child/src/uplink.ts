@@ -6,6 +6,9 @@ import { type DialOptions, Redialler, type Session } from '@hpce/transport';
 /** The parent may wait for a silent domain in several stages before it answers. */
 const PARENT_WAITS = 6;
 
+/** Short, so that a replica of the parent that takes over soon has its domains. */
+const MAX_REDIAL_MS = 1500;
+
 export interface UplinkOptions {
   readonly dial: (options: DialOptions) => Promise<Session>;
   readonly tlvs: readonly Tlv[];
@@ -61,6 +64,7 @@ export class Uplink {
     this.#redialler = new Redialler({
       dial: (signal) => dial({ ...options, signal }),
       onSession,
+      maxDelayMs: MAX_REDIAL_MS,
       onFailure: (cause, retryInMs) => log.warn({ cause, retryInMs }, 'no session with the parent'),
     });
   }

@@ -1,1 +1,1 @@
-export { PARENT_ID, Parent } from './parent.ts';
+export { PARENT_ID, Parent, type ParentTrust } from './parent.ts';

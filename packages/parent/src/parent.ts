@@ -40,6 +40,7 @@ import {
   readRoute,
   seeksParent,
   speakWith,
+  timersOf,
 } from '@hpce/root';
 import { Monitor, type PcepPeer, PeerSilent, RequestRefused } from '@hpce/runtime';
 import {
@@ -59,10 +60,12 @@ const COMMAND_STAGES = 4;
 
 const AS_REPORTED: RouteReader = { nodeOf: (address) => address, routeOf: (_, hops) => readRoute(hops) };
 
+export type ParentTrust = Pick<PceOptions, 'allow'>;
+
 /** The parent PCE of RFC 6805. It knows the domains and their links, and nothing inside them. */
 export class Parent {
   readonly pce: Pce;
-  readonly #options: PceOptions;
+  #options: PceOptions;
   readonly #directory = new Directory();
   readonly #events = new Feed<PceEvent>();
   readonly #sessions = new SessionList(this.#events);
@@ -148,6 +151,10 @@ export class Parent {
     return this.#listener?.address;
   }
 
+  trust(trust: ParentTrust): void {
+    this.#options = { ...this.#options, ...trust };
+  }
+
   async close(): Promise<void> {
     this.#services.close();
     this.#custody.close();
@@ -160,6 +167,7 @@ export class Parent {
     await this.#services.load();
     const accepting = (speaksFor: (session: Session, domain: DomainId) => boolean): AcceptOptions => ({
       sessionOptions: () => ({
+        ...timersOf(this.#options, 'pce'),
         tlvs: [...capabilities(p2mp), { kind: 'h-pce-capability', flags: 0 }, ...statefulTlvs({ p2mp: true })],
       }),
       onSession: (session) => this.#adopt(session, (domain) => speaksFor(session, domain)),
@@ -219,7 +227,7 @@ export class Parent {
     };
     const hierarchyRefusal = hasHierarchy(session.peerOpen) ? undefined : PcepError.HpceNotAdvertised;
     const backend = { paths: this.#pathsFor(() => home), announce, broker, hierarchyRefusal };
-    const stateful = this.#statefulOver(speakWith(session, this.#options.log, backend, this.#monitor));
+    const stateful = this.#statefulOver(speakWith(session, this.#options, backend, this.#monitor));
     this.#sessions.add(session, () => ({ role: home === undefined ? 'client' : 'child', domain: home, stateful }));
   }
 

@@ -7,3 +7,4 @@ export * from './peer.ts';
 export * from './peer-errors.ts';
 export * from './pool.ts';
 export type { Batch, BatchHandler } from './responder.ts';
+export * from './workload.ts';

@@ -1,5 +1,5 @@
 import type { Pce } from '@hpce/control';
-import type { Endpoint, Log } from '@hpce/runtime';
+import type { Endpoint, Log, Workload } from '@hpce/runtime';
 import { InputError, type Ted } from '@hpce/ted';
 import { type FastifyError, type FastifyReply, type FastifyRequest, fastify } from 'fastify';
 import { serializerCompiler } from 'fastify-type-provider-zod';
@@ -32,6 +32,7 @@ export interface ApiOptions {
   /** A child's own topology, for the names of its nodes. */
   readonly teds?: readonly Ted[];
   readonly log?: Log;
+  readonly workload?: Workload;
 }
 
 export interface Api {

@@ -70,6 +70,11 @@ export class PathKeys {
     return keys;
   }
 
+  /** Keys that rest count as used. */
+  get usage(): { used: number; size: number } {
+    return { used: this.#leases.size, size: this.pceIds.length * KEYS_PER_ID };
+  }
+
   owns({ pceId }: PathKey): boolean {
     return this.pceIds.includes(pceId);
   }

@@ -5,7 +5,13 @@ import { busNameOf, type PceOptions } from '@hpce/root';
 import { createLog, type Log } from '@hpce/runtime';
 import { loadDomain, readText } from '@hpce/ted';
 import { MemoryStore, NatsBus, openJetStreamStore, type Store, sealStore } from '@hpce/transport';
-import { apiOptionsOf, type ChildConfig, type ParentConfig, readChildConfig, readParentConfig } from '../config.ts';
+import {
+  apiOptionsOf,
+  type ChildConfig,
+  type ParentConfig,
+  readChildConfig,
+  readParentConfig,
+} from '../config/schema.ts';
 import { bucketOrMemory, type Resources, stopSignal, using } from '../resources.ts';
 
 async function commonOptions(config: ParentConfig, resources: Resources): Promise<Omit<PceOptions, 'store'>> {

@@ -89,12 +89,15 @@ export interface TopologyControl {
 export interface Pce {
   readonly role: 'parent' | 'child';
   readonly isReady: boolean;
+  /** Another replica is the writer, or none is yet. It then has nothing else to show. */
+  readonly isStandby?: boolean;
   /** Rejects with RequestRefused where a router would get a PCErr. */
   readonly paths: PathService;
   readonly services: ServiceBook;
   readonly events: Feed<PceEvent>;
   /** Only a child has one. */
   readonly topology?: TopologyControl;
+  keySpace?(): { readonly used: number; readonly size: number };
   /** In an order that stays the same from one call to the next. */
   lsps(): Lsp[];
   sessions(): SessionView[];

@@ -15,6 +15,7 @@ import { memberOf, type Need, needOf, needsRoute, type Step, stepsFor } from './
 import { Watch } from './watch.ts';
 
 const CONTENTION_ROUNDS = 12;
+const CONTENTION_PAUSE_MS = 10;
 /** A child does not hear of other domains' metrics, so routes under a bound are measured this often. */
 const MEASURE_EVERY_MS = 60_000;
 
@@ -122,7 +123,12 @@ export class Service {
     if (inTheWay.length > 0 && !(await this.#remove(inTheWay))) return { wanting: true };
     await this.#measure(intent);
     const round = { moved: false, wanting: false, isContended: true };
-    for (let count = 0; round.isContended && count < CONTENTION_ROUNDS; count++) await this.#bringUp(intent, round);
+    for (let count = 0; round.isContended && count < CONTENTION_ROUNDS; count++) {
+      // Two rivals may each win one domain and lose another, and would again if they stayed in step.
+      const pauseMs = Math.random() * CONTENTION_PAUSE_MS * (count - 1);
+      if (count > 1) await new Promise<void>((resume) => this.#context.clock.after(pauseMs, resume));
+      await this.#bringUp(intent, round);
+    }
     const conditions = this.conditions(intent);
     const waits = conditions.map((condition) => this.#patienceMs(condition) || Infinity);
     // The LSPs of an earlier intent carry the traffic while the new ones are signalled.

@@ -11,6 +11,7 @@ import {
   type Pool,
   RequestRefused,
   type Store,
+  type Workload,
 } from '@hpce/runtime';
 import type { RootDefaults } from '../federation.ts';
 import type { DomainId } from '../model/domain-tree.ts';
@@ -53,6 +54,17 @@ export interface PceOptions {
   /** How long a router may take to answer an initiation or an update. */
   readonly commandTimeoutMs?: number;
   readonly clock?: Clock;
+  readonly workload?: Workload;
+  /** Seconds between Keepalives. */
+  readonly keepalive?: number;
+}
+
+/** A PCE that has stopped is found out by the answer to a Keepalive, so between PCEs the dead timer can stay long. */
+export function timersOf(
+  { keepalive }: PceOptions,
+  peer: 'pce' | 'router',
+): { keepalive?: number; deadTimer?: number } {
+  return { keepalive, deadTimer: keepalive && peer === 'pce' ? Math.min(255, Math.max(30, 4 * keepalive)) : undefined };
 }
 
 /** A child's name on the bus. */
@@ -70,10 +82,9 @@ export function capabilities({ advertise, singleDomain, multiDomain }: P2mpPolic
 /** Without a backend, the peer is only asked. */
 export function speakWith(
   session: PcepPeer['session'],
-  log: Log,
+  { log, clock }: Pick<PceOptions, 'log' | 'clock' | 'workload'>,
   backend?: Omit<Backend, 'isExtended'>,
   monitor?: Monitor,
-  clock?: Clock,
 ): PcepPeer {
   const isExtended = hasExtension(session.peerOpen);
   const handlerOf = (own: NonNullable<typeof backend>): BatchHandler => {

@@ -13,7 +13,7 @@ import {
   readText,
 } from '@hpce/ted';
 import { z } from 'zod';
-import { endpointSchema, LOOPBACK_HOST } from './endpoint.ts';
+import { endpointSchema, LOOPBACK_HOST } from '../endpoint.ts';
 
 /** Node fires a longer timer at once. */
 const MAX_TIMER_MS = 2 ** 31 - 1;
