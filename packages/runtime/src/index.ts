@@ -1,10 +1,15 @@
 export type { Bus, Clock, Store } from '@hpce/transport';
+export { StoreError } from '@hpce/transport';
 export * from './collections.ts';
+export * from './context.ts';
 export type * from './endpoint.ts';
+export * from './limits.ts';
 export * from './log.ts';
 export * from './monitoring.ts';
 export * from './peer.ts';
 export * from './peer-errors.ts';
 export * from './pool.ts';
 export type { Batch, BatchHandler } from './responder.ts';
+export * from './statistics.ts';
+export type * from './ticket.ts';
 export * from './workload.ts';

@@ -20,7 +20,7 @@ const digestOf = (text: string): Buffer => createHash('sha256').update(text).dig
 type Guard = (request: FastifyRequest, reply: FastifyReply) => Promise<void>;
 
 /** Only a route whose schema has an empty `security` is open. */
-export function requireToken(token: string): Guard {
+function requireToken(token: string): Guard {
   const wanted = digestOf(token);
   return async ({ headers, routeOptions }, reply) => {
     if (routeOptions.schema?.security?.length === 0) return;
@@ -35,10 +35,19 @@ export function requireToken(token: string): Guard {
  * Loopback is open to every page in the operator's browser. A page that points its own name at 127.0.0.1 gives itself
  * away by Host, and one that posts across sites by Origin. Any port passes, so that a tunnel works.
  */
-export async function requireLocalCaller({ headers: { host = '', origin } }: FastifyRequest): Promise<void> {
+async function requireLocalCaller({ headers: { host = '', origin } }: FastifyRequest): Promise<void> {
   const [, bracketed, plain] = /^(?:\[([^\]]+)\]|([^:]+))(?::\d+)?$/.exec(host) ?? [];
   if (!isLoopback(bracketed ?? plain ?? ''))
     throw new HttpError(403, 'without a token, the Host must be localhost or a loopback address');
   if (origin !== undefined && origin.toLowerCase() !== `http://${host}`.toLowerCase())
     throw new HttpError(403, "without a token, other sites' pages are refused");
+}
+
+export interface Access {
+  readonly guard: Guard;
+  readonly needsToken: boolean;
+}
+
+export function accessBy(token: string | undefined): Access {
+  return { guard: token === undefined ? requireLocalCaller : requireToken(token), needsToken: token !== undefined };
 }

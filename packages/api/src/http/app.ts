@@ -1,4 +1,5 @@
 import type { Pce } from '@hpce/control';
+import type { Workload } from '@hpce/runtime';
 import type {
   FastifyBaseLogger,
   FastifyInstance,
@@ -10,6 +11,17 @@ import type {
 import type { z } from 'zod';
 import type { Json } from '../json.ts';
 import type { Names } from '../requests/names.ts';
+import type { Access } from './access.ts';
+
+declare module 'fastify' {
+  interface FastifyContextConfig {
+    /** By default a GET is a `read`, and any other method changes `state`. */
+    readonly kind?: 'path' | 'tree';
+    readonly isEndless?: boolean;
+    /** It is answered whatever the PCE's role and load. */
+    readonly isProbe?: boolean;
+  }
+}
 
 export interface ZodTypes extends FastifyTypeProvider {
   readonly validator: this['schema'] extends z.ZodType ? z.output<this['schema']> : unknown;
@@ -24,8 +36,11 @@ export type App = FastifyInstance<
   ZodTypes
 >;
 
-/** What the routes serve. */
+/** What the routes serve. The PCE's fields change with its replica's role, so read them at each request. */
 export interface Served {
   readonly pce: Pce;
-  readonly names: Names;
+  readonly workload: Workload;
+  /** A reload replaces these two. */
+  names: Names;
+  access: Access;
 }

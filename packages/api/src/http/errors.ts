@@ -1,5 +1,5 @@
 import { InvalidService } from '@hpce/control';
-import { PeerSilent, RequestRefused } from '@hpce/runtime';
+import { OverLimit, PeerSilent, RequestCancelled, RequestRefused, StoreError } from '@hpce/runtime';
 import { z } from 'zod';
 import { FieldError } from '../field-error.ts';
 import type { Json } from '../json.ts';
@@ -23,6 +23,8 @@ export class HttpError extends Error {
   }
 }
 
+const LIMIT_STATUSES: Partial<Record<OverLimit['limit'], number>> = { leaves: 413, draining: 503 };
+
 /** Undefined for a fault of our own, whose words are not for the client. */
 export function refusalOf(error: unknown): [status: number, body: ErrorJson] | undefined {
   if (!(error instanceof Error)) return undefined;
@@ -30,7 +32,10 @@ export function refusalOf(error: unknown): [status: number, body: ErrorJson] | u
   if (error instanceof FieldError || error instanceof InvalidService)
     return [400, error.field ? { error: `${error.field}: ${message}`, field: error.field } : { error: message }];
   if (error instanceof RequestRefused) return [422, { error: message }];
-  if (error instanceof PeerSilent) return [503, { error: message }];
+  if (error instanceof PeerSilent || error instanceof RequestCancelled) return [503, { error: message }];
+  if (error instanceof StoreError) return [503, { error: `the store is not available: ${message}` }];
+  if (error instanceof OverLimit) return [LIMIT_STATUSES[error.limit] ?? 429, { error: message }];
+  if (error instanceof HttpError) return [error.statusCode, { error: message }];
   const status = 'statusCode' in error ? Number(error.statusCode) : 500;
   return status >= 400 && status < 500 ? [status, { error: message }] : undefined;
 }

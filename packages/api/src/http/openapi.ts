@@ -1,6 +1,6 @@
 import { fastifySwagger } from '@fastify/swagger';
 import { jsonSchemaTransform, jsonSchemaTransformObject } from 'fastify-type-provider-zod';
-import type { App } from './app.ts';
+import type { App, Served } from './app.ts';
 import { BODY_TYPES } from './bodies.ts';
 import { errorSchema } from './errors.ts';
 
@@ -15,13 +15,13 @@ function withoutInputForms(
 }
 
 /** Describes the routes that are added after it, from the schemas that check their requests and responses. */
-export async function describeRoutes(app: App, needsToken: boolean): Promise<void> {
+export async function describeRoutes(app: App): Promise<void> {
   app.addHook('onRoute', (route) => {
     const { body, response } = route.schema ?? {};
     route.schema = {
       ...route.schema,
       ...(body !== undefined && { consumes: BODY_TYPES }),
-      response: { ...(response as object), default: errorSchema },
+      ...(!route.schema?.hide && { response: { ...(response as object), default: errorSchema } }),
     };
   });
   await app.register(fastifySwagger, {
@@ -29,15 +29,15 @@ export async function describeRoutes(app: App, needsToken: boolean): Promise<voi
       openapi: '3.1.0',
       info: { title: 'hpce', version: '1' },
       components: { securitySchemes: { token: { type: 'http', scheme: 'bearer' } } },
-      security: needsToken ? [{ token: [] }] : [],
     },
     transform: jsonSchemaTransform,
     transformObject: withoutInputForms,
   });
 }
 
-export function documentRoute(app: App): void {
-  app.get('/openapi.json', { schema: { hide: true, security: [] } }, (_request, reply) =>
-    reply.type('application/json').send(JSON.stringify(app.swagger())),
-  );
+export function documentRoute(app: App, served: Served): void {
+  app.get('/openapi.json', { schema: { hide: true, security: [] } }, (_request, reply) => {
+    const security = served.access.needsToken ? [{ token: [] }] : [];
+    return reply.type('application/json').send(JSON.stringify({ ...app.swagger(), security }));
+  });
 }

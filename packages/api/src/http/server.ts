@@ -1,16 +1,18 @@
 import type { Pce } from '@hpce/control';
-import type { Endpoint, Log, Workload } from '@hpce/runtime';
+import { type Endpoint, type Log, newRequestId, Workload } from '@hpce/runtime';
 import { InputError, type Ted } from '@hpce/ted';
 import { type FastifyError, type FastifyReply, type FastifyRequest, fastify } from 'fastify';
 import { serializerCompiler } from 'fastify-type-provider-zod';
 import { Names } from '../requests/names.ts';
-import { isLoopback, isToken, requireLocalCaller, requireToken } from './access.ts';
-import type { App, ZodTypes } from './app.ts';
+import { accessBy, isLoopback, isToken } from './access.ts';
+import { admitRequests, REQUEST_ID_HEADER } from './admission.ts';
+import type { App, Served, ZodTypes } from './app.ts';
 import { MAX_BODY_BYTES, reworded, takeBodies } from './bodies.ts';
 import { HttpError, refusalOf } from './errors.ts';
 import { describeRoutes, documentRoute } from './openapi.ts';
 import { computationRoutes } from './routes/computation.ts';
 import { eventRoutes } from './routes/events.ts';
+import { operationRoutes } from './routes/operation.ts';
 import { serviceRoutes } from './routes/services.ts';
 import { stateRoutes } from './routes/state.ts';
 import { topologyRoutes } from './routes/topology.ts';
@@ -37,6 +39,8 @@ export interface ApiOptions {
 
 export interface Api {
   readonly url: string;
+  /** Takes the place of both options. Throws InputError, and changes nothing, if they would not do at the start. */
+  reload(options: Pick<ApiOptions, 'token' | 'teds'>): void;
   close(): Promise<void>;
 }
 
@@ -49,11 +53,13 @@ function checkOptions({ role }: Pce, { endpoint: { host }, token, teds = [] }: A
 
 export async function startApi(pce: Pce, options: ApiOptions): Promise<Api> {
   checkOptions(pce, options);
-  const { endpoint, token, teds, log } = options;
-  const fail = (error: FastifyError, { method, url }: FastifyRequest, reply: FastifyReply): void => {
+  const { endpoint, token, teds, log, workload = new Workload() } = options;
+  const served: Served = { pce, workload, names: new Names(teds, NAME_HINTS[pce.role]), access: accessBy(token) };
+  const fail = (error: FastifyError, { id, method, url }: FastifyRequest, reply: FastifyReply): void => {
     const [status, body] = refusalOf(reworded(error)) ?? [500, { error: 'the PCE failed; its log has the cause' }];
-    if (status === 500) log?.error({ err: error, method, url }, 'an HTTP request failed');
-    reply.code(status).send(body);
+    if (status === 500) log?.error({ request: id, err: error, method, url }, 'an HTTP request failed');
+    if (status === 429 || status === 503) reply.header('retry-after', 1);
+    reply.code(status).header(REQUEST_ID_HEADER, id).send(body);
   };
   const app: App = fastify({
     bodyLimit: MAX_BODY_BYTES,
@@ -61,6 +67,7 @@ export async function startApi(pce: Pce, options: ApiOptions): Promise<Api> {
     forceCloseConnections: true,
     return503OnClosing: false,
     frameworkErrors: fail,
+    genReqId: newRequestId,
   }).withTypeProvider<ZodTypes>();
   app.setValidatorCompiler(parsing);
   app.setSerializerCompiler(serializerCompiler);
@@ -68,15 +75,21 @@ export async function startApi(pce: Pce, options: ApiOptions): Promise<Api> {
   app.setNotFoundHandler(({ method, url }) => {
     throw new HttpError(404, `there is no ${method} ${url.split('?')[0]}; /v1/openapi.json lists what there is`);
   });
-  app.addHook('onRequest', token === undefined ? requireLocalCaller : requireToken(token));
+  app.addHook('onRequest', (request, reply) => served.access.guard(request, reply));
   takeBodies(app);
-  await describeRoutes(app, token !== undefined);
-  const served = { pce, names: new Names(teds, NAME_HINTS[pce.role]) };
+  await describeRoutes(app);
+  operationRoutes(app, served);
   await app.register(
     async (v1: App) => {
+      admitRequests(v1, served, log);
       for (const addRoutes of ROUTES) addRoutes(v1, served);
     },
     { prefix: '/v1' },
   );
-  return { url: await app.listen({ ...endpoint }), close: () => app.close() };
+  const reload: Api['reload'] = (changed) => {
+    checkOptions(pce, { endpoint, ...changed });
+    served.names = new Names(changed.teds, NAME_HINTS[pce.role]);
+    served.access = accessBy(changed.token);
+  };
+  return { url: await app.listen({ ...endpoint }), reload, close: () => app.close() };
 }

@@ -1,3 +1,4 @@
+import { REQUEST_ID_HEADER } from '../admission.ts';
 import type { App, Served } from '../app.ts';
 import { eventSchema, streamEvents } from '../event-stream.ts';
 
@@ -7,6 +8,7 @@ export function eventRoutes(app: App, { pce }: Served): void {
   app.get(
     '/events',
     {
+      config: { isEndless: true },
       exposeHeadRoute: false,
       schema: {
         operationId: 'streamEvents',
@@ -19,10 +21,15 @@ export function eventRoutes(app: App, { pce }: Served): void {
         },
       },
     },
-    (_request, reply) => {
+    ({ id }, reply) => {
       const { raw } = reply.hijack();
       if (raw.destroyed) return;
-      raw.writeHead(200, { 'content-type': EVENT_STREAM, 'cache-control': 'no-store', 'x-accel-buffering': 'no' });
+      raw.writeHead(200, {
+        'content-type': EVENT_STREAM,
+        'cache-control': 'no-store',
+        'x-accel-buffering': 'no',
+        [REQUEST_ID_HEADER]: id,
+      });
       streamEvents(pce.events, raw);
     },
   );

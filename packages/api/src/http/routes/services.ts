@@ -31,15 +31,16 @@ async function afterWaiting(book: ServiceBook, name: string, waitMs: number = 0)
   return book.get(name);
 }
 
-export function serviceRoutes(app: App, { pce: { services: book }, names }: Served): void {
+export function serviceRoutes(app: App, served: Served): void {
+  const { pce } = served;
   const missing = (name: string): HttpError =>
-    new HttpError(404, `there is no service "${name}"${didYouMean(name, book.names())}`);
+    new HttpError(404, `there is no service "${name}"${didYouMean(name, pce.services.names())}`);
 
   const apply = async (document: unknown, waitMs?: number): Promise<[status: 200 | 201, service: ServiceJson]> => {
-    const spec = buildService(document, names);
-    const status = book.get(spec.name) ? 200 : 201;
-    const accepted = await book.apply(spec);
-    return [status, serviceJson((await afterWaiting(book, spec.name, waitMs)) ?? accepted)];
+    const spec = buildService(document, served.names);
+    const status = pce.services.get(spec.name) ? 200 : 201;
+    const accepted = await pce.services.apply(spec);
+    return [status, serviceJson((await afterWaiting(pce.services, spec.name, waitMs)) ?? accepted)];
   };
 
   app.get(
@@ -53,7 +54,7 @@ export function serviceRoutes(app: App, { pce: { services: book }, names }: Serv
       },
     },
     ({ query }) => {
-      const all = book.names().flatMap((name) => book.get(name) ?? []);
+      const all = pce.services.names().flatMap((name) => pce.services.get(name) ?? []);
       return pageOf(
         all.filter(({ state }) => state === (query.state ?? state)),
         query,
@@ -112,7 +113,7 @@ export function serviceRoutes(app: App, { pce: { services: book }, names }: Serv
       },
     },
     async ({ params: { name }, query }) => {
-      const status = book.get(name) && (await afterWaiting(book, name, query.waitMs));
+      const status = pce.services.get(name) && (await afterWaiting(pce.services, name, query.waitMs));
       if (!status) throw missing(name);
       return serviceJson(status);
     },
@@ -131,8 +132,8 @@ export function serviceRoutes(app: App, { pce: { services: book }, names }: Serv
       },
     },
     async ({ params: { name }, query }, reply) => {
-      if (!(await book.delete(name))) throw missing(name);
-      const status = await afterWaiting(book, name, query.waitMs);
+      if (!(await pce.services.delete(name))) throw missing(name);
+      const status = await afterWaiting(pce.services, name, query.waitMs);
       return status?.state === 'deleting' ? reply.code(202).send(serviceJson(status)) : reply.code(204).send(undefined);
     },
   );

@@ -1,12 +1,13 @@
 import { LSP_STATES } from '@hpce/control';
 import { z } from 'zod';
 import { inField } from '../../field-error.ts';
+import { STANDBY } from '../admission.ts';
 import type { App, Served } from '../app.ts';
 import { pageOf, pageQuery, pageSchema } from '../paging.ts';
 import { domainSchema, domainViewJson, lspJson, lspSchema, sessionJson, sessionSchema } from '../views.ts';
 
 const healthSchema = z
-  .object({ role: z.enum(['parent', 'child']), ready: z.boolean() })
+  .object({ role: z.enum(['parent', 'child']), ready: z.boolean(), error: z.string().optional() })
   .meta({ id: 'Health', description: 'The status is 503 unless it is ready.' });
 
 const lspQuery = pageQuery.extend({
@@ -15,10 +16,12 @@ const lspQuery = pageQuery.extend({
   state: z.enum(LSP_STATES).optional(),
 });
 
-export function stateRoutes(app: App, { pce, names }: Served): void {
+export function stateRoutes(app: App, served: Served): void {
+  const { pce, workload } = served;
   app.get(
     '/health',
     {
+      config: { isProbe: true },
       schema: {
         operationId: 'getHealth',
         summary: 'Whether the PCE is ready',
@@ -26,7 +29,10 @@ export function stateRoutes(app: App, { pce, names }: Served): void {
         response: { 200: healthSchema, 503: healthSchema },
       },
     },
-    async (_request, reply) => reply.code(pce.isReady ? 200 : 503).send({ role: pce.role, ready: pce.isReady }),
+    async (_request, reply) => {
+      const ready = pce.isReady && !workload.isDraining;
+      return reply.code(ready ? 200 : 503).send({ role: pce.role, ready, error: pce.isStandby ? STANDBY : undefined });
+    },
   );
 
   app.get(
@@ -53,7 +59,7 @@ export function stateRoutes(app: App, { pce, names }: Served): void {
       },
     },
     ({ query: { head: written, name, state, ...page } }) => {
-      const head = written === undefined ? undefined : inField(['head'], () => names.idOf(written));
+      const head = written === undefined ? undefined : inField(['head'], () => served.names.idOf(written));
       const wanted = pce
         .lsps()
         .filter(

@@ -3,6 +3,7 @@ import { bandwidthSchema, integerSchema, nameSchema, numberSchema } from '@hpce/
 import { z } from 'zod';
 import { FieldError, inField } from '../../field-error.ts';
 import type { Names } from '../../requests/names.ts';
+import { STANDBY } from '../admission.ts';
 import type { App, Served } from '../app.ts';
 import { HttpError } from '../errors.ts';
 import { pageOf, pageQuery, pageSchema } from '../paging.ts';
@@ -46,9 +47,11 @@ function readChange(written: z.output<typeof changeSchema>, index: number, names
     : refuse('changes nothing; give "up", a metric, "delayUs" or "bandwidth"');
 }
 
-export function topologyRoutes(app: App, { pce, names }: Served): void {
+export function topologyRoutes(app: App, served: Served): void {
+  const { pce } = served;
   const topology = (): TopologyControl => {
     if (pce.topology) return pce.topology;
+    if (pce.role === 'child') throw new HttpError(503, STANDBY);
     throw new HttpError(404, "the parent has no topology; ask the domain's own PCE");
   };
   // Before the body is judged, which would only lead the client astray.
@@ -93,7 +96,7 @@ export function topologyRoutes(app: App, { pce, names }: Served): void {
     },
     ({ body }, reply) => {
       try {
-        topology().change(body.changes.map((change, index) => readChange(change, index, names)));
+        topology().change(body.changes.map((change, index) => readChange(change, index, served.names)));
       } catch (error) {
         throw error instanceof UnknownElement ? new FieldError(['changes'], error.message) : error;
       }
