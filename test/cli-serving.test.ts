@@ -1,7 +1,7 @@
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, expect, it, onTestFinished } from 'vitest';
-import { apiOptionsOf, readParentConfig } from '../packages/cli/src/config/schema.ts';
+import { readParentSettings } from '../packages/cli/src/config/read.ts';
 import { hpce, Scratch, startHpce } from './support/hpce.ts';
 import { threeDomains } from './support/three-domains.ts';
 
@@ -64,7 +64,7 @@ it('hpce child asks for the token in its file, and logs none', async () => {
   expect(await child.stop()).toBe(0);
 });
 
-const optionsFor = (config) => apiOptionsOf(readParentConfig(scratch.write('parent.json', config)));
+const optionsFor = (config) => readParentSettings(scratch.write('parent.json', config)).api;
 
 it.each([
   [{}, { host: '127.0.0.1', port: 8189 }],

@@ -1,6 +1,6 @@
 import { type ChildProcess, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { outsidePeer } from './outside.ts';
@@ -24,25 +24,42 @@ export function findNats(tests: string): string | undefined {
   return outsidePeer('nats-server', 'nats-server', tests);
 }
 
-function readyPort(server: ChildProcess): Promise<string> {
+export interface RunningNats {
+  readonly port: string;
+  /** Only in a cluster. */
+  readonly routePort?: string;
+  signal(name: NodeJS.Signals): void;
+  kill(): Promise<void>;
+}
+
+function readyPorts(server: ChildProcess, isClustered: boolean): Promise<Pick<RunningNats, 'port' | 'routePort'>> {
   return new Promise((resolve, reject) => {
     let log = '';
     server.on('error', reject).on('exit', () => reject(new Error(`nats-server did not start:\n${log}`)));
-    server.stderr?.on('data', (text) => {
+    const read = (text: Buffer): void => {
       log += text;
-      const port = /client connections on 127\.0\.0\.1:(\d+)/.exec(log)?.[1];
-      if (port && log.includes('Server is ready')) resolve(port);
-    });
+      const [port, routePort] = ['client', 'route'].map(
+        (kind) => new RegExp(`${kind} connections on 127\\.0\\.0\\.1:(\\d+)`).exec(log)?.[1],
+      );
+      if (!port || !log.includes('Server is ready') || (isClustered && !routePort)) return;
+      server.stderr?.off('data', read).resume();
+      resolve({ port, routePort });
+    };
+    server.stderr?.on('data', read);
   });
 }
 
-async function launch(program: string, config: string, port: string): Promise<{ port: string; kill(): Promise<void> }> {
+/** Port -1 makes the server pick one. */
+export async function launchNats(config: string, port: string): Promise<RunningNats> {
+  const program = findNats('the tests over NATS');
+  if (!program) throw new Error('nats-server is not installed');
   const flags = ['--config', config, '--addr', '127.0.0.1', '--port', port];
   const server = spawn(program, flags, { stdio: ['ignore', 'ignore', 'pipe'] });
   const killNow = (): boolean => server.kill('SIGKILL');
   process.once('exit', killNow);
   return {
-    port: await readyPort(server),
+    ...(await readyPorts(server, /^\s*cluster/m.test(readFileSync(config, 'utf8')))),
+    signal: (name) => void server.kill(name),
     async kill(): Promise<void> {
       process.off('exit', killNow);
       if (killNow()) await once(server, 'exit');
@@ -52,18 +69,15 @@ async function launch(program: string, config: string, port: string): Promise<{ 
 
 /** Starts a real server on a free loopback port. Guard the tests that call this with `findNats`. */
 export async function startNats({ jetstream = false, config = '' }: NatsServerOptions = {}): Promise<NatsServer> {
-  const program = findNats('the tests over NATS');
-  if (!program) throw new Error('nats-server is not installed');
   const folder = mkdtempSync(join(tmpdir(), 'hpce-nats-'));
   const file = join(folder, 'nats.conf');
   writeFileSync(file, `${jetstream ? `jetstream { store_dir: ${JSON.stringify(folder)} }` : ''}\n${config}\n`);
-  // Port -1 makes the server pick one.
-  let running = await launch(program, file, '-1');
+  let running = await launchNats(file, '-1');
   return {
     url: `nats://127.0.0.1:${running.port}`,
     async restart(): Promise<void> {
       await running.kill();
-      running = await launch(program, file, running.port);
+      running = await launchNats(file, running.port);
     },
     async stop(): Promise<void> {
       await running.kill();

@@ -20,6 +20,7 @@ import type { PathKeys } from './keys/path-keys.ts';
 import { Control } from './stateful/control.ts';
 import type { Landscape } from './topology/landscape.ts';
 import { LiveTopology } from './topology/live.ts';
+import { keepMarks } from './topology/marks.ts';
 
 /** How a domain reaches the others. */
 export interface Outside {
@@ -48,7 +49,8 @@ export class DomainState {
     this.#options = options;
     this.#outside = outside;
     this.#clock = clock;
-    this.topology = new LiveTopology(ted, () => {
+    this.topology = new LiveTopology(ted, (isRenumbered) => {
+      if (isRenumbered) this.#ledger.rebook();
       announce();
       this.#ledger.auditSoon();
       this.control.followTopology();
@@ -90,6 +92,7 @@ export class DomainState {
 
   /** Takes up what is stored. */
   async load(): Promise<void> {
+    await keepMarks(this.topology, this.#options.store, this.#options.log);
     await this.#ledger.load();
     await this.control.nursery.load();
     await this.control.services.load();

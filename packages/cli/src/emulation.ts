@@ -16,7 +16,7 @@ export interface EmulationOptions {
 
 export const routerName = (vertex: number): string => `router${vertex + 1}`;
 
-function linksOf(ted: Ted): RouterLink[] {
+export function linksOf(ted: Ted): RouterLink[] {
   const { graph, te, igp, bandwidth, link, interfaceId, nodeCount } = ted.snapshot;
   const nodeAt = (vertex: number): string =>
     vertex < nodeCount ? ted.nodes[vertex].id : ted.peerings[vertex - nodeCount].to;

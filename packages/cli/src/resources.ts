@@ -1,14 +1,6 @@
 import { fileURLToPath } from 'node:url';
 import { type Log, type Pool, startPool } from '@hpce/runtime';
-import {
-  type Bus,
-  InProcessBus,
-  MemoryStore,
-  NatsBus,
-  openJetStreamStore,
-  type Store,
-  StoreError,
-} from '@hpce/transport';
+import { Bucket, type Bus, InProcessBus, MemoryStore, NatsBus, type Store } from '@hpce/transport';
 
 /** What a command has opened, to be closed in the opposite order. */
 export class Resources {
@@ -48,23 +40,20 @@ export async function using<Result>(work: (resources: Resources) => Promise<Resu
 export function bucketOrMemory(bus: Bus, bucket: string, log: Log): Store {
   let opening: Promise<Store> | undefined;
   const open = async (): Promise<Store> => {
-    if (bus instanceof NatsBus && (bus.connection.info?.jetstream || bus.connection.info?.cluster))
-      return openJetStreamStore(bus, { bucket });
+    if (bus instanceof NatsBus && bus.mayHaveJetStream) return Bucket.open(bus, { bucket });
     if (bus instanceof NatsBus) log.warn('NATS has no JetStream, so stored core trees end with this process');
     return new MemoryStore();
   };
   const store = (): Promise<Store> => {
     opening ??= open().catch((error: unknown) => {
       opening = undefined;
-      throw error instanceof StoreError ? error : new StoreError(`${error}`);
+      throw error;
     });
     return opening;
   };
   return {
     get: async (key) => (await store()).get(key),
     put: async (key, value) => (await store()).put(key, value),
-    create: async (key, value) => (await store()).create(key, value),
-    compareAndSet: async (key, value, revision) => (await store()).compareAndSet(key, value, revision),
     delete: async (key) => (await store()).delete(key),
     list: async (prefix) => (await store()).list(prefix),
   };

@@ -1,10 +1,11 @@
 export { addressSchema, canonicalAddress, prefixSchema } from './address.ts';
 export { asSchema, type DomainId, domainIdSchema } from './domain-id.ts';
-export { type JsonLine, readDocument, readJsonLines } from './input/document.ts';
+export { type JsonLine, readDocument, readJsonLines, readSource } from './input/document.ts';
+export { withEnvironment } from './input/environment.ts';
 export { InputError } from './input/input-error.ts';
 export { bandwidthSchema, integerSchema, nameSchema, numberSchema } from './input/scalars.ts';
 export { readText } from './input/text.ts';
-export { parseValue } from './input/validate.ts';
+export { parseValue, validate } from './input/validate.ts';
 export { closest, didYouMean, printable } from './input/words.ts';
 export { type LoadOptions, loadDomain, loadNetwork, parseDomain } from './load.ts';
 export type { Srgb } from './sids.ts';

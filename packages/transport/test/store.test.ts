@@ -1,16 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
-import { ManualClock } from '../../../test/support/clock.ts';
 import { findNats, type NatsServer, startNats } from '../../../test/support/nats.ts';
-import {
-  MemoryStore,
-  NatsBus,
-  openJetStreamStore,
-  SealError,
-  type Store,
-  StoreError,
-  sealStore,
-} from '../src/index.ts';
+import { Bucket, Lease, MemoryStore, NatsBus, SealError, type Store, StoreError, sealStore } from '../src/index.ts';
 
 const bytes = (text: string): Uint8Array => new TextEncoder().encode(text);
 const keysOf = async (store: Store, prefix: string): Promise<string[]> =>
@@ -32,7 +23,6 @@ function behavesAsAStore(open: () => Promise<Store>): void {
     const store = await open();
     await store.put('empty', bytes(''));
     expect((await store.get('empty'))?.value).toEqual(bytes(''));
-    expect(await store.create('empty', bytes('x'))).toBeUndefined();
   });
 
   it('shares no memory with its callers', async () => {
@@ -42,28 +32,6 @@ function behavesAsAStore(open: () => Promise<Store>): void {
     value.fill(0);
     (await store.get('k'))?.value.fill(0);
     expect((await store.get('k'))?.value).toEqual(bytes('kept'));
-  });
-
-  it('lets one of many rivals create a key, also after a delete', async () => {
-    const store = await open();
-    for (let round = 0; round < 2; round++) {
-      const results = await Promise.all(['0', '1', '2', '3', '4'].map((rival) => store.create('k', bytes(rival))));
-      expect(results.filter((revision) => revision !== undefined)).toHaveLength(1);
-      expect((await store.get('k'))?.value).toEqual(bytes(String(results.findIndex(Boolean))));
-      await store.delete('k');
-      expect(await store.get('k')).toBeUndefined();
-    }
-  });
-
-  it('compares and sets', async () => {
-    const store = await open();
-    expect(await store.compareAndSet('k', bytes('absent'), 0)).toBeUndefined();
-    const first = await store.put('k', bytes('one'));
-    const second = await store.compareAndSet('k', bytes('two'), first);
-    expect(await store.compareAndSet('k', bytes('stale'), first)).toBeUndefined();
-    expect(await store.get('k')).toEqual({ key: 'k', value: bytes('two'), revision: second });
-    await store.delete('k');
-    expect(await store.compareAndSet('k', bytes('deleted'), Number(second))).toBeUndefined();
   });
 
   it('lists by prefix, in key order, without what was deleted', async () => {
@@ -89,18 +57,6 @@ function behavesAsAStore(open: () => Promise<Store>): void {
 
 describe('the memory store', () => {
   behavesAsAStore(async () => new MemoryStore());
-
-  it('expires a record its TTL after the last write', async () => {
-    const clock = new ManualClock();
-    const store = new MemoryStore({ ttlMs: 1000, clock });
-    await store.put('renewed', bytes('x'));
-    await store.put('left', bytes('x'));
-    clock.advance(999);
-    await store.put('renewed', bytes('y'));
-    expect(await keysOf(store, '')).toEqual(['left', 'renewed']);
-    clock.advance(1);
-    expect(await keysOf(store, '')).toEqual(['renewed']);
-  });
 });
 
 describe('a sealed store', () => {
@@ -121,7 +77,7 @@ describe('a sealed store', () => {
 
   it.each([
     ['with its witness', false],
-    ['whose witness has expired', true],
+    ['without its witness', true],
   ])('refuses a wrong secret for a store %s, and changes nothing', async (_, expired) => {
     const { plain } = await sealedRecord();
     if (expired) await plain.delete('_seal');
@@ -129,12 +85,6 @@ describe('a sealed store', () => {
     await expect(sealStore(plain, OTHER_SECRET)).rejects.toThrow('sealed with another secret');
     expect(await plain.list('')).toEqual(before);
     expect((await (await sealStore(plain, SECRET)).get('k'))?.value).toEqual(bytes('10.1.0.7'));
-  });
-
-  it('lets only one of two secrets claim an empty store', async () => {
-    const plain = new MemoryStore();
-    const results = await Promise.allSettled([sealStore(plain, SECRET), sealStore(plain, OTHER_SECRET)]);
-    expect(results.map(({ status }) => status)).toEqual(['fulfilled', 'rejected']);
   });
 
   it('notices a record that was moved, cut short, or changed in any byte', async () => {
@@ -169,25 +119,85 @@ describe.skipIf(!findNats('the JetStream store tests'))('the JetStream store', (
     await server.stop();
   });
 
-  behavesAsAStore(() => openJetStreamStore(bus, { bucket: `bucket-${buckets++}` }));
+  behavesAsAStore(() => Bucket.open(bus, { bucket: `bucket-${buckets++}` }));
 
-  it('expires records, and refuses to open a bucket under another TTL', async () => {
-    const store = await openJetStreamStore(bus, { bucket: 'leases', ttlMs: 200 });
-    await store.put('k', bytes('x'));
-    while (await store.get('k')) await sleep(50);
-    expect(await store.create('k', bytes('y'))).toBeDefined();
-    await expect(openJetStreamStore(bus, { bucket: 'leases' })).rejects.toThrow('TTL of 200 ms, not 0 ms');
+  describe('under a lease', () => {
+    const leaseMs = 600;
+    async function acquire(bucket, options = {}) {
+      const lease = await Lease.acquire(bucket, { signal: new AbortController().signal, leaseMs, ...options });
+      onTestFinished(() => lease?.end('the test is over'));
+      return lease;
+    }
+    const fresh = () => Bucket.open(bus, { bucket: `bucket-${buckets++}` });
+    /** The same bucket, with something done to each write. */
+    const meddled = (bucket, append) =>
+      new Proxy(bucket, { get: (own, name) => (name === 'append' ? append : (own[name].bind?.(own) ?? own[name])) });
+
+    behavesAsAStore(async () => acquire(await fresh(), { leaseMs: 60_000 }));
+
+    it('has one writer among many rivals, and the next when that one lets go', async () => {
+      const bucket = await fresh();
+      const stop = new AbortController();
+      const writers = [];
+      const rivals = Array.from({ length: 5 }, async () =>
+        writers.push(await acquire(bucket, { signal: stop.signal, leaseMs: 8000 })),
+      );
+      await Promise.race(rivals);
+      await sleep(600);
+      expect(writers).toHaveLength(1);
+      await writers[0].release();
+      await expect(writers[0].put('k', bytes('late'))).rejects.toThrow('no longer the writer');
+      await expect.poll(() => writers.length, { timeout: 5000 }).toBe(2);
+      stop.abort();
+      await Promise.all(rivals);
+      expect(writers.filter(Boolean)).toHaveLength(2);
+    });
+
+    it('refuses a write that was on its way while another took over, even to a new key', async () => {
+      const bucket = await fresh();
+      let gate;
+      let wake;
+      const old = await acquire(
+        meddled(bucket, async (...write) => {
+          await gate;
+          return bucket.append(...write);
+        }),
+        { leaseMs: 60_000 },
+      );
+      await old.put('before', bytes('x'));
+      gate = new Promise((resolve) => {
+        wake = resolve;
+      });
+      const late = old.put('late', bytes('x'));
+      const next = await acquire(bucket);
+      wake();
+      await expect(late).rejects.toThrow('no longer the writer');
+      expect([await old.ended, await keysOf(next, '')]).toEqual(['another replica has taken over', ['before']]);
+    });
+
+    it('goes on after a write whose answer was lost', async () => {
+      const bucket = await fresh();
+      let losses = 1;
+      const append = async (key, ...rest) => {
+        const revision = await bucket.append(key, ...rest);
+        if (key === 'k' && losses-- > 0) throw new StoreError('timeout');
+        return revision;
+      };
+      const lease = await acquire(meddled(bucket, append), { leaseMs: 60_000 });
+      await lease.put('k', bytes('x'));
+      expect([losses, lease.hasEnded, await keysOf(lease, '')]).toEqual([-2, false, ['k']]);
+    });
   });
 
   it('names the cause when a value is too large', async () => {
-    const store = await openJetStreamStore(bus, { bucket: 'large' });
+    const store = await Bucket.open(bus, { bucket: 'large' });
     await expect(store.put('k', new Uint8Array(bus.maxPayload + 1))).rejects.toThrow(
       /write k in bucket large.*max_pay/,
     );
   });
 
   it('keeps sealed records through a restart of the server', async () => {
-    const store = await sealStore(await openJetStreamStore(bus, { bucket: 'durable' }), SECRET);
+    const store = await sealStore(await Bucket.open(bus, { bucket: 'durable' }), SECRET);
     await store.put('k', bytes('x'));
     const reconnected = new Promise<void>((resolve) => bus.onReconnected(resolve));
     await server.restart();
@@ -200,6 +210,6 @@ describe.skipIf(!findNats('the JetStream store tests'))('the JetStream store', (
     onTestFinished(plain.stop);
     const plainBus = await NatsBus.connect(plain.url);
     onTestFinished(() => plainBus.close());
-    await expect(openJetStreamStore(plainBus, { bucket: 'b' })).rejects.toThrow('has no JetStream');
+    await expect(Bucket.open(plainBus, { bucket: 'b' })).rejects.toThrow('has no JetStream');
   });
 });

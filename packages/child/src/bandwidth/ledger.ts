@@ -126,6 +126,17 @@ export class Ledger {
     );
   }
 
+  /** Books every hold again, on a topology whose arcs have new numbers and no bookings. */
+  rebook(): void {
+    const entries = [...this.#entries];
+    this.#entries.clear();
+    for (const [key, { part, refreshedAt, reason }] of entries) {
+      this.#set({ ...part, force: true });
+      // The next audit tells the owner if the reason has changed.
+      Object.assign(this.#entries.get(key) ?? {}, { refreshedAt, reason });
+    }
+  }
+
   /** Tells every owner what it may have missed. */
   remind(): void {
     this.#tell([...this.#entries.values()]);

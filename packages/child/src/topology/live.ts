@@ -22,14 +22,14 @@ function sharedCopy(values: Float64Array): Float64Array {
 export class LiveTopology implements TopologyControl {
   land: Landscape;
   readonly changes: Feed<TopologyChange> = new Feed();
-  readonly #onChange: () => void;
+  readonly #onChange: (isRenumbered: boolean) => void;
   readonly #downLinks = new Set<number>();
   readonly #downNodes = new Set<number>();
   /** As if nothing were down. */
   #values: Snapshot;
   #changeCount = 0;
 
-  constructor(ted: Ted, onChange: () => void) {
+  constructor(ted: Ted, onChange: (isRenumbered: boolean) => void) {
     this.land = new Landscape(ted);
     this.#values = ted.snapshot;
     this.#onChange = onChange;
@@ -65,8 +65,61 @@ export class LiveTopology implements TopologyControl {
       }));
   }
 
+  /** What is marked as down, in terms that outlast the arcs' numbers. */
+  marks(): TopologyChange[] {
+    const { land } = this;
+    const { graph, interfaceId, nodeCount } = land.terrain;
+    const links = [...this.#downLinks].filter((arc) => graph.tail[arc] < nodeCount);
+    return [
+      ...[...this.#downNodes].map((vertex) => ({ node: land.nodeAt(vertex), up: false })),
+      ...links.map((arc) => ({
+        from: land.nodeAt(graph.tail[arc]),
+        to: land.nodeAt(graph.head[arc]),
+        interface: interfaceId[arc],
+        up: false,
+      })),
+    ];
+  }
+
+  /** Those that name nothing in this topology are dropped. */
+  restore(marks: readonly TopologyChange[]): void {
+    if (marks.length === 0) return;
+    this.#apply(marks.filter((mark) => this.#knows(mark)));
+    this.#rebuild(false);
+  }
+
+  /** Takes a new topology of the same domain. What is marked as down stays so, and other changes give way to it. */
+  replace(ted: Ted): void {
+    const marks = this.marks();
+    this.land = new Landscape(ted);
+    this.#values = ted.snapshot;
+    this.#downLinks.clear();
+    this.#downNodes.clear();
+    this.#apply(marks.filter((mark) => this.#knows(mark)));
+    this.#rebuild(true);
+  }
+
   change(changes: readonly TopologyChange[]): void {
-    const targets = changes.map((change) => ('node' in change ? [this.#vertexOf(change.node)] : this.#arcsOf(change)));
+    this.#apply(changes);
+    this.#rebuild(false);
+    for (const change of changes) this.changes.publish(change);
+  }
+
+  #knows(change: TopologyChange): boolean {
+    try {
+      return this.#targetsOf(change).length > 0;
+    } catch (error) {
+      if (error instanceof UnknownElement) return false;
+      throw error;
+    }
+  }
+
+  #targetsOf(change: TopologyChange): number[] {
+    return 'node' in change ? [this.#vertexOf(change.node)] : this.#arcsOf(change);
+  }
+
+  #apply(changes: readonly TopologyChange[]): void {
+    const targets = changes.map((change) => this.#targetsOf(change));
     const columns: Partial<Record<(typeof COLUMNS)[keyof typeof COLUMNS], Float64Array>> = {};
     for (const [index, change] of changes.entries()) {
       const down = 'node' in change ? this.#downNodes : this.#downLinks;
@@ -82,11 +135,9 @@ export class LiveTopology implements TopologyControl {
       }
     }
     this.#values = { ...this.#values, ...columns };
-    this.#rebuild();
-    for (const change of changes) this.changes.publish(change);
   }
 
-  #rebuild(): void {
+  #rebuild(isRenumbered: boolean): void {
     const { ted, reservations } = this.land;
     const arcs = new Set([...this.#downLinks, ...[...this.#downNodes].flatMap((vertex) => this.land.arcsAt(vertex))]);
     // SIDs follow the IGP, which does not use what is down.
@@ -101,7 +152,7 @@ export class LiveTopology implements TopologyControl {
       reservations,
       changes: this.#changeCount,
     });
-    this.#onChange();
+    this.#onChange(isRenumbered);
   }
 
   #vertexOf(node: string): number {

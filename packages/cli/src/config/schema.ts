@@ -1,38 +1,47 @@
-import { dirname, resolve } from 'node:path';
-import { API_PORT, type ApiOptions, domainTreeSchema, isLoopback, isToken } from '@hpce/api';
-import { DEFAULT_CODE_POINTS, PCEP_PORT } from '@hpce/pcep';
+import { API_PORT, domainTreeSchema, isLoopback } from '@hpce/api';
+import { DEFAULT_CODE_POINTS } from '@hpce/pcep';
 import { PROCEDURES } from '@hpce/root';
 import { type Endpoint, LOG_LEVELS } from '@hpce/runtime';
-import {
-  addressSchema,
-  domainIdSchema,
-  InputError,
-  integerSchema,
-  prefixSchema,
-  readDocument,
-  readText,
-} from '@hpce/ted';
+import { addressSchema, domainIdSchema, integerSchema, prefixSchema } from '@hpce/ted';
 import { z } from 'zod';
-import { endpointSchema, LOOPBACK_HOST } from '../endpoint.ts';
+import { endpointSchema } from '../endpoint.ts';
+import { limitsSchema } from './limits.ts';
+import { childTrustFields, parentTrustFields } from './trust.ts';
 
 /** Node fires a longer timer at once. */
 const MAX_TIMER_MS = 2 ** 31 - 1;
 
-const addresses = z.array(
-  z.union([addressSchema, prefixSchema], { error: 'expected an address, or a prefix such as "10.1.0.0/16"' }),
-);
 const on = z.boolean().default(true);
 
+const fileName = z.string().min(1, 'expected the name of a file');
+
+/** A URL may hold a password, so no error repeats what was written. */
+const natsSchema = z.preprocess(
+  (written) => (typeof written === 'string' || Array.isArray(written) ? { servers: written } : written),
+  z.strictObject({
+    servers: z.preprocess(
+      (written) => (typeof written === 'string' ? [written] : written),
+      z.array(z.string(), 'expected a URL or a list of them').min(1, 'expected at least one URL'),
+    ),
+    user: z.string().optional(),
+    passwordFile: fileName.optional(),
+    caFile: fileName.optional(),
+  }),
+);
+
 const common = {
-  nats: z.string().optional(),
+  nats: natsSchema.optional(),
+  store: natsSchema.optional(),
+  storeCopies: integerSchema(1, 5).optional(),
+  keepalive: integerSchema(1, 63).optional(),
+  limits: limitsSchema.prefault({}),
   cluster: z
     .string()
     .regex(/^[\w-]{1,32}$/, 'expected up to 32 letters, digits, - and _')
     .default('hpce'),
   listen: endpointSchema().prefault('127.0.0.1'),
   http: z.union([z.literal(false), endpointSchema(API_PORT)], { error: 'expected HOST:PORT or false' }).optional(),
-  tokenFile: z.string().min(1, 'expected the name of a file').optional(),
-  allow: addresses.optional(),
+  tokenFile: fileName.optional(),
   p2mp: z.strictObject({ singleDomain: on, multiDomain: on, advertise: on }).optional(),
   procedure: z.enum(PROCEDURES).optional(),
   domainTrees: z.array(domainTreeSchema).optional(),
@@ -59,12 +68,13 @@ const codePointsSchema = z
   })
   .refine(({ replication, merge }) => replication !== merge, '"replication" and "merge" must differ');
 
-const parentSchema = z.strictObject(common).check(checkHttp);
+export const parentSchema = z.strictObject({ ...common, ...parentTrustFields }).check(checkHttp);
 
-const childSchema = z
+export const childSchema = z
   .strictObject({
-    domain: z.string(),
+    domain: fileName,
     ...common,
+    ...childTrustFields,
     parent: z.union([z.boolean(), endpointSchema()], { error: 'expected true, false or HOST:PORT' }).optional(),
     peers: z
       .array(
@@ -76,56 +86,24 @@ const childSchema = z
       )
       .optional(),
     pceIds: z.array(addressSchema).min(1).optional(),
-    operators: addresses.optional(),
     routers: z.record(addressSchema as z.ZodType<string, string>, addressSchema).optional(),
     codePoints: codePointsSchema.optional(),
-    secretFile: z.string().optional(),
+    secretFile: fileName.optional(),
     stateTimeoutMs: integerSchema(0, MAX_TIMER_MS).optional(),
     commandTimeoutMs: integerSchema(1, MAX_TIMER_MS).optional(),
   })
   .check(checkHttp)
-  .check(({ value: { nats, parent, secretFile }, issues }) => {
+  .check(({ value: { nats, store, parent, secretFile }, issues }) => {
     const fault = (field: string, message: string): unknown =>
       issues.push({ code: 'custom', input: undefined, path: [field], message });
     if (parent === true && !nats) fault('parent', 'a parent on the bus needs "nats"; otherwise give its HOST:PORT');
-    if (secretFile && !nats) fault('secretFile', 'the secret seals records in NATS, so it needs "nats"');
+    if (secretFile && !nats && !store)
+      fault('secretFile', 'the secret seals records in NATS, so it needs "nats" or "store"');
+    if (store && !secretFile) fault('store', 'needs "secretFile", which seals the records');
   });
 
 export type ParentConfig = z.output<typeof parentSchema>;
 export type ChildConfig = z.output<typeof childSchema>;
 
-/** Paths in a file count from its folder. */
-function near(file: string, path: string | undefined): string | undefined {
-  return path && resolve(dirname(file), path);
-}
-
-export function readParentConfig(file: string): ParentConfig {
-  const config = readDocument(file, parentSchema);
-  return { ...config, tokenFile: near(file, config.tokenFile) };
-}
-
-export function readChildConfig(file: string): ChildConfig {
-  const config = readDocument(file, childSchema);
-  return {
-    ...config,
-    domain: resolve(dirname(file), config.domain),
-    secretFile: near(file, config.secretFile),
-    tokenFile: near(file, config.tokenFile),
-  };
-}
-
-function readToken(file: string): string {
-  const token = readText(file).trim();
-  if (isToken(token)) return token;
-  throw new InputError(`${file}: expected a token: one line of printable ASCII, without spaces`);
-}
-
-/** PCEs that share a host have their own PCEP address or port, and by default their APIs must not collide either. */
-export function apiOptionsOf({ http, listen, tokenFile }: ParentConfig): ApiOptions | undefined {
-  if (http === false) return undefined;
-  const endpoint = http ?? {
-    host: isLoopback(listen.host) ? listen.host : LOOPBACK_HOST,
-    port: listen.port === PCEP_PORT ? API_PORT : 0,
-  };
-  return { endpoint, token: tokenFile && readToken(tokenFile) };
-}
+export type NatsConfig = z.output<typeof natsSchema>;
+export type CommonConfig = z.output<z.ZodObject<typeof common>>;

@@ -4,11 +4,17 @@ import { BusError, callGuarded, messageOf } from '../errors.ts';
 import type { Bus, BusHandler } from './bus.ts';
 
 const NO_RESPONDERS = 503;
+const CONNECT_TIMEOUT_MS = 3000;
 const CLOSING_FLUSH_MS = 1000;
 
 export interface NatsOptions {
   /** How the server's monitoring names this connection. */
   readonly name?: string;
+  /** In place of those in the URL. */
+  readonly user?: string;
+  readonly password?: string;
+  /** The certificates, in PEM, that the servers' must come from. It makes TLS a must. */
+  readonly ca?: string;
   readonly connectTimeoutMs?: number;
   /** Told, in words fit for a log, when the connection breaks or returns and when the server complains. */
   readonly onStatus?: (words: string) => void;
@@ -33,6 +39,11 @@ function parseUrl(text: string): { server: string; login: Login } {
   throw new BusError('The NATS URL is not of the form nats://[USER:PASSWORD@]HOST[:PORT]');
 }
 
+/** Throws BusError. */
+export function checkNatsServers(urls: readonly string[]): void {
+  urls.forEach(parseUrl);
+}
+
 function describe(status: Status): string | undefined {
   if (status.type === 'disconnect') return `lost the connection to NATS at ${status.server}`;
   if (status.type === 'reconnect') return `reconnected to NATS at ${status.server}`;
@@ -45,19 +56,28 @@ export class NatsBus implements Bus {
   #maxPayload = 0;
 
   /** Fails if the server cannot be reached now. After that it reconnects for ever. */
-  static async connect(url: string, options: NatsOptions = {}): Promise<NatsBus> {
-    const { server, login } = parseUrl(url);
+  static async connect(urls: string | readonly string[], options: NatsOptions = {}): Promise<NatsBus> {
+    const { user, password, ca } = options;
+    const parsed = [urls].flat().map(parseUrl);
+    const [servers, { login }] = [parsed.map(({ server }) => server), parsed[0]];
     const connection = await connect({
       ...login,
-      servers: server,
+      ...(password !== undefined && { user: user ?? login.user ?? login.token, pass: password, token: undefined }),
+      ...(parsed.some((each) => each.login.tls) || ca ? { tls: { ca } } : {}),
+      servers,
+      // The addresses that servers know each other by may be of no use from here.
+      ignoreClusterUpdates: true,
       name: options.name,
-      timeout: options.connectTimeoutMs ?? 5000,
+      timeout: options.connectTimeoutMs ?? CONNECT_TIMEOUT_MS,
       maxReconnectAttempts: -1,
       ignoreAuthErrorAbort: true,
       reconnectTimeWait: 250,
-      pingInterval: 5000,
+      // With two unanswered pings, a server that hangs is left within three seconds.
+      pingInterval: 1000,
     }).catch((error: unknown) => {
-      throw new BusError(`Cannot connect to NATS at ${server}: ${messageOf(error) || 'connection refused'}`);
+      throw new BusError(
+        `Cannot connect to NATS at ${servers.join(', ')}: ${messageOf(error) || 'connection refused'}`,
+      );
     });
     return new NatsBus(connection, options);
   }
@@ -70,6 +90,12 @@ export class NatsBus implements Bus {
   /** The client forgets the server's limit while it reconnects; the last one known then stands. */
   get maxPayload(): number {
     return this.connection.info?.max_payload ?? this.#maxPayload;
+  }
+
+  /** In a cluster, another server may have it. */
+  get mayHaveJetStream(): boolean {
+    const { info } = this.connection;
+    return !info || Boolean(info.jetstream || info.cluster);
   }
 
   publish(subject: string, data: Uint8Array, bounceSubject?: string): void {

@@ -1,15 +1,21 @@
-import { JetStreamApiCodes, JetStreamApiError } from '@nats-io/jetstream';
+import { JetStreamApiCodes, JetStreamApiError, type JetStreamClient, jetstream } from '@nats-io/jetstream';
 import { type KV, type KvEntry, Kvm } from '@nats-io/kv';
+import { headers } from '@nats-io/transport-node';
 import type { NatsBus } from '../bus/nats-bus.ts';
+import { systemClock } from '../clock.ts';
 import { messageOf, StoreError } from '../errors.ts';
-import { checkKey, isKey, type Store, type StoredRecord, selectByPrefix } from './store.ts';
+import { checkKey, type Store, type StoredRecord, selectByPrefix } from './store.ts';
 
 export interface BucketOptions {
   /** Letters, digits, `-` and `_`. */
   readonly bucket: string;
-  /** A record vanishes this long after its last write. */
-  readonly ttlMs?: number;
+  /** How many servers keep it, if it has to be created. */
+  readonly copies?: number;
 }
+
+/** Short, since a request that went to a server that has just died is never answered. */
+const TIMEOUT_MS = 1500;
+const SCAN_SILENCE_MS = 4000;
 
 const CONFLICTS: readonly number[] = [
   JetStreamApiCodes.StreamWrongLastSequence,
@@ -32,13 +38,30 @@ async function explained<T>(task: string, work: Promise<T>): Promise<T> {
   });
 }
 
-class JetStreamStore implements Store {
+/** A JetStream key-value bucket. */
+export class Bucket implements Store {
+  readonly name: string;
   readonly #kv: KV;
-  readonly #bucket: string;
+  readonly #client: JetStreamClient;
 
-  constructor(kv: KV, bucket: string) {
+  /** Creates it if need be. */
+  static async open(bus: NatsBus, { bucket, copies = 1 }: BucketOptions): Promise<Bucket> {
+    const task = `open bucket ${bucket}`;
+    if (!bus.mayHaveJetStream)
+      throw new StoreError(`Cannot ${task}: the NATS server has no JetStream. Start it with --jetstream`);
+    const client = jetstream(bus.connection, { timeout: TIMEOUT_MS });
+    // A direct read may be answered by a replica that lags behind our own writes.
+    return new Bucket(
+      bucket,
+      client,
+      await explained(task, new Kvm(client).create(bucket, { replicas: copies, allow_direct: false })),
+    );
+  }
+
+  private constructor(name: string, client: JetStreamClient, kv: KV) {
+    this.name = name;
+    this.#client = client;
     this.#kv = kv;
-    this.#bucket = bucket;
   }
 
   get(key: string): Promise<StoredRecord | undefined> {
@@ -49,54 +72,65 @@ class JetStreamStore implements Store {
     return this.#run('write', key, () => this.#kv.put(key, value));
   }
 
-  create(key: string, value: Uint8Array): Promise<number | undefined> {
-    return this.#run('create', key, () => this.#kv.create(key, value).catch(undefinedOnConflict));
-  }
-
-  compareAndSet(key: string, value: Uint8Array, revision: number): Promise<number | undefined> {
-    return this.#run('update', key, async () =>
-      // No record has revision 0, which JetStream would read as "absent".
-      revision > 0 ? this.#kv.update(key, value, revision).catch(undefinedOnConflict) : undefined,
-    );
-  }
-
   delete(key: string): Promise<void> {
     return this.#run('delete', key, () => this.#kv.delete(key));
   }
 
+  /** In a cluster, the server that answers may lag. */
   list(prefix: string): Promise<StoredRecord[]> {
-    return explained(`list "${prefix}" in bucket ${this.#bucket}`, this.#scan(prefix));
+    return explained(`list "${prefix}" in bucket ${this.name}`, this.#scan(prefix));
+  }
+
+  /** The revision of the last write to any key. */
+  lastRevision(): Promise<number> {
+    return explained(
+      `read bucket ${this.name}`,
+      this.#kv.status().then(({ streamInfo }) => streamInfo.state.last_seq),
+    );
+  }
+
+  /** Writes, or with no value deletes. Undefined unless `after` is still the last revision of the whole bucket. */
+  append(key: string, value: Uint8Array | undefined, after: number): Promise<number | undefined> {
+    return this.#run('write', key, async () => {
+      const head = headers();
+      head.set('Nats-Expected-Last-Sequence', `${after}`);
+      if (!value) head.set('KV-Operation', 'DEL');
+      const written = await this.#client
+        .publish(`$KV.${this.name}.${key}`, value, { headers: head })
+        .catch(undefinedOnConflict);
+      // Keys are seldom used twice, so their tombstones would fill the bucket. One that stays does no harm.
+      if (written && !value) this.#erase(written.seq).catch(() => undefined);
+      return written?.seq;
+    });
+  }
+
+  async #erase(revision: number): Promise<void> {
+    const { streams } = await this.#client.jetstreamManager(false);
+    await streams.deleteMessage(`KV_${this.name}`, revision, false);
   }
 
   async #scan(prefix: string): Promise<StoredRecord[]> {
-    // The server filters by whole tokens only.
-    const tokens = prefix.split('.').slice(0, -1).join('.');
     const latest = new Map<string, StoredRecord>();
-    for await (const entry of await this.#kv.history({ key: isKey(tokens) ? `${tokens}.>` : '>' })) {
-      const record = toRecord(entry);
-      if (record) latest.set(entry.key, record);
-      else latest.delete(entry.key);
+    const entries = await this.#kv.history();
+    const watch = (): (() => void) =>
+      systemClock.after(SCAN_SILENCE_MS, () => entries.stop(new Error('the server fell silent')));
+    let cancel = watch();
+    try {
+      for await (const entry of entries) {
+        cancel();
+        cancel = watch();
+        const record = toRecord(entry);
+        if (record) latest.set(entry.key, record);
+        else latest.delete(entry.key);
+      }
+    } finally {
+      cancel();
     }
     return selectByPrefix(latest.values(), prefix);
   }
 
   async #run<T>(verb: string, key: string, work: () => Promise<T>): Promise<T> {
     checkKey(key);
-    return explained(`${verb} ${key} in bucket ${this.#bucket}`, work());
+    return explained(`${verb} ${key} in bucket ${this.name}`, work());
   }
-}
-
-/** Opens a bucket, and creates it if need be. */
-export async function openJetStreamStore(bus: NatsBus, { bucket, ttlMs = 0 }: BucketOptions): Promise<Store> {
-  const task = `open bucket ${bucket}`;
-  const { info } = bus.connection;
-  // In a cluster, another server may have it.
-  if (info && !info.jetstream && !info.cluster) {
-    throw new StoreError(`Cannot ${task}: the NATS server has no JetStream. Start it with --jetstream`);
-  }
-  // A direct read may be answered by a replica that lags behind our own writes.
-  const kv = await explained(task, new Kvm(bus.connection).create(bucket, { ttl: ttlMs, allow_direct: false }));
-  const { ttl } = await explained(task, kv.status());
-  if (ttl !== ttlMs) throw new StoreError(`Cannot ${task}: it exists with a TTL of ${ttl} ms, not ${ttlMs} ms`);
-  return new JetStreamStore(kv, bucket);
 }

@@ -11,10 +11,6 @@ export interface StoredRecord {
 export interface Store {
   get(key: string): Promise<StoredRecord | undefined>;
   put(key: string, value: Uint8Array): Promise<number>;
-  /** Undefined if the key exists. */
-  create(key: string, value: Uint8Array): Promise<number | undefined>;
-  /** Undefined unless the key is still at `revision`. */
-  compareAndSet(key: string, value: Uint8Array, revision: number): Promise<number | undefined>;
   delete(key: string): Promise<void>;
   /** The records whose keys start with `prefix`, in key order. */
   list(prefix: string): Promise<StoredRecord[]>;

@@ -1,0 +1,19 @@
+import { statSync } from 'node:fs';
+import { loadNetwork, printable } from '@hpce/ted';
+import { readSettings } from '../config/read.ts';
+import { counted, print } from '../output/text.ts';
+
+/** It opens no connection. */
+export function runCheck(path: string): number {
+  if (statSync(path, { throwIfNoEntry: false })?.isDirectory()) {
+    print(printable(`${path}: a sound network of ${counted(loadNetwork(path).length, 'domain')}`));
+    return 0;
+  }
+  const settings = readSettings(path);
+  const whose =
+    'ted' in settings
+      ? `the child of ${settings.ted.name}, with ${counted(settings.ted.nodes.length, 'node')}`
+      : 'a parent';
+  print(printable(`${path}: a sound configuration for ${whose}`));
+  return 0;
+}

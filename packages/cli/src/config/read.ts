@@ -1,0 +1,139 @@
+import { dirname, resolve } from 'node:path';
+import { API_PORT, type ApiOptions, isLoopback, isToken } from '@hpce/api';
+import type { ChildTrust } from '@hpce/child';
+import type { ParentTrust } from '@hpce/parent';
+import { PCEP_PORT } from '@hpce/pcep';
+import { busNameOf, PARENT_NAME } from '@hpce/root';
+import { InputError, loadDomain, readSource, readText, type Ted, validate, withEnvironment } from '@hpce/ted';
+import { BusError, checkNatsServers, type NatsOptions, Seal, SealError } from '@hpce/transport';
+import type { z } from 'zod';
+import { LOOPBACK_HOST } from '../endpoint.ts';
+import {
+  type ChildConfig,
+  type CommonConfig,
+  childSchema,
+  type NatsConfig,
+  type ParentConfig,
+  parentSchema,
+} from './schema.ts';
+import { childTrustOf, parentTrustOf } from './trust.ts';
+
+export interface NatsAccess extends Pick<NatsOptions, 'user' | 'password' | 'ca'> {
+  readonly servers: readonly string[];
+}
+
+/** A configuration, with every file that it names read and checked. */
+export interface Settings<Config extends CommonConfig = CommonConfig> {
+  readonly config: Config;
+  /** On the bus. */
+  readonly name: string;
+  readonly api?: ApiOptions;
+  readonly nats?: NatsAccess;
+  readonly store?: NatsAccess;
+  readonly secret?: string;
+}
+
+export interface ParentSettings extends Settings<ParentConfig> {
+  readonly trust: ParentTrust;
+}
+
+export interface ChildSettings extends Settings<ChildConfig> {
+  readonly ted: Ted;
+  readonly domainFile: string;
+  readonly trust: ChildTrust;
+}
+
+type Near = (path: string) => string;
+
+/** Paths in a file count from its folder. */
+const nearTo =
+  (file: string): Near =>
+  (path) =>
+    resolve(dirname(file), path);
+
+function readConfig<Schema extends z.ZodObject>(file: string, schema: Schema): z.output<Schema> {
+  return validate(withEnvironment(readSource(file), Object.keys(schema.shape), process.env), schema);
+}
+
+/** Makes an input error of what the transport refuses. */
+function blaming(place: string, check: () => unknown): void {
+  try {
+    check();
+  } catch (error) {
+    throw error instanceof BusError || error instanceof SealError
+      ? new InputError(`${place}: ${error.message}`)
+      : error;
+  }
+}
+
+function readToken(file: string): string {
+  const token = readText(file).trim();
+  if (isToken(token)) return token;
+  throw new InputError(`${file}: expected a token: one line of printable ASCII, without spaces`);
+}
+
+function readCertificates(file: string): string {
+  const text = readText(file);
+  if (text.includes('-----BEGIN CERTIFICATE-----')) return text;
+  throw new InputError(`${file}: expected a certificate in PEM form`);
+}
+
+/** PCEs that share a host have their own PCEP address or port, and by default their APIs must not collide either. */
+function apiOf({ http, listen, tokenFile }: CommonConfig, near: Near): ApiOptions | undefined {
+  if (http === false) return undefined;
+  const endpoint = http ?? {
+    host: isLoopback(listen.host) ? listen.host : LOOPBACK_HOST,
+    port: listen.port === PCEP_PORT ? API_PORT : 0,
+  };
+  return { endpoint, token: tokenFile && readToken(near(tokenFile)) };
+}
+
+function commonSettings(file: string, config: CommonConfig): Pick<Settings, 'api' | 'nats' | 'store'> {
+  const near = nearTo(file);
+  const accessOf = (field: string, { servers, user, passwordFile, caFile }: NatsConfig): NatsAccess => {
+    blaming(`${file}: ${field}`, () => checkNatsServers(servers));
+    return {
+      servers,
+      user,
+      password: passwordFile && readToken(near(passwordFile)),
+      ca: caFile && readCertificates(near(caFile)),
+    };
+  };
+  return {
+    api: apiOf(config, near),
+    nats: config.nats && accessOf('nats', config.nats),
+    store: config.store && accessOf('store', config.store),
+  };
+}
+
+export function readParentSettings(file: string): ParentSettings {
+  const config = readConfig(file, parentSchema);
+  return { config, name: PARENT_NAME, ...commonSettings(file, config), trust: parentTrustOf(config, nearTo(file)) };
+}
+
+export function readChildSettings(file: string): ChildSettings {
+  const config = readConfig(file, childSchema);
+  const near = nearTo(file);
+  const common = commonSettings(file, config);
+  const domainFile = near(config.domain);
+  const ted = loadDomain(domainFile);
+  const secretFile = config.secretFile && near(config.secretFile);
+  const secret = secretFile && readText(secretFile).trim();
+  if (secret !== undefined) blaming(`${secretFile}`, () => new Seal(secret, 'store'));
+  return {
+    config,
+    name: busNameOf(ted.id),
+    ...common,
+    api: common.api && { ...common.api, teds: [ted] },
+    secret,
+    ted,
+    domainFile,
+    trust: childTrustOf(config, near),
+  };
+}
+
+/** A child's is the one that names a domain file. */
+export function readSettings(file: string): ParentSettings | ChildSettings {
+  const { value } = withEnvironment(readSource(file), ['domain'], process.env);
+  return value && typeof value === 'object' && 'domain' in value ? readChildSettings(file) : readParentSettings(file);
+}

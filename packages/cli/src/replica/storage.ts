@@ -1,0 +1,31 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Log } from '@hpce/runtime';
+import { Bucket, NatsBus, StoreError } from '@hpce/transport';
+import type { NatsAccess, Settings } from '../config/read.ts';
+import type { Resources } from '../resources.ts';
+
+/** A cluster that has just started needs a while to elect its leaders. */
+const CLUSTER_TRIES = 20;
+const RETRY_MS = 500;
+
+export async function connectNats(
+  { servers, ...login }: NatsAccess,
+  name: string,
+  log: Log,
+  resources: Resources,
+): Promise<NatsBus> {
+  return resources.hold(
+    await NatsBus.connect(servers, { ...login, name: `hpce ${name}`, onStatus: (words) => log.warn(words) }),
+  );
+}
+
+export async function openBucket(bus: NatsBus, { config: { cluster, storeCopies }, name }: Settings): Promise<Bucket> {
+  for (let tries = 1; ; tries++) {
+    try {
+      return await Bucket.open(bus, { bucket: `${cluster}-${name}`, copies: storeCopies });
+    } catch (error) {
+      if (!(error instanceof StoreError) || !bus.connection.info?.cluster || tries === CLUSTER_TRIES) throw error;
+      await sleep(RETRY_MS);
+    }
+  }
+}

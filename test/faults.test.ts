@@ -1,0 +1,41 @@
+import { expect, it } from 'vitest';
+import { median, rounded } from '../bench/figures.ts';
+import { FAULTS, runFaults } from './faults/run.ts';
+import { findNats } from './support/nats.ts';
+
+/** HPCE_FAULTS asks for a long run, and for its figures. */
+const { HPCE_FAULTS, HPCE_SEED = '1' } = process.env;
+const count = Number(HPCE_FAULTS ?? FAULTS.length);
+
+function figuresOf(faults) {
+  return FAULTS.map(([harm, target]) => {
+    const own = faults.filter((fault) => fault.harm === harm && fault.target === target);
+    const seconds = (field) => {
+      const values = own.map((fault) => fault[field] / 1000);
+      return `${rounded(median(values), 1)} / ${rounded(Math.max(...values), 1)}`;
+    };
+    return {
+      harm,
+      target,
+      faults: own.length,
+      'served s, median / worst': seconds('servedMs'),
+      'settled s': seconds('settledMs'),
+    };
+  });
+}
+
+it.skipIf(!findNats('the fault test'))(
+  'keeps its promises while PCEs and NATS servers are killed, paused and cut off',
+  { timeout: 60_000 * count },
+  async () => {
+    const { faults, trees, services } = await runFaults(
+      Number(HPCE_SEED),
+      count,
+      (fault) => HPCE_FAULTS && process.stderr.write(`${JSON.stringify(fault)}\n`),
+    );
+    expect(Math.min(trees.whole, trees.keys, services.acknowledged)).toBeGreaterThan(count);
+    if (!HPCE_FAULTS) return;
+    console.table(figuresOf(faults));
+    console.log({ trees, services });
+  },
+);
