@@ -4,12 +4,15 @@ import {
   admitP2mp,
   asOf,
   type Backend,
+  type Broker,
   type DomainId,
   hasHierarchy,
   inAnyPrefix,
   type P2mpPolicy,
   seeksParent,
+  speakersIn,
 } from '@hpce/root';
+import { RequestRefused } from '@hpce/runtime';
 import type { Ted } from '@hpce/ted';
 import type { Computation } from './computation.ts';
 import { graftOntoCore, pathsFromEntries } from './foreign-roots.ts';
@@ -25,16 +28,28 @@ export interface AccessOptions {
 
 type Service = Omit<Backend, 'isExtended'>;
 
+/** A domain speaks only for its own holds, and of its own links. */
+function brokerFor(own: Broker, mayBookAs: (domain: DomainId) => boolean): Broker {
+  return {
+    async book(booking) {
+      if (!speakersIn(booking).every(mayBookAs)) throw new RequestRefused(PcepError.CapabilityNotSupported);
+      return own.book(booking);
+    },
+  };
+}
+
 /** Everything that another PCE is told is hidden. */
 export function backendForPce(
   computation: Computation,
   { ted, p2mp = ALL_P2MP }: AccessOptions,
+  mayBookAs: (domain: DomainId) => boolean,
   peerDomain?: DomainId,
 ): Service {
   return {
     paths: computation.forPeers,
     homeAs: peerDomain === undefined ? ted.as : asOf(peerDomain),
     domain: computation.domain,
+    broker: brokerFor(computation.domain, mayBookAs),
     admitTransit: (request) => request.p2mp && admitP2mp(p2mp, 'multiDomain'),
     pathsFromEntries: (request) => pathsFromEntries(computation.land().ted, computation.root, request, peerDomain),
     graftOntoCore: (request, core) => {
@@ -50,12 +65,12 @@ export function hierarchyRefusal(peerOpen: OpenObject, hasParent: boolean): Back
   return seeksParent(peerOpen) ? PcepError.ParentRefused : undefined;
 }
 
-export function backendForRouter(computation: Computation, options: AccessOptions, address: string): Service {
-  const { operators = [], routers = {} } = options;
+export function backendForRouter(computation: Computation, options: () => AccessOptions, address: string): Service {
   return {
-    ...backendForPce(computation, options),
+    ...backendForPce(computation, options(), () => false),
     paths: computation.forRouters,
     expand(key) {
+      const { operators = [], routers = {} } = options();
       const { ted } = computation.land();
       const vertex = ted.vertexOfAddress(Object.hasOwn(routers, address) ? routers[address] : address);
       const segment = computation.confidences.segment(key);

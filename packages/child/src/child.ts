@@ -1,12 +1,5 @@
-import {
-  PARENT_SUFFIX,
-  type Pce,
-  refuseStatefulOpen,
-  type SessionDetails,
-  SessionList,
-  statefulTlvs,
-} from '@hpce/control';
-import { PcepError, type StitchingCodePoints, type Tlv } from '@hpce/pcep';
+import { type Pce, statefulTlvs } from '@hpce/control';
+import type { StitchingCodePoints, Tlv } from '@hpce/pcep';
 import {
   ALL_P2MP,
   type Announcement,
@@ -15,40 +8,38 @@ import {
   DEFAULT_WAIT_MS,
   type DomainId,
   type DomainPce,
-  inAnyPrefix,
-  LOOPBACK,
   PARENT_NAME,
   type PceOptions,
-  type Planted,
-  type Planting,
   RemoteDomain,
-  speakWith,
   timersOf,
 } from '@hpce/root';
-import { type Endpoint, Monitor, type PcepPeer, RequestRefused } from '@hpce/runtime';
+import { type Endpoint, Monitor, type PcepPeer } from '@hpce/runtime';
 import {
   type Bus,
   BusEndpoint,
   type DialOptions,
   dialTcp,
+  type Identity,
   listenTcp,
   type Session,
-  type SessionOptions,
   type TcpListener,
+  type TcpTarget,
 } from '@hpce/transport';
+import { type ChildTrust, callerFault, mayConnect } from './access.ts';
 import { announcementOf } from './announcement.ts';
-import { type AccessOptions, backendForPce, backendForRouter, hierarchyRefusal } from './backends.ts';
+import type { AccessOptions } from './backends.ts';
 import type { Computation } from './computation.ts';
 import { DomainState } from './domain-state.ts';
 import { defaultPceIds, PathKeys } from './keys/path-keys.ts';
 import { type PeerConfig, Peers } from './peers.ts';
+import { Sessions } from './sessions.ts';
 import type { LiveTopology } from './topology/live.ts';
 import { Uplink } from './uplink.ts';
 
 /** The child's name on a bus of routers. */
 export const ROUTER_BUS_PCE = 'pce';
 
-export interface ChildOptions extends PceOptions, AccessOptions {
+export interface ChildOptions extends PceOptions, AccessOptions, ChildTrust {
   /** On the bus, or at a TCP address. */
   readonly parent?: 'bus' | Endpoint;
   readonly peers?: readonly PeerConfig[];
@@ -61,8 +52,6 @@ export interface ChildOptions extends PceOptions, AccessOptions {
   readonly now?: () => number;
 }
 
-export type ChildTrust = Pick<ChildOptions, 'allow' | 'operators'>;
-
 /** One operator's PCE, and its sessions. */
 export class Child {
   readonly pce: Pce;
@@ -72,8 +61,7 @@ export class Child {
   readonly #announcement: () => Announcement;
   readonly #tlvs: readonly Tlv[];
   readonly #peers: Peers;
-  readonly #sessions: SessionList;
-  readonly #monitor: Monitor;
+  readonly #sessions: Sessions;
   #endpoint: BusEndpoint | undefined;
   #routerEndpoint: BusEndpoint | undefined;
   #listener: TcpListener | undefined;
@@ -98,7 +86,6 @@ export class Child {
     this.#options = options;
     this.pceIds = keys.pceIds;
     this.#tlvs = capabilities(p2mp);
-    this.#monitor = new Monitor(keys.pceIds[0]);
     this.#peers = new Peers({
       configured: peers,
       endpoint: () => this.#endpoint,
@@ -107,8 +94,9 @@ export class Child {
         tlvs: this.#tlvs,
         onError: (error) => log.warn({ cause: `${error}` }, 'trouble with a peer'),
       },
-      localAddress: this.#localAddress,
-      adopt: (session, domain) => this.#adoptPce(session, { role: 'pce', domain }),
+      dialTcp: (domain, address, given) =>
+        this.#dialTcp(address, () => this.#options.peerIdentities?.get(domain), given),
+      adopt: (session, domain) => this.#sessions.adoptDialled(session, domain),
     });
     const silence = options.parent ? 'child-silent' : 'chain-unavailable';
     const remote = (domain: DomainId): DomainPce =>
@@ -116,7 +104,13 @@ export class Child {
     this.#state = new DomainState(options, keys, { remote, parent: options.parent && (() => this.#uplink?.parent) });
     const { events, topology, control, computation } = this.#state;
     this.#announcement = () => announcementOf(topology.land, keys.pceIds);
-    this.#sessions = new SessionList(events);
+    this.#sessions = new Sessions({
+      options: () => this.#options,
+      state: this.#state,
+      tlvs: this.#tlvs,
+      monitor: new Monitor(keys.pceIds[0]),
+      onPeer: (domain, peer) => this.#peers.offer(domain, peer),
+    });
     // A router that has just come may be what one of the parent's services was waiting for.
     events.subscribe(
       (event) =>
@@ -135,7 +129,7 @@ export class Child {
       topology,
       keySpace: () => keys.usage,
       lsps: () => control.table.all(),
-      sessions: () => this.#sessions.views(),
+      sessions: () => this.#sessions.list.views(),
       domains: () => [{ ...this.#announcement(), connected: true }],
     };
   }
@@ -162,8 +156,12 @@ export class Child {
     await this.#uplink?.announced;
   }
 
+  /** Sessions that are still allowed go on undisturbed. */
   trust(trust: ChildTrust): void {
     this.#options = { ...this.#options, ...trust };
+    this.#warnOfPlainText();
+    this.#listener?.review();
+    this.#sessions.review();
   }
 
   async close(): Promise<void> {
@@ -181,15 +179,27 @@ export class Child {
     return host === '0.0.0.0' || host === '::' || host === '127.0.0.1' ? undefined : host;
   }
 
+  /** RFC 8253, 3.2. */
+  #warnOfPlainText(): void {
+    if (this.#options.tls?.optional) this.#options.log.warn('TLS is optional, so a session may be read or forged');
+  }
+
+  async #dialTcp(address: Endpoint, identity: () => Identity | undefined, options: DialOptions): Promise<Session> {
+    const target = (): TcpTarget => ({ host: address.host, tls: this.#options.tls, identity: identity() });
+    const session = await dialTcp({ ...options, ...address, ...target(), localAddress: this.#localAddress });
+    return this.#sessions.watchDialled(session, target);
+  }
+
   async #open(): Promise<void> {
-    const { ted, bus, routerBus, listen, parent, log, peers = [], allow = LOOPBACK } = this.#options;
+    const { ted, bus, routerBus, listen, parent, log } = this.#options;
+    this.#warnOfPlainText();
     const onError = (error: unknown): void => log.error({ err: error }, 'a handler failed');
     await this.#state.load();
     if (bus) {
       this.#endpoint = await BusEndpoint.open(bus.bus, {
         cluster: bus.cluster,
         name: busNameOf(ted.id),
-        onSession: (session) => this.#adoptPce(session, { role: 'pce' }),
+        onSession: (session) => this.#sessions.adoptFromBus(session),
         sessionOptions: () => ({ ...timersOf(this.#options, 'pce'), tlvs: this.#tlvs }),
         onError,
       });
@@ -198,17 +208,19 @@ export class Child {
       this.#routerEndpoint = await BusEndpoint.open(routerBus, {
         cluster: busNameOf(ted.id),
         name: ROUTER_BUS_PCE,
-        onSession: (session) => this.#adoptRouter(session),
-        sessionOptions: (name) => this.#sessionOptionsFor(name),
+        onSession: (session) => this.#sessions.adoptRouter(session),
+        sessionOptions: (name) => this.#sessions.optionsForRouter(name),
         onError,
       });
     }
     if (listen) {
       this.#listener = await listenTcp({
         ...listen,
-        accept: (address) => inAnyPrefix(address, allow) || peers.some((peer) => peer.address?.host === address),
-        sessionOptions: (address) => this.#sessionOptionsFor(address),
-        onSession: (session) => this.#adoptTcp(session),
+        accept: (address) => mayConnect(this.#options, address),
+        tls: () => this.#options.tls,
+        vet: (caller) => callerFault(this.#options, caller),
+        sessionOptions: (address) => this.#sessions.optionsForTcp(address),
+        onSession: (session) => this.#sessions.adoptTcp(session),
         onFailure: (peer, cause) => log.info({ peer, cause }, 'no session came about'),
         onError,
       });
@@ -221,7 +233,7 @@ export class Child {
     const { log, waitMs = DEFAULT_WAIT_MS } = this.#options;
     const dial = (given: DialOptions): Promise<Session> => {
       const options = { ...timersOf(this.#options, 'pce'), ...given };
-      if (parent !== 'bus') return dialTcp({ ...options, ...parent, localAddress: this.#localAddress });
+      if (parent !== 'bus') return this.#dialTcp(parent, () => this.#options.parentIdentity, options);
       return (
         this.#endpoint?.dial(PARENT_NAME, options) ?? Promise.reject(new Error('there is no bus to find the parent on'))
       );
@@ -230,56 +242,8 @@ export class Child {
       this.#state.control.adoptParent(peer);
       this.#state.rejoin();
     };
-    const adopt = (session: Session): PcepPeer => this.#adoptPce(session, { role: 'parent' });
+    const adopt = (session: Session): PcepPeer => this.#sessions.adoptParent(session);
     const tlvs = [...this.#tlvs, ...statefulTlvs({ p2mp: true })];
     this.#uplink = new Uplink({ dial, tlvs, announcement: this.#announcement, adopt, onJoined, waitMs, log });
-  }
-
-  #sessionOptionsFor(address: string): SessionOptions {
-    const { parent, codePoints, peers = [] } = this.#options;
-    if (peers.some((peer) => peer.address?.host === address)) return { tlvs: this.#tlvs };
-    const hierarchy: Tlv[] = parent ? [{ kind: 'h-pce-capability', flags: 0 }] : [];
-    const p2mp = this.#tlvs.some(({ kind }) => kind === 'p2mp-capable');
-    const shortcuts = { version: this.#state.control.custody.versionOf(address) };
-    const tlvs = statefulTlvs({ p2mp, shortcuts, codePoints, others: [...this.#tlvs, ...hierarchy] });
-    return { ...timersOf(this.#options, 'router'), tlvs, refuseOpen: refuseStatefulOpen };
-  }
-
-  #adoptPce(session: Session, details: SessionDetails): PcepPeer {
-    const backend = backendForPce(this.computation, this.#options, details.domain);
-    const plant = (planting: Planting): Promise<Planted> => {
-      if (details.role !== 'parent' || !planting.service.endsWith(PARENT_SUFFIX))
-        throw new RequestRefused(PcepError.CapabilityNotSupported);
-      return this.#state.control.nursery.plant(planting);
-    };
-    const peer = speakWith(session, this.#options, { ...backend, plant }, this.#monitor);
-    this.#sessions.add(session, () => details);
-    return peer;
-  }
-
-  #adoptTcp(session: Session): void {
-    const { peers = [], log } = this.#options;
-    const [pce, ...others] = peers.filter(({ address }) => address?.host === session.peer);
-    log.info({ peer: session.peer }, 'a session is up');
-    session.onClose((cause) => log.info({ peer: session.peer, cause }, 'a session ended'));
-    if (!pce) this.#adoptRouter(session);
-    else if (others.length > 0) this.#adoptPce(session, { role: 'pce' });
-    else this.#peers.offer(pce.domain, this.#adoptPce(session, { role: 'pce', domain: pce.domain }));
-  }
-
-  #adoptRouter(session: Session): void {
-    const { parent } = this.#options;
-    const backend = {
-      ...backendForRouter(this.computation, this.#options, session.peer),
-      hierarchyRefusal: hierarchyRefusal(session.peerOpen, parent !== undefined),
-    };
-    const peer = speakWith(
-      session,
-      this.#options,
-      { ...backend, intercept: (batch, serveWith) => router.intercept(batch, serveWith) },
-      this.#monitor,
-    );
-    const router = this.#state.control.adoptRouter(peer);
-    this.#sessions.add(session, () => ({ role: 'router', node: router.node(), stateful: router.stateful }));
   }
 }

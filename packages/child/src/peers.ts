@@ -1,7 +1,7 @@
 import { setMaxListeners } from 'node:events';
 import { busNameOf, type DomainId } from '@hpce/root';
 import { type Endpoint, obtain, type PcepPeer, PeerSilent } from '@hpce/runtime';
-import { type BusEndpoint, DialError, type DialOptions, dialTcp, type Session } from '@hpce/transport';
+import { type BusEndpoint, DialError, type DialOptions, type Session } from '@hpce/transport';
 
 /** Another domain's PCE. With no address it is on the bus. */
 export interface PeerConfig {
@@ -15,8 +15,7 @@ export interface PeersOptions {
   readonly configured: readonly PeerConfig[];
   readonly endpoint: () => BusEndpoint | undefined;
   readonly dialOptions: DialOptions;
-  /** The address that peers know us by, if it is not the system's choice. */
-  readonly localAddress?: string;
+  readonly dialTcp: (domain: DomainId, address: Endpoint, options: DialOptions) => Promise<Session>;
   readonly adopt: (session: Session, domain: DomainId) => PcepPeer;
 }
 
@@ -52,12 +51,12 @@ export class Peers {
   }
 
   async #dial(domain: DomainId, timeoutMs: number): Promise<PcepPeer> {
-    const { configured, endpoint, dialOptions, localAddress, adopt } = this.#options;
+    const { configured, endpoint, dialOptions, dialTcp, adopt } = this.#options;
     const address = configured.find((peer) => peer.domain === domain)?.address;
     const options = { ...dialOptions, timeoutMs, signal: this.#closing.signal };
     try {
       const session = await (address
-        ? dialTcp({ ...options, ...address, localAddress })
+        ? dialTcp(domain, address, options)
         : endpoint()?.dial(busNameOf(domain), options));
       if (session) return adopt(session, domain);
     } catch (error) {

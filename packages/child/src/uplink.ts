@@ -1,5 +1,13 @@
-import { HpceCapabilityFlag, PcepError, type Tlv } from '@hpce/pcep';
-import { type Announcement, hasExtension, hasHierarchy, RemotePce, seeksParent, writeDomainTlvs } from '@hpce/root';
+import { HpceCapabilityFlag, MessageType, PcepError, type Tlv } from '@hpce/pcep';
+import {
+  type Announcement,
+  hasExtension,
+  hasHierarchy,
+  notes,
+  RemotePce,
+  seeksParent,
+  writeDomainTlvs,
+} from '@hpce/root';
 import type { Log, PcepPeer } from '@hpce/runtime';
 import { type DialOptions, Redialler, type Session } from '@hpce/transport';
 
@@ -46,10 +54,17 @@ export class Uplink {
     const onSession = async (session: Session): Promise<void> => {
       const peer = adopt(session);
       const parent = new RemotePce(peer, PARENT_WAITS * waitMs);
+      // The parent says in a note why it refuses an announcement. After a later one it ends the session.
+      let refusal: string | undefined;
+      peer.handle(MessageType.PCErr, ({ objects }) => {
+        refusal = notes.read(objects).refusal;
+        if (refusal) log.error({ cause: refusal }, 'the parent refused the domain');
+      });
       try {
         if (hasExtension(session.peerOpen)) await parent.announce(announcement());
       } catch (error) {
-        session.abort(`the domain could not be announced: ${error instanceof Error ? error.message : error}`);
+        const cause = refusal ?? (error instanceof Error ? error.message : error);
+        session.abort(`the domain could not be announced: ${cause}`);
         return;
       }
       this.#parent = parent;

@@ -10,12 +10,13 @@ import { type DomainId, domainLabel, type PathService, type Root } from '@hpce/r
 
 /** The children that have a session, and through them every router (RFC 8751, 3.3). */
 export class Children implements HeadEnds {
-  readonly sessions = new Map<DomainId, StatefulSession>();
+  readonly #sessions: ReadonlyMap<DomainId, StatefulSession>;
   readonly #root: () => Root;
   readonly #paths: PathService;
   readonly #table: LspTable;
 
-  constructor(root: () => Root, paths: PathService, table: LspTable) {
+  constructor(sessions: ReadonlyMap<DomainId, StatefulSession>, root: () => Root, paths: PathService, table: LspTable) {
+    this.#sessions = sessions;
     this.#root = root;
     this.#paths = paths;
     this.#table = table;
@@ -42,7 +43,7 @@ export class Children implements HeadEnds {
 
   async #sessionFor({ head }: LspName): Promise<StatefulSession> {
     const domain = await this.#root().domainOf(head);
-    const session = this.sessions.get(domain ?? '');
+    const session = this.#sessions.get(domain ?? '');
     if (session?.isReady) return session;
     throw new LspFailure(
       'unavailable',

@@ -1,1 +1,3 @@
-export { PARENT_ID, Parent, type ParentTrust } from './parent.ts';
+export type { ParentTrust } from './admission.ts';
+export { PARENT_ID } from './membership.ts';
+export { Parent } from './parent.ts';

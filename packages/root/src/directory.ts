@@ -1,6 +1,7 @@
 import { obtain } from '@hpce/runtime';
 import type { Announcement } from './model/announcement.ts';
 import type { DomainId } from './model/domain-tree.ts';
+import type { Peering } from './model/offer.ts';
 import { prefixKey } from './model/prefix.ts';
 
 interface Index {
@@ -8,12 +9,18 @@ interface Index {
   readonly byPrefix: ReadonlyMap<string, readonly DomainId[]>;
   /** Boundary nodes and PCE ids. */
   readonly byAddress: ReadonlyMap<string, ReadonlySet<DomainId>>;
+  /** Whether each listed peering is outbound. */
+  readonly peerings: ReadonlyMap<string, boolean>;
 }
+
+const peeringName = (domain: DomainId, from: string, to: string, neighbour: DomainId): string =>
+  `${domain} ${from} ${to} ${neighbour}`;
 
 function indexOf(announcements: Iterable<Announcement>): Index {
   const lengths = new Set<number>();
   const byPrefix = new Map<string, DomainId[]>();
   const byAddress = new Map<string, Set<DomainId>>();
+  const listed = new Map<string, boolean>();
   const note = (address: string, domain: DomainId): unknown => obtain(byAddress, address, () => new Set()).add(domain);
   for (const { domain, prefixes, pceIds, peerings } of announcements) {
     for (const [address, length] of prefixes.map((prefix) => prefix.split('/'))) {
@@ -21,22 +28,44 @@ function indexOf(announcements: Iterable<Announcement>): Index {
       obtain(byPrefix, prefixKey(address, Number(length)), () => []).push(domain);
     }
     for (const pceId of pceIds) note(pceId, domain);
-    for (const { from, to, neighbour } of peerings) {
+    for (const { from, to, neighbour, outbound } of peerings) {
+      const name = peeringName(domain, from, to, neighbour);
+      listed.set(name, listed.get(name) || outbound);
       note(from, domain);
       if (from === to) note(to, neighbour);
     }
   }
-  return { lengths, byPrefix, byAddress };
+  return { lengths, byPrefix, byAddress, peerings: listed };
 }
 
 /** The domains that have announced themselves. */
 export class Directory {
   readonly #announcements = new Map<DomainId, Announcement>();
+  /** Whether a domain is believed when it says that an address is its own. */
+  readonly mayClaim: (domain: DomainId, address: string) => boolean;
   #index: Index | undefined;
+
+  constructor(mayClaim: Directory['mayClaim'] = () => true) {
+    this.mayClaim = mayClaim;
+  }
 
   add(announcement: Announcement): void {
     this.#announcements.set(announcement.domain, announcement);
     this.#index = undefined;
+  }
+
+  remove(domain: DomainId): void {
+    this.#announcements.delete(domain);
+    this.#index = undefined;
+  }
+
+  /** Whether both ends have announced this link, `domain` as a way out. */
+  agrees(domain: DomainId, { from, to, neighbour }: Omit<Peering, 'link'>): boolean {
+    const { peerings } = this.#indexed();
+    return (
+      peerings.get(peeringName(domain, from, to, neighbour)) === true &&
+      peerings.has(peeringName(neighbour, to, from, domain))
+    );
   }
 
   get(domain: DomainId): Announcement | undefined {

@@ -76,7 +76,8 @@ export class Locator {
     const announced = directory.ownersOf(address);
     if (announced.length > 0) return announced;
     const heard = this.#heard.get(address);
-    if (heard && heard.versions === this.#versions(heard.domains)) return heard.domains;
+    const isBelieved = heard?.domains.every((domain) => directory.mayClaim(domain, address));
+    if (heard && isBelieved && heard.versions === this.#versions(heard.domains)) return heard.domains;
     const covering = directory.covering(address);
     return covering.length === 1 && directory.get(covering[0])?.prefixesCoverNodes ? covering : undefined;
   }
@@ -87,10 +88,12 @@ export class Locator {
     const found = new Map<string, DomainId[]>();
     const waiting = new Set(domains);
     const askOne = async (domain: DomainId): Promise<void> => {
-      const possible = addresses.filter((address) => directory.mayOwn(domain, address));
+      const possible = addresses.filter(
+        (address) => directory.mayOwn(domain, address) && directory.mayClaim(domain, address),
+      );
       try {
-        const own = possible.length > 0 ? await this.#federation.pceOf(domain).locate(possible) : [];
-        for (const address of own) obtain(found, address, () => []).push(domain);
+        const own = new Set(possible.length > 0 ? await this.#federation.pceOf(domain).locate(possible) : []);
+        for (const address of possible) if (own.has(address)) obtain(found, address, () => []).push(domain);
       } catch (error) {
         search.losses.push(lossOf(domain, error));
       }

@@ -72,7 +72,7 @@ function staysInside(site: Site, standing: Standing): boolean {
 
 /** The stored crossings that lead to a domain with leaves, if no rule of the request could speak against any. */
 function storedPlan(
-  { request, placement }: Site,
+  { request, placement, context }: Site,
   standing: Standing,
   stored: readonly StoredCrossing[],
 ): Plan | undefined {
@@ -83,6 +83,8 @@ function storedPlan(
   for (const domain of needed)
     for (const crossing of stored) if (crossing.neighbour === domain) needed.add(crossing.domain);
   const crossings = stored.filter(({ neighbour }) => needed.has(neighbour));
+  // Either side may have withdrawn a link since. Where the directory cannot tell, the summaries do.
+  if (!crossings.every((crossing) => context.directory.agrees(crossing.domain, crossing))) return undefined;
   return { crossings: crossings.map((crossing) => ({ ...crossing, leg: 0, weights: [], price: 0 })), ways: new Map() };
 }
 

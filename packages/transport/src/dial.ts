@@ -3,6 +3,8 @@ import { systemClock } from './clock.ts';
 import { DialError } from './errors.ts';
 import { Session, type SessionOptions } from './session.ts';
 
+export const DEFAULT_DIAL_MS = 5000;
+
 export interface DialOptions extends SessionOptions {
   /** How long connecting and the exchange of Opens may take together. */
   readonly timeoutMs?: number;
@@ -11,7 +13,7 @@ export interface DialOptions extends SessionOptions {
 
 /** Resolves once a session is up on the channel. `target` names the peer in the error. */
 export function dialOver(channel: Channel, target: string, options: DialOptions): Promise<Session> {
-  const { clock = systemClock, timeoutMs = 5000, signal } = options;
+  const { clock = systemClock, timeoutMs = DEFAULT_DIAL_MS, signal } = options;
   return new Promise((resolve, reject) => {
     const session = new Session(channel, options, () => {
       settle();

@@ -5,6 +5,7 @@ import { dialTcp, type Session } from '@hpce/transport';
 import { z } from 'zod';
 import { clientOver } from '../client.ts';
 import { Cluster } from '../cluster.ts';
+import { identitySchema, tlsOf } from '../config/trust.ts';
 import { endpointSchema } from '../endpoint.ts';
 import { resultText } from '../output/report.ts';
 import { complain, print } from '../output/text.ts';
@@ -18,6 +19,10 @@ const off = z.boolean().default(false);
 const flagsSchema = z.object({
   network: z.string().optional(),
   pce: endpointSchema().optional(),
+  tlsCert: z.string().optional(),
+  tlsKey: z.string().optional(),
+  tlsCa: z.string().optional(),
+  tlsPeer: identitySchema.optional(),
   nats: z.string().optional(),
   parent: z.boolean(),
   requests: z.string().optional(),
@@ -32,7 +37,7 @@ const flagsSchema = z.object({
 type Flags = z.output<typeof flagsSchema>;
 
 function checkUsage(
-  { network, pce, nats, parent, expand, requests, save }: Flags,
+  { network, pce, nats, parent, expand, requests, save, tlsCert, tlsKey, tlsCa, tlsPeer }: Flags,
   nodes: readonly string[],
   written: Written,
 ): void {
@@ -40,6 +45,9 @@ function checkUsage(
   const faults = [
     !network === !pce && 'give either --network DIR or --pce HOST:PORT',
     pce && (nats || !parent) && '--nats and --no-parent set up the PCEs of --network, so they do not go with --pce',
+    (tlsCert || tlsKey || tlsCa || tlsPeer) &&
+      !(pce && tlsCert && tlsKey) &&
+      'TLS needs --pce, --tls-cert and --tls-key',
     pce && expand && "--expand needs --network: a PCE opens no other domain's keys, and shows its routers its own",
     requests && nodes.length > 0 && 'give either --requests FILE or nodes, not both',
     requests &&
@@ -57,8 +65,10 @@ async function openSolver(flags: Flags, resources: Resources): Promise<{ solver:
   const teds = network ? loadNetwork(network) : [];
   const names = new Names(teds, network ? '' : '; names need --network');
   if (pce) {
+    const { tlsCert: certFile, tlsKey: keyFile, tlsCa: caFile, tlsPeer: identity } = flags;
+    const tls = certFile && keyFile ? tlsOf({ certFile, keyFile, caFile }, [identity], (path) => path) : undefined;
     const service = await clientOver(
-      async (options): Promise<Session> => resources.hold(await dialTcp({ ...options, ...pce })),
+      async (options): Promise<Session> => resources.hold(await dialTcp({ ...options, ...pce, tls, identity })),
       log,
     );
     return { solver: new Solver({ service, names, expand, compare }), names };

@@ -49,6 +49,8 @@ function onMessage(state: SessionState, message: Message, atMs: number): Transit
   const { type } = message;
   if (type === MessageType.Keepalive) return { state, actions: [] };
   if (type === MessageType.Open) return transmit(state, sessionError(PcepError.SecondSession));
+  if (type === MessageType.StartTLS && state.policy.knowsTls)
+    return disconnect(state, 'StartTLS came after other messages', send(sessionError(PcepError.StartTlsTooLate)));
   // A speaker without TLS takes StartTLS for an unknown message (RFC 8253, 3.2).
   const known = type !== MessageType.StartTLS && isKnownMessageType(type);
   if (known || state.policy.privateMessageTypes?.includes(type)) {

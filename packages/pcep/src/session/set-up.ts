@@ -96,6 +96,7 @@ function onError(state: SessionState, { objects }: Message): Transition {
 function onMessage(state: SessionState, message: Message): Transition {
   const { type } = message;
   if (type === MessageType.Open && !state.peerOpen) return onOpen(state, message);
+  if (type === MessageType.StartTLS && state.policy.knowsTls) return refuse(state, PcepError.StartTlsTooLate);
   if (type === MessageType.PCErr) return onError(state, message);
   if (type === MessageType.Keepalive && state.phase === 'keep-wait') return onKeepalive(state);
   return refuse(state, PcepError.InvalidOpen, `a message of type ${type} came in state ${state.phase}`);

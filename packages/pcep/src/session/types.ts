@@ -17,6 +17,8 @@ export interface SessionPolicy {
   readonly ownTimers?: TimerLimits;
   /** Returns the error with which to refuse a well-formed Open, if any. */
   readonly refuseOpen?: (peerOpen: OpenObject) => ErrorCode | undefined;
+  /** We speak PCEPS, so a StartTLS is late rather than unknown (RFC 8253, 3.2). */
+  readonly knowsTls?: boolean;
   /** Experimental message types that the application takes, and which therefore are not unknown. */
   readonly privateMessageTypes?: readonly number[];
   /** A minute's count at which the session closes; 5 by default (RFC 5440, appendix B). */

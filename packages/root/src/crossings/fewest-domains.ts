@@ -20,15 +20,12 @@ export async function fewestDomains(
 ): Promise<DomainEdge[]> {
   const all = directory.all();
   const vertexOf = new Map(all.map(({ domain }, vertex) => [domain, vertex]));
-  const neighboursOf = new Map(
-    all.map(({ domain, peerings }) => [domain, new Set(peerings.map(({ neighbour }) => neighbour))]),
-  );
   const edges = all
     .filter(({ domain, transit }) => carries(domain, transit, sourceDomain) && !isExcluded(request, domain))
     .flatMap(({ domain, peerings }) =>
-      unique(peerings.filter(({ outbound }) => outbound).map(({ neighbour }) => neighbour))
-        .filter((neighbour) => neighboursOf.get(neighbour)?.has(domain))
-        .map((neighbour): DomainEdge => [domain, neighbour]),
+      unique(peerings.filter((peering) => directory.agrees(domain, peering)).map(({ neighbour }) => neighbour)).map(
+        (neighbour): DomainEdge => [domain, neighbour],
+      ),
     );
   const vertex = (domain: DomainId): number => vertexOf.get(domain) ?? all.length;
   const problem = {

@@ -68,3 +68,9 @@ export const NOTHING_BOOKED: Booked = { holders: [], losses: [], troubles: [] };
 export interface Broker {
   book(booking: Booking): Promise<Booked>;
 }
+
+/** The domains in whose name a booking is made. */
+export function speakersIn({ hold, part, refresh, notice }: Booking): DomainId[] {
+  const owners = [hold, part, refresh].flatMap((each) => each?.owner ?? []);
+  return [...owners, ...(notice?.troubles.map(({ domain }) => domain) ?? [])];
+}

@@ -32,3 +32,11 @@ export function inAnyPrefix(address: string, prefixes: readonly string[]): boole
 export function inPrefix(address: string, prefix: string, length: number): boolean {
   return prefixKey(address, length) === prefixKey(prefix, length);
 }
+
+/** The first and last address of a prefix or an address, on one line on which IPv6 comes after IPv4. */
+export function spanOf(prefix: string): readonly [first: bigint, last: bigint] {
+  const [address, length = hostLength(address)] = prefix.split('/');
+  const hostBits = BigInt(hostLength(address) - Number(length));
+  const first = ((bitsOf(address) >> hostBits) << hostBits) + (isIpv6(address) ? 1n << 32n : 0n);
+  return [first, first + (1n << hostBits) - 1n];
+}

@@ -21,7 +21,7 @@ export class SocketChannel extends BatchingChannel {
     this.#socket
       .setNoDelay(true)
       .on('data', (bytes) => this.deliver(bytes))
-      .on('error', (error) => this.#drop(`the connection failed (${describe(error)})`))
+      .on('error', (error) => this.#drop(`the connection failed (${describeFailure(error)})`))
       .on('end', () => this.#drop('the peer closed the connection'))
       .on('close', () => this.#drop('the connection was closed'));
   }
@@ -51,7 +51,8 @@ export class SocketChannel extends BatchingChannel {
   }
 }
 
-/** A host with several addresses fails with an AggregateError, whose own message is empty. */
-function describe(error: Error): string {
+/** A host with several addresses fails with an AggregateError, whose own message is empty. OpenSSL's is mostly codes. */
+export function describeFailure(error: Error): string {
+  if ('reason' in error && typeof error.reason === 'string') return error.reason;
   return error instanceof AggregateError ? error.errors.map(messageOf).join('; ') : error.message;
 }
