@@ -26,5 +26,6 @@ if (process.argv[2] === 'bench') {
 } else {
   await bundle('packages/cli/src/main.ts', 'dist/hpce.js', { banner: { js: '#!/usr/bin/env node' } });
   await bundle('packages/cli/src/worker.ts', 'dist/worker.js');
+  await bundle('packages/cli/src/library.ts', 'dist/library.js');
   chmodSync(join(repository, 'dist', 'hpce.js'), 0o755);
 }

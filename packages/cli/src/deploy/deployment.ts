@@ -1,0 +1,127 @@
+import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
+import { extname, join, resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import type { DomainId } from '@hpce/root';
+import { asSchema, InputError, loadDomain, loadNetwork, parseValue, readText, type Ted } from '@hpce/ted';
+import { type Document, isMap, parseDocument } from 'yaml';
+import { z } from 'zod';
+import { parentTrustFields } from '../config/trust.ts';
+import { composeFile, type Layout, NATS_FOLDER, PCE_FOLDER, STORE_FOLDER } from './compose.ts';
+import { makeFolder, writeFile } from './files.ts';
+import { natsConfig } from './nats-config.ts';
+import { admittedDomains, childConfig, parentConfig } from './pce-config.ts';
+import {
+  asOf,
+  type Member,
+  nameOf,
+  natsNames,
+  PARENT,
+  ROSTER_FILE,
+  type Roster,
+  readRoster,
+  withHosted,
+  withMember,
+  withoutMember,
+} from './roster.ts';
+import { forgetPassword, makeSecrets } from './secrets.ts';
+
+export const CHILD_FILE = 'child.yaml';
+export const PARENT_FILE = join(PARENT, 'parent.yaml');
+
+/** The domain files of a network, each with its domain, after checking them against each other. */
+export function domainFilesIn(network: string): [file: string, ted: Ted][] {
+  loadNetwork(network);
+  const names = readdirSync(network).filter((name) => /^[^.].*\.(json|ya?ml)$/i.test(name));
+  return names.sort().map((name) => [join(network, name), loadDomain(join(network, name))]);
+}
+
+/** Whole folders are mounted, so that a container sees a file that was replaced. */
+function layoutOf(roster: Roster): Layout {
+  return {
+    heading: '"hpce admit" and "hpce revoke" write this file anew. Put your changes in docker-compose.override.yml.',
+    // The program's bundle lies in dist/.
+    context: resolve(fileURLToPath(new URL('..', import.meta.url))),
+    mountsOf: (service) =>
+      natsNames(roster).includes(service)
+        ? [`./nats:${NATS_FOLDER}:ro`, `./data/${service}:${STORE_FOLDER}`]
+        : [`./${service}:${PCE_FOLDER}:ro`],
+  };
+}
+
+/** An operator's own settings and comments survive a change. */
+function existingConfig(file: string): Document | undefined {
+  if (!existsSync(file)) return undefined;
+  const document = parseDocument(readText(file));
+  const fault = document.errors[0]?.message.split('\n')[0] ?? (!isMap(document.contents) && 'expected a map of fields');
+  if (fault) throw new InputError(`${file}: ${fault}`);
+  return document;
+}
+
+function writeChild(out: string, roster: Roster, member: Member, source?: string): void {
+  const folder = join(out, nameOf(member));
+  const domainFile = `domain${extname(source ?? '').toLowerCase() === '.json' ? '.json' : '.yaml'}`;
+  const config = existingConfig(join(folder, CHILD_FILE)) ?? childConfig(roster, member, domainFile);
+  config.set('domain', domainFile);
+  makeFolder(folder);
+  writeFile(join(folder, CHILD_FILE), config.toString());
+  if (source) writeFile(join(folder, domainFile), readFileSync(source), roster.owner);
+}
+
+/** The parent's configuration once `changed` has come or gone. What was added to `domains` by hand stays. */
+function parentFor(out: string, roster: Roster, changed?: DomainId): Document {
+  const file = join(out, PARENT_FILE);
+  const parent = existingConfig(file) ?? parentConfig(roster);
+  const written = parseValue(parent.toJS(), z.object({ domains: z.array(z.looseObject({ as: z.unknown() })) }), file);
+  const isChanged = ({ as }: { as: unknown }): boolean => asSchema.safeParse(as).data === asOf(changed ?? '');
+  const { prefixes, ...kept } = written.domains.find(isChanged) ?? { prefixes: undefined };
+  const domains = [
+    ...written.domains.filter((entry) => !isChanged(entry)),
+    ...admittedDomains(roster).flatMap((entry) => (isChanged(entry) ? [{ ...kept, ...entry }] : [])),
+  ];
+  parseValue({ domains }, z.object({ domains: parentTrustFields.domains }), 'the parent would refuse this');
+  parent.set('domains', domains);
+  return parent;
+}
+
+/** The roster comes last, so that a command that failed can be given again. */
+async function enact(out: string, roster: Roster, parent: Document): Promise<void> {
+  await makeSecrets(out, roster);
+  writeFile(join(out, PARENT_FILE), parent.toString());
+  writeFile(join(out, 'docker-compose.yml'), composeFile(roster, layoutOf(roster)));
+  writeFile(join(out, ROSTER_FILE), `${JSON.stringify(roster, null, 2)}\n`);
+}
+
+export async function initialise(out: string, empty: Roster, network?: string): Promise<Roster> {
+  if (existsSync(out) && !(statSync(out).isDirectory() && readdirSync(out).length === 0))
+    throw new InputError(`${out}: exists already; name a new or empty folder`);
+  const domains = network === undefined ? [] : domainFilesIn(network);
+  const roster = domains.reduce((sofar, [, ted]) => withHosted(sofar, ted), empty);
+  const parent = parentFor(out, roster);
+  for (const name of ['nats', PARENT]) makeFolder(join(out, name));
+  writeFile(join(out, '.gitignore'), 'secrets/\n/authority/\n/data/\n');
+  writeFile(join(out, 'nats', 'nats.conf'), natsConfig(roster));
+  for (const [index, [file]] of domains.entries()) writeChild(out, roster, roster.members[index], file);
+  await enact(out, roster, parent);
+  return roster;
+}
+
+/** With a domain file, the compose file runs the child. Otherwise its operator does, and shows no topology here. */
+export async function admit(out: string, who: { file: string } | Member): Promise<Member> {
+  const file = 'file' in who ? who.file : undefined;
+  const before = readRoster(out);
+  const roster = 'file' in who ? withHosted(before, loadDomain(who.file)) : withMember(before, who);
+  const member = roster.members[roster.members.length - 1];
+  const parent = parentFor(out, roster, member.domain);
+  // A password from an earlier membership must not come back to life.
+  forgetPassword(out, nameOf(member));
+  writeChild(out, roster, member, file);
+  await enact(out, roster, parent);
+  return member;
+}
+
+/** The member's folder stays, since its seal is the only way to its records. */
+export async function revoke(out: string, domain: DomainId): Promise<void> {
+  const roster = withoutMember(readRoster(out), domain);
+  await enact(out, roster, parentFor(out, roster, domain));
+  forgetPassword(out, nameOf({ domain }));
+}

@@ -1,0 +1,72 @@
+import { pceNames, type Roster } from './roster.ts';
+
+export const NATS_PORT = 4222;
+export const ROUTE_PORT = 6222;
+export const MONITOR_PORT = 8222;
+
+/** The default of a PCE's `cluster`. */
+const SUBJECTS = 'hpce.hpce.pcep';
+
+const TLS = 'cert_file: secrets/server.pem, key_file: secrets/server.key';
+
+export const storeUserOf = (name: string): string => `${name}-store`;
+
+export function natsConfig({ natsServers }: Roster): string {
+  const cluster = `
+# Servers know each other by their certificate. The authority issues no other.
+cluster {
+  name: hpce
+  listen: $NATS_CLUSTER
+  routes: $NATS_ROUTES
+  no_advertise: true
+  tls { ${TLS}, ca_file: secrets/ca.pem }
+}
+`;
+  return `# Start nats-server in this folder. The compose file sets the variables.
+server_name: $NATS_NAME
+listen: $NATS_LISTEN
+http: $NATS_MONITOR
+max_payload: 8MB
+tls { ${TLS}, timeout: 5 }
+
+# The accounts' quotas are taken out of max_file_store. It is a ceiling, and claims no disk.
+jetstream { store_dir: $NATS_STORE, max_file_store: 4TB }
+${natsServers > 1 ? cluster : ''}
+# What each PCE may store, counting every copy.
+QUOTA: { max_file: ${natsServers}GB, max_mem: 0, max_streams: 8, max_consumers: 256 }
+
+include secrets/accounts.conf
+`;
+}
+
+/**
+ * A session's subject names the receiver and then the sender. So the permissions let a PCE send only as itself, and
+ * read only what is sent to it. Records lie in an account of the PCE's own, which shares no subject with any other.
+ */
+export function accountsConfig(roster: Roster, passwordOf: (name: string) => string): string {
+  const login = (user: string, name: string): string =>
+    `user: ${JSON.stringify(user)}, password: ${JSON.stringify(passwordOf(name))}`;
+  const users = pceNames(roster).map(
+    (name) => `      {
+        ${login(name, name)}
+        permissions { publish: "${SUBJECTS}.*.${name}", subscribe: "${SUBJECTS}.${name}.>" }
+      }`,
+  );
+  const stores = pceNames(roster).map(
+    (name) => `  "${name}" {
+    jetstream: $QUOTA
+    limits { max_connections: 64 }
+    users: [{ ${login(storeUserOf(name), name)} }]
+  }`,
+  );
+  return `# hpce writes this file anew whenever the members change.
+accounts {
+  bus {
+    users: [
+${users.join('\n')}
+    ]
+  }
+${stores.join('\n')}
+}
+`;
+}
