@@ -302,7 +302,7 @@ it('describes every operation, with its bodies and errors', async () => {
   expect(new Set(referred.map(([, name]) => name))).toEqual(new Set(Object.keys(document.components.schemas)));
   const { schema } = document.paths['/v1/services'].post.requestBody.content['application/yaml'];
   expect(schema).toMatchObject({
-    required: ['name', 'kind', 'source'],
+    required: ['name', 'kind'],
     additionalProperties: false,
     properties: { standby: { type: 'boolean' }, kind: { enum: expect.arrayContaining(['p2mp']) } },
   });

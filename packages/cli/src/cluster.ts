@@ -1,8 +1,9 @@
 import { randomBytes } from 'node:crypto';
 import { Child, type ChildOptions } from '@hpce/child';
+import type { Pce } from '@hpce/control';
 import { Parent } from '@hpce/parent';
 import { PARENT_NAME, type PathService, type PceOptions, type Route } from '@hpce/root';
-import type { Bus, Endpoint, Log, Pool } from '@hpce/runtime';
+import { type Bus, type Endpoint, type Limits, type Log, type Pool, Workload } from '@hpce/runtime';
 import type { Ted } from '@hpce/ted';
 import { BusEndpoint, MemoryStore } from '@hpce/transport';
 import { clientOver } from './client.ts';
@@ -14,6 +15,7 @@ export interface ClusterOptions extends Pick<PceOptions, 'defaults' | 'waitMs'> 
   readonly pool: Pool;
   readonly log: Log;
   readonly withParent: boolean;
+  readonly limits?: Partial<Limits>;
   /** Where each PCE takes TCP, if it does: the parent is number 0, and the domains follow. */
   readonly listen?: (index: number) => Endpoint;
   readonly child?: (ted: Ted) => Partial<ChildOptions>;
@@ -23,6 +25,7 @@ export interface ClusterOptions extends Pick<PceOptions, 'defaults' | 'waitMs'> 
 export class Cluster {
   readonly children = new Map<Ted, Child>();
   parent: Parent | undefined;
+  readonly workloads = new Map<Pce, Workload>();
   /** Its own, so that several clusters can share a NATS server. */
   readonly #name = `lab-${randomBytes(6).toString('hex')}`;
   readonly #options: ClusterOptions;
@@ -75,26 +78,28 @@ export class Cluster {
   }
 
   async #open(): Promise<void> {
-    const { teds, bus, pool, log, withParent, listen, defaults, waitMs } = this.#options;
+    const { teds, bus, pool, log, withParent, listen, defaults, waitMs, limits } = this.#options;
     const common = { bus: { bus, cluster: this.#name }, pool, log, defaults, waitMs };
     if (withParent) {
+      const workload = new Workload(limits);
       this.parent = this.#resources.hold(
-        await Parent.start({ ...common, store: bucketOrMemory(bus, 'hpce-lab', log), listen: listen?.(0) }),
+        await Parent.start({ ...common, workload, store: bucketOrMemory(bus, 'hpce-lab', log), listen: listen?.(0) }),
       );
+      this.workloads.set(this.parent.pce, workload);
     }
     const peers = withParent ? [] : teds.map(({ id }) => ({ domain: id }));
     for (const [index, ted] of teds.entries()) {
       const own = {
         ted,
         peers,
+        workload: new Workload(limits),
         store: new MemoryStore(),
         listen: listen?.(index + 1),
         parent: withParent ? ('bus' as const) : undefined,
       };
-      this.children.set(
-        ted,
-        this.#resources.hold(await Child.start({ ...common, ...own, ...this.#options.child?.(ted) })),
-      );
+      const child = this.#resources.hold(await Child.start({ ...common, ...own, ...this.#options.child?.(ted) }));
+      this.children.set(ted, child);
+      this.workloads.set(child.pce, own.workload);
     }
     await Promise.all([...this.children.values()].map((child) => child.ready()));
   }

@@ -1,4 +1,4 @@
-import type { Pool, Store } from '@hpce/runtime';
+import { currentRequest, inPhase, newRequestId, type Pool, type Store, withinRequest } from '@hpce/runtime';
 import { answerOf } from './answering.ts';
 import { book } from './booking.ts';
 import { withWayBack } from './co-routed.ts';
@@ -40,6 +40,25 @@ export function failedAnswer(request: PathRequest, error: unknown): Answer {
   throw error;
 }
 
+/** A computation for a service has no request behind it, and needs an id in the domains' logs all the same. */
+function named<Result>(work: () => Promise<Result>): Promise<Result> {
+  return currentRequest() ? work() : withinRequest({ id: newRequestId() }, work);
+}
+
+/** All that a root computes itself is the choice of crossings. */
+function timingCrossings(pool: Pool): Pool {
+  return {
+    get size(): number {
+      return pool.size;
+    },
+    get isBusy(): boolean {
+      return pool.isBusy;
+    },
+    run: (task, input) => inPhase('crossings', () => pool.run(task, input)),
+    close: () => pool.close(),
+  };
+}
+
 /** The root PCE of RFC 7334. `home` is the domain from which a request comes. */
 export class Root implements PathService, Broker {
   readonly #context: RootContext;
@@ -50,6 +69,7 @@ export class Root implements PathService, Broker {
     this.#context = {
       ...federation,
       ...options,
+      pool: timingCrossings(options.pool),
       locator: new Locator(federation),
       boundaries: new BoundaryCache(),
       measurements: new Measurements(),
@@ -57,11 +77,17 @@ export class Root implements PathService, Broker {
     };
   }
 
-  async compute(request: PathRequest, home?: DomainId): Promise<Answer> {
-    return diagnose(request, await this.#answer(request, home), (probe) => this.#answer(probe, home));
+  compute(request: PathRequest, home?: DomainId): Promise<Answer> {
+    return named(async () =>
+      diagnose(request, await this.#answer(request, home), (probe) => this.#answer(probe, home)),
+    );
   }
 
-  async computePair(pair: PairRequest, home?: DomainId): Promise<readonly [Answer, Answer]> {
+  computePair(pair: PairRequest, home?: DomainId): Promise<readonly [Answer, Answer]> {
+    return named(() => this.#answerPair(pair, home));
+  }
+
+  async #answerPair(pair: PairRequest, home: DomainId | undefined): Promise<readonly [Answer, Answer]> {
     const explain = (request: PathRequest, answer: Answer): Promise<Answer> =>
       diagnose(request, answer, (probe) => this.#answer(probe, home));
     try {
@@ -89,7 +115,7 @@ export class Root implements PathService, Broker {
 
   async #site(request: PathRequest, home: DomainId | undefined): Promise<Site> {
     const context = this.#context;
-    const placement = await place(context, request, home);
+    const placement = await inPhase('placement', () => place(context, request, home));
     if (!context.isParent) for (const domain of placement.edges?.flat() ?? []) this.#named.add(domain);
     return { context, request, placement, pceOf: context.pceOf };
   }

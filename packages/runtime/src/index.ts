@@ -1,5 +1,6 @@
 export type { Bus, Clock, Store } from '@hpce/transport';
 export { StoreError } from '@hpce/transport';
+export type { Batch } from './batches.ts';
 export * from './collections.ts';
 export * from './context.ts';
 export type * from './endpoint.ts';
@@ -9,7 +10,7 @@ export * from './monitoring.ts';
 export * from './peer.ts';
 export * from './peer-errors.ts';
 export * from './pool.ts';
-export type { Batch, BatchHandler } from './responder.ts';
+export type { BatchHandler, Describer } from './responder.ts';
 export * from './statistics.ts';
 export type * from './ticket.ts';
 export * from './workload.ts';

@@ -1,4 +1,5 @@
 import {
+  buildNotifications,
   type Draft,
   describeError,
   type ErrorCode,
@@ -25,7 +26,8 @@ import type { Log } from './log.ts';
 import type { Monitor } from './monitoring.ts';
 import { PeerSilent, RequestRefused } from './peer-errors.ts';
 import { type AskOptions, Requester } from './requester.ts';
-import { type BatchHandler, Responder } from './responder.ts';
+import { type BatchHandler, type Describer, Responder } from './responder.ts';
+import { Workload } from './workload.ts';
 
 export interface PeerOptions extends ParseOptions {
   /** Without one, every request is refused. */
@@ -34,6 +36,11 @@ export interface PeerOptions extends ParseOptions {
   readonly clock?: Clock;
   /** Without one, monitoring is refused. */
   readonly monitor?: Monitor;
+  readonly describe?: Describer;
+  /** Without one, the session has the default limits to itself. */
+  readonly workload?: Workload;
+  /** It gets one session even if there is no room. */
+  readonly isEssential?: boolean;
 }
 
 const STATEFUL_REFUSALS: Readonly<Record<number, ErrorCode | undefined>> = {
@@ -50,7 +57,8 @@ export class PcepPeer {
   readonly #handlers = new Map<number, (message: Message) => void>();
   readonly #options: PeerOptions;
   readonly #clock: Clock;
-  readonly #reassembler = new Reassembler();
+  readonly #workload: Workload;
+  readonly #reassembler: Reassembler;
   readonly #requester: Requester;
   readonly #responder: Responder;
   #cancelExpiry: Cancel | undefined;
@@ -61,16 +69,24 @@ export class PcepPeer {
     this.session = session;
     this.#options = options;
     this.#clock = options.clock ?? systemClock;
-    this.#requester = new Requester(send, this.#clock);
+    const workload = options.workload ?? new Workload();
+    this.#workload = workload;
+    this.#reassembler = new Reassembler({ maxFragments: workload.limits.fragments });
+    this.#requester = new Requester(send, this.#clock, workload.statistics);
     this.#responder = new Responder({
+      peer: session.peer,
       send,
+      workload,
+      describe: options.describe,
       close: () => session.close(),
       handler: options.handler ?? refuseAll,
       clock: this.#clock,
       log: this.log,
       monitor: options.monitor,
     });
-    session.onMessage((message) => this.#receive(message));
+    if (workload.admitSession(session, options.isEssential ?? false))
+      session.onMessage((message) => this.#receive(message));
+    else this.#turnAway();
     session.onClose((cause) => {
       this.#cancelExpiry?.();
       this.#responder.close();
@@ -92,6 +108,14 @@ export class PcepPeer {
   /** Takes the whole messages of a stateful type, or a look at each PCErr. */
   handle(type: number, handler: (message: Message) => void): void {
     this.#handlers.set(type, handler);
+  }
+
+  /** RFC 5440 has no error for this, so the peer hears of an overload before the Close. */
+  #turnAway(): void {
+    const codes = [{ kind: 'notification' as const, ...Notification.Overloaded, tlvs: [] }];
+    this.log.warn('refused a session at the limit of sessions');
+    this.session.send(buildNotifications([{ about: [], codes }]));
+    this.session.close();
   }
 
   #receive(fragment: Message): void {
@@ -116,7 +140,7 @@ export class PcepPeer {
     const [head] = echo;
     this.#options.log.debug({ peer: this.session.peer, reason }, 'refused part of a message');
     if (head?.kind === 'rp' && messageType === MessageType.PCRep) {
-      this.#requester.fail(head.requestId, new PeerSilent(`its answer was faulty (${reason})`));
+      this.#requester.fail(head.requestId, new PeerSilent(`its answer was faulty (${reason})`), 'error-rcvd');
     }
     if (head?.kind === 'rp' && sameCode(code, PcepError.UnknownRequest)) this.session.reportUnknownRequest(head);
     else this.session.send(sessionError(code, echo));
@@ -130,7 +154,7 @@ export class PcepPeer {
     if (type === MessageType.PCMonReq && this.#options.monitor) {
       const parsed = parseMonitoringRequest(message, this.#options);
       for (const fault of parsed.faults) this.report(fault, type);
-      void this.#responder.monitor(parsed);
+      this.#responder.monitor(parsed);
     } else if (type === MessageType.PCReq) {
       const parsed = parseRequests(message, this.#options);
       for (const fault of parsed.faults) this.report(fault, type);
@@ -138,8 +162,10 @@ export class PcepPeer {
     } else if (type === MessageType.PCRep) {
       const { items, faults } = parseResponses(message, this.#options);
       for (const fault of faults) this.report(fault, type);
-      for (const response of items)
-        if (!this.#requester.settle(response)) this.session.reportUnknownRequest(response.rp);
+      for (const { rp } of items.filter((response) => !this.#requester.settle(response))) {
+        this.#workload.statistics.count('rep-rcvd-unknown');
+        this.session.reportUnknownRequest(rp);
+      }
     } else if (type === MessageType.PCErr) this.#takeErrors(message);
     else if (type === MessageType.PCNtf) this.#takeNotifications(message);
     else if (!handler) this.session.send(sessionError(STATEFUL_REFUSALS[type] ?? PcepError.CapabilityNotSupported));
@@ -156,19 +182,24 @@ export class PcepPeer {
       // Error 8 speaks of a reply of ours, whose id is from the other direction.
       if (type === PcepError.UnknownRequest.type) continue;
       for (const head of about)
-        if (head.kind === 'rp') this.#requester.fail(head.requestId, new RequestRefused({ type, value }));
+        if (head.kind === 'rp') this.#requester.fail(head.requestId, new RequestRefused({ type, value }), 'error-rcvd');
     }
   }
 
   #takeNotifications(message: Message): void {
     for (const { about, codes } of parseNotifications(message).items) {
-      const says = (code: ErrorCode): boolean => codes.some((each) => sameCode(each, code));
+      const [isCancelled, isGivenUp, isOverloaded] = [
+        Notification.PccCancelsRequests,
+        Notification.PceCancelsRequests,
+        Notification.Overloaded,
+      ].map((code) => codes.some((each) => sameCode(each, code)));
       for (const head of about) {
         if (head.kind !== 'rp') continue;
-        if (says(Notification.PccCancelsRequests)) this.#responder.cancel(head.requestId);
-        if (says(Notification.PceCancelsRequests))
-          this.#requester.fail(head.requestId, new PeerSilent('it gave the request up; see its log'));
-        if (says(Notification.Overloaded)) this.#requester.fail(head.requestId, new PeerSilent('it is overloaded'));
+        if (isCancelled) this.#responder.cancel(head.requestId);
+        if (isGivenUp)
+          this.#requester.fail(head.requestId, new PeerSilent('it gave the request up; see its log'), 'cancel-rcvd');
+        if (isOverloaded)
+          this.#requester.fail(head.requestId, new PeerSilent('it is overloaded or stopping'), 'cancel-rcvd');
       }
     }
   }

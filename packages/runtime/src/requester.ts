@@ -8,7 +8,9 @@ import {
   type PathResponse,
 } from '@hpce/pcep';
 import type { Clock } from '@hpce/transport';
+import { currentSignal } from './context.ts';
 import { PeerSilent } from './peer-errors.ts';
+import type { SentOutcome, Statistics } from './statistics.ts';
 
 /** An answer that crosses our cancellation is no fault of the peer's. */
 const ABANDONED_KEPT = 4096;
@@ -22,65 +24,83 @@ export interface AskOptions {
 
 interface Waiter {
   resolve(response: PathResponse): void;
-  reject(error: Error): void;
+  reject(error: unknown): void;
+  readonly sentAtMs: number;
 }
 
 /** The requests that we have sent on one session. */
 export class Requester {
   readonly #send: (message: Message) => void;
   readonly #clock: Clock;
+  readonly #statistics: Statistics;
   readonly #waiting = new Map<number, Waiter>();
   readonly #abandoned = new Set<number>();
   #lastId = 0;
 
-  constructor(send: (message: Message) => void, clock: Clock) {
+  constructor(send: (message: Message) => void, clock: Clock, statistics: Statistics) {
+    this.#statistics = statistics;
     this.#send = send;
     this.#clock = clock;
   }
 
   async ask(drafts: readonly Draft<PathRequest>[], { timeoutMs, svecFlags }: AskOptions): Promise<PathResponse[]> {
+    const signal = currentSignal();
+    signal?.throwIfAborted();
     const requests = drafts.map((draft) => ({ ...draft, rp: { ...draft.rp, requestId: this.#nextId() } }));
     const requestIds = requests.map(({ rp }) => rp.requestId);
     const sets =
       svecFlags === undefined
         ? []
         : [{ svec: { kind: 'svec' as const, flags: svecFlags, requestIds, processingRule: true } }];
+    this.#send(buildRequests(requests, { sets }));
+    this.#statistics.count('req-sent', requests.length);
+    this.#statistics.count('svec-sent', sets.length);
+    this.#statistics.count('svec-req-sent', sets.length * requests.length);
+    const sentAtMs = this.#clock.now();
     const responses = requestIds.map(
-      (id) => new Promise<PathResponse>((resolve, reject) => this.#waiting.set(id, { resolve, reject })),
+      (id) => new Promise<PathResponse>((resolve, reject) => this.#waiting.set(id, { resolve, reject, sentAtMs })),
     );
-    const cancelTimer = this.#clock.after(timeoutMs, () => {
+    const withdraw = (error: unknown, outcome: SentOutcome): void => {
       const about = requests.map(({ rp }) => rp).filter(({ requestId }) => this.#waiting.has(requestId));
-      for (const id of requestIds)
-        this.fail(id, new PeerSilent(`it did not answer within ${Math.round(timeoutMs)} ms`));
-      this.#send(
-        buildNotifications([
-          { about, codes: [{ kind: 'notification', ...Notification.PccCancelsRequests, tlvs: [] }] },
-        ]),
-      );
-    });
+      for (const { requestId } of about) this.fail(requestId, error, outcome);
+      const codes = [{ kind: 'notification' as const, ...Notification.PccCancelsRequests, tlvs: [] }];
+      if (about.length > 0) this.#send(buildNotifications([{ about, codes }]));
+    };
+    const cancel = (): void => withdraw(signal?.reason, 'cancel-sent');
+    const cancelTimer = this.#clock.after(timeoutMs, () =>
+      withdraw(new PeerSilent(`it did not answer within ${Math.round(timeoutMs)} ms`), 'timeout'),
+    );
+    signal?.addEventListener('abort', cancel);
     try {
-      this.#send(buildRequests(requests, { sets }));
       return await Promise.all(responses);
     } finally {
       cancelTimer();
-      for (const id of requestIds) if (this.#waiting.delete(id)) this.#abandon(id);
+      signal?.removeEventListener('abort', cancel);
+      // Once one has failed, the others are of no use.
+      cancel();
     }
   }
 
   /** False if we never sent such a request. */
   settle(response: PathResponse): boolean {
     const { requestId } = response.rp;
-    this.#waiting.get(requestId)?.resolve(response);
-    return this.#waiting.delete(requestId) || this.#abandoned.delete(requestId);
+    const waiter = this.#waiting.get(requestId);
+    if (!waiter) return this.#abandoned.delete(requestId);
+    this.#statistics.count(response.noPath ? 'req-sent-nopath-rcvd' : 'req-sent-ero-rcvd');
+    this.#statistics.time({ isResponse: true, ms: this.#clock.now() - waiter.sentAtMs });
+    waiter.resolve(response);
+    return this.#waiting.delete(requestId);
   }
 
-  fail(requestId: number, error: Error): void {
+  fail(requestId: number, error: unknown, outcome: SentOutcome): void {
     this.#waiting.get(requestId)?.reject(error);
-    if (this.#waiting.delete(requestId)) this.#abandon(requestId);
+    if (!this.#waiting.delete(requestId)) return;
+    this.#statistics.count(`req-sent-${outcome}`);
+    this.#abandon(requestId);
   }
 
   failAll(error: Error): void {
-    for (const id of [...this.#waiting.keys()]) this.fail(id, error);
+    for (const id of [...this.#waiting.keys()]) this.fail(id, error, 'closed');
   }
 
   #abandon(requestId: number): void {

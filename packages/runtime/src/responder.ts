@@ -7,46 +7,54 @@ import {
   type ErrorCode,
   type Message,
   MonitoringFlag,
-  type MonitoringQuery,
   Notification,
   type ParsedRequests,
   type PathRequest,
   type PathResponse,
   PcepError,
   type RpObject,
-  type SynchronisedSet,
   sameCode,
   type Tlv,
 } from '@hpce/pcep';
-import type { Cancel, Clock } from '@hpce/transport';
+import type { Clock } from '@hpce/transport';
+import { type Batch, Batches } from './batches.ts';
+import { largest, sum } from './collections.ts';
+import { RequestCancelled } from './context.ts';
+import { OverLimit } from './limits.ts';
 import type { Log } from './log.ts';
 import type { Monitor } from './monitoring.ts';
 import { RequestRefused } from './peer-errors.ts';
+import type { ReceivedOutcome } from './statistics.ts';
+import type { Order, Ticket } from './ticket.ts';
+import type { Workload } from './workload.ts';
 
-/** RFC 5440, appendix B. */
-const SYNC_TIMER_MS = 60_000;
-const MAX_IN_PROGRESS = 4096;
-const MAX_WAITING_SETS = 256;
-
-/** One request, the members of an SVEC in its order, or the requests of one message that share an association. */
-export interface Batch {
-  readonly requests: readonly PathRequest[];
-  readonly set?: SynchronisedSet;
-}
+/** How long a peer is told to hold back, and how often the log says so. */
+const OVERLOAD_SECONDS = 1;
 
 /** Gives one response for each request, or throws RequestRefused. */
 export type BatchHandler = (batch: Batch) => Promise<Draft<PathResponse>[]>;
 
-interface WaitingSet {
-  readonly set: SynchronisedSet;
-  readonly members: Map<number, PathRequest>;
-  readonly cancelTimer: Cancel;
+/** What a request's private objects say of it. */
+export type Describer = (request: PathRequest) => Partial<Pick<Order, 'id' | 'kind' | 'leaves' | 'asker'>>;
+
+type Replier = (responses: Draft<PathResponse>[], requests: readonly PathRequest[], ms: number) => void;
+
+/** A batch that is being served. */
+interface Serving {
+  readonly ticket: Ticket;
+  /** The requests whose answers the peer still waits for. */
+  readonly wanted: Set<PathRequest>;
+  /** Why the last of the others was given up. */
+  outcome?: ReceivedOutcome;
 }
 
 export interface ResponderOptions {
+  readonly peer: string;
   readonly send: (message: Message) => void;
   readonly close: () => void;
   readonly handler: BatchHandler;
+  readonly describe?: Describer;
+  readonly workload: Workload;
   readonly clock: Clock;
   readonly log: Log;
   readonly monitor?: Monitor;
@@ -54,179 +62,180 @@ export interface ResponderOptions {
 
 /** The requests that a peer has sent on one session. */
 export class Responder {
-  readonly #send: (message: Message) => void;
-  readonly #close: () => void;
-  readonly #handler: BatchHandler;
-  readonly #clock: Clock;
-  readonly #log: Log;
-  readonly #monitor: Monitor | undefined;
-  readonly #sets = new Set<WaitingSet>();
-  readonly #inProgress = new Map<number, PathRequest>();
+  readonly #options: ResponderOptions;
+  readonly #batches: Batches;
+  readonly #inProgress = new Map<number, { readonly request: PathRequest; readonly serving: Serving }>();
   #overloaded = false;
+  #warnedAtMs = -Infinity;
 
-  constructor({ send, close, handler, clock, log, monitor }: ResponderOptions) {
-    this.#monitor = monitor;
-    this.#send = send;
-    this.#close = close;
-    this.#handler = handler;
-    this.#clock = clock;
-    this.#log = log;
+  constructor(options: ResponderOptions) {
+    const { clock, workload } = options;
+    this.#options = options;
+    this.#batches = new Batches({
+      clock,
+      room: () => workload.limits.pending,
+      refuse: (requests, code, tlvs) => {
+        this.#refuse(requests, code, tlvs);
+        this.#count('error-sent', requests.length);
+      },
+    });
   }
 
   take({ items, sets, faults, query }: ParsedRequests): void {
-    const arrived = [
-      ...this.#sets,
-      ...sets.filter(({ svec }) => svec.requestIds.length > 0).map((set) => this.#await(set)),
-    ];
-    const alone: PathRequest[] = [];
-    for (const request of items) {
-      const { requestId } = request.rp;
-      const waiting = arrived.filter(({ set }) => set.svec.requestIds.includes(requestId));
-      for (const { members } of waiting) members.set(requestId, request);
-      if (waiting.length === 0) alone.push(request);
-    }
-    for (const requests of byAssociation(alone)) void this.#serve({ requests }, query);
+    const { send, monitor, workload } = this.#options;
     const refused = faults.flatMap(({ echo }) => echo.flatMap((head) => (head.kind === 'rp' ? [head.requestId] : [])));
-    for (const waiting of arrived) {
-      const ids = waiting.set.svec.requestIds;
-      const overlaps = arrived.some(
-        (other) => other !== waiting && other.set.svec.requestIds.some((id) => ids.includes(id)),
-      );
-      if (overlaps) this.#drop(waiting, PcepError.UnsupportedParameter);
-      else if (ids.some((id) => refused.includes(id))) this.#drop(waiting);
-      else if (ids.every((id) => waiting.members.has(id))) this.#release(waiting, query);
-      else if (this.#sets.size > MAX_WAITING_SETS) this.#drop(waiting);
-    }
+    workload.statistics.count('req-rcvd', items.length + refused.length);
+    workload.statistics.count('svec-rcvd', sets.length);
+    workload.statistics.count('svec-req-rcvd', sum(sets.map(({ svec }) => svec.requestIds.length)));
+    this.#count('error-sent', refused.length);
+    const reply: Replier = (responses, _, ms) => {
+      const monitored = query && monitor?.answer(query, this.#overloaded, ms);
+      send(buildResponses(responses.map((response) => ({ ...response, monitored }))));
+    };
+    for (const batch of this.#batches.take(items, sets, refused)) void this.#serve(batch, reply);
   }
 
   /** RFC 5886, 4.4: a specific request is computed only to see how long it takes. */
-  async monitor({ query, items }: ParsedRequests): Promise<void> {
-    const monitor = this.#monitor;
+  monitor({ query, items }: ParsedRequests): void {
+    const { send, monitor, workload } = this.#options;
     if (!query || !monitor) return;
     const specific = query.monitoring.flags & MonitoringFlag.General ? [] : items;
-    if (specific.length === 0) this.#send(buildMonitoringReply(monitor.answer(query, this.#overloaded)));
-    for (const request of specific) {
-      try {
-        const [, ms] = await this.#timed({ requests: [request] });
-        this.#send(buildMonitoringReply({ ...monitor.answer(query, this.#overloaded, ms), rp: echoOf(request) }));
-      } catch (error) {
-        this.#refuse([request], error instanceof RequestRefused ? error.code : PcepError.CapabilityNotSupported);
-      }
-    }
+    if (specific.length === 0) send(buildMonitoringReply(monitor.answer(query, this.#overloaded)));
+    workload.statistics.count('req-rcvd', specific.length);
+    const reply: Replier = (_, [request], ms) =>
+      send(buildMonitoringReply({ ...monitor.answer(query, this.#overloaded, ms), rp: echoOf(request) }));
+    for (const request of specific) void this.#serve({ requests: [request] }, reply);
   }
 
-  async #timed(batch: Batch): Promise<[Draft<PathResponse>[], number]> {
-    const start = this.#clock.now();
-    const responses = await this.#handler(batch);
-    const ms = this.#clock.now() - start;
-    this.#monitor?.note(ms);
-    return [responses, ms];
-  }
-
-  /** The work goes on, but its answer is not sent. */
   cancel(requestId: number): void {
-    this.#inProgress.delete(requestId);
-    for (const waiting of this.#sets) if (waiting.members.delete(requestId)) this.#drop(waiting);
+    this.#giveUp(requestId, 'cancel-rcvd');
+    this.#batches.cancel(requestId);
   }
 
   close(): void {
-    for (const { cancelTimer } of this.#sets) cancelTimer();
-    this.#sets.clear();
+    for (const requestId of this.#inProgress.keys()) this.#giveUp(requestId, 'closed');
+    this.#batches.close();
   }
 
-  #await(set: SynchronisedSet): WaitingSet {
-    const waiting: WaitingSet = {
-      set,
-      members: new Map(),
-      cancelTimer: this.#clock.after(SYNC_TIMER_MS, () => this.#drop(waiting)),
-    };
-    this.#sets.add(waiting);
-    return waiting;
+  /** A batch's work stops with the last of its requests. */
+  #giveUp(requestId: number, outcome: ReceivedOutcome): void {
+    const { request, serving } = this.#inProgress.get(requestId) ?? {};
+    if (!request || !serving) return;
+    this.#inProgress.delete(requestId);
+    this.#count(outcome);
+    serving.wanted.delete(request);
+    serving.outcome = outcome;
+    if (serving.wanted.size === 0) serving.ticket.cancel('the peer no longer waits for the answer');
   }
 
-  #release(waiting: WaitingSet, query?: MonitoringQuery): void {
-    waiting.cancelTimer();
-    this.#sets.delete(waiting);
-    const requests = [...new Set(waiting.set.svec.requestIds)].flatMap((id) => waiting.members.get(id) ?? []);
-    void this.#serve({ requests, set: waiting.set }, query);
-  }
-
-  /** RFC 5440, 7.13.3: one member that fails cancels the set. */
-  #drop(waiting: WaitingSet, code?: ErrorCode): void {
-    waiting.cancelTimer();
-    this.#sets.delete(waiting);
-    const missing = code ? [] : waiting.set.svec.requestIds.filter((id) => !waiting.members.has(id));
-    const tlvs = missing.slice(0, 1024).map((requestId): Tlv => ({ kind: 'req-missing', requestId }));
-    this.#refuse([...waiting.members.values()], code ?? PcepError.SynchronisedRequestMissing, tlvs);
-  }
-
-  #refuse(requests: readonly PathRequest[], code: ErrorCode, tlvs: Tlv[] = []): void {
-    this.#send(buildErrors([{ about: requests.map(echoOf), codes: [{ kind: 'error', ...code, tlvs }] }]));
-    // RFC 8408, 5.
-    if (sameCode(code, PcepError.UnsupportedPathSetupType)) this.#close();
-  }
-
-  #notify(code: ErrorCode, requests: readonly PathRequest[] = []): void {
-    this.#send(
-      buildNotifications([{ about: requests.map(echoOf), codes: [{ kind: 'notification', ...code, tlvs: [] }] }]),
-    );
-  }
-
-  async #serve(batch: Batch, query?: MonitoringQuery): Promise<void> {
-    const { requests } = batch;
-    if (this.#inProgress.size >= MAX_IN_PROGRESS) {
-      this.#overloaded = true;
-      this.#notify(Notification.Overloaded, requests);
-      return;
-    }
-    for (const request of requests) this.#inProgress.set(request.rp.requestId, request);
-    // A retry has the same id, and then only the later one is answered.
-    const isWanted = (request: PathRequest): boolean => this.#inProgress.get(request.rp.requestId) === request;
+  #admit({ requests }: Batch): Ticket | undefined {
+    const { peer, describe, workload } = this.#options;
+    const told = requests.map((request) => describe?.(request) ?? {});
+    const leaves = largest([...requests.map(leafCount), ...told.map((each) => each.leaves ?? 0)]);
+    // A change of state cannot be cancelled, so it may not shelter other requests.
+    const isSheltering = told[0].kind === 'state' && requests.length > 1;
+    const kind = (isSheltering ? undefined : told[0].kind) ?? KINDS[requests[0].kind];
     try {
-      const [all, ms] = await this.#timed(batch);
-      const monitored = query && this.#monitor?.answer(query, this.#overloaded, ms);
-      const responses = all.filter((_, index) => isWanted(requests[index]));
-      if (responses.length > 0) this.#send(buildResponses(responses.map((response) => ({ ...response, monitored }))));
+      return workload.admit({ ...told[0], kind, leaves, peer, count: requests.length });
     } catch (error) {
-      const isRefusal = error instanceof RequestRefused;
-      if (isRefusal) this.#log.debug({ reason: error.message }, 'refused a request');
-      else this.#log.error({ err: error }, 'a request failed');
-      if (isRefusal) this.#refuse(requests, error.code);
-      else this.#notify(Notification.PceCancelsRequests, requests);
+      if (!(error instanceof OverLimit)) throw error;
+      this.#turnAway(requests, error);
+      return undefined;
     }
-    for (const request of requests.filter(isWanted)) this.#inProgress.delete(request.rp.requestId);
-    if (this.#overloaded && this.#inProgress.size < MAX_IN_PROGRESS / 2) {
+  }
+
+  #turnAway(requests: readonly PathRequest[], { limit, message }: OverLimit): void {
+    const { clock, log } = this.#options;
+    if (clock.now() - this.#warnedAtMs >= OVERLOAD_SECONDS * 1000) {
+      this.#warnedAtMs = clock.now();
+      log.warn({ reason: message }, 'refused a request at a limit');
+    }
+    this.#overloaded ||= limit === 'pending';
+    this.#count(limit === 'leaves' ? 'error-sent' : 'cancel-sent', requests.length);
+    if (limit === 'leaves') this.#refuse(requests, PcepError.P2mpOutOfMemory);
+    else this.#notify(Notification.Overloaded, requests, [{ kind: 'overloaded-duration', seconds: OVERLOAD_SECONDS }]);
+  }
+
+  async #serve(batch: Batch, reply: Replier): Promise<void> {
+    const { handler, clock, monitor, workload, log } = this.#options;
+    const { requests } = batch;
+    const ticket = this.#admit(batch);
+    if (!ticket) return;
+    const serving: Serving = { ticket, wanted: new Set(requests) };
+    for (const request of requests) {
+      // A retry has the same id, and then only the later one is answered.
+      this.#giveUp(request.rp.requestId, 'cancel-rcvd');
+      this.#inProgress.set(request.rp.requestId, { request, serving });
+    }
+    const start = clock.now();
+    let outcomes: ReceivedOutcome[];
+    try {
+      const all = await ticket.run(() => handler(batch));
+      const ms = clock.now() - start;
+      const responses = all.filter((_, index) => serving.wanted.has(requests[index]));
+      monitor?.note(ms);
+      if (responses.length > 0) reply(responses, requests, ms);
+      outcomes = responses.map(({ noPath }) => (noPath ? 'nopath-sent' : 'ero-sent'));
+      if (ticket.order.kind === 'key' && outcomes[0] === 'nopath-sent') workload.statistics.count('unknown-path-key');
+    } catch (error) {
+      const outcome = this.#fail(serving, error);
+      outcomes = [...serving.wanted].map(() => outcome);
+    }
+    for (const outcome of outcomes) this.#count(outcome);
+    for (const { rp } of serving.wanted) this.#inProgress.delete(rp.requestId);
+    ticket.end(log, { outcome: outcomes.at(0) ?? serving.outcome });
+    if (this.#overloaded && this.#inProgress.size < workload.limits.pending / 2) {
       this.#overloaded = false;
       this.#notify(Notification.OverloadOver);
     }
   }
-}
 
-/** Requests that are tied by association groups, directly or through others, can only be computed together. */
-function byAssociation(requests: readonly PathRequest[]): PathRequest[][] {
-  const batches = new Set<PathRequest[]>();
-  const batchOf = new Map<string, PathRequest[]>();
-  for (const request of requests) {
-    const tied = new Set(
-      groupsOf(request)
-        .map((group) => batchOf.get(group))
-        .filter((batch) => batch !== undefined),
-    );
-    const batch = [...[...tied].flat(), request];
-    for (const merged of tied) batches.delete(merged);
-    for (const group of batch.flatMap(groupsOf)) batchOf.set(group, batch);
-    batches.add(batch);
+  #fail({ ticket: { id: request }, wanted }: Serving, error: unknown): ReceivedOutcome {
+    const { log } = this.#options;
+    if (error instanceof RequestRefused) {
+      log.debug({ request, reason: error.message }, 'refused a request');
+      if (wanted.size > 0) this.#refuse([...wanted], error.code);
+      return 'error-sent';
+    }
+    if (!(error instanceof RequestCancelled)) log.error({ request, err: error }, 'a request failed');
+    else if (wanted.size > 0) log.warn({ request, reason: error.message }, 'gave a request up');
+    if (wanted.size > 0) this.#notify(Notification.PceCancelsRequests, [...wanted]);
+    return 'cancel-sent';
   }
-  return [...batches];
+
+  #refuse(requests: readonly PathRequest[], code: ErrorCode, tlvs: Tlv[] = []): void {
+    for (const about of echoesOf(requests))
+      this.#options.send(buildErrors([{ about, codes: [{ kind: 'error', ...code, tlvs }] }]));
+    // RFC 8408, 5.
+    if (sameCode(code, PcepError.UnsupportedPathSetupType)) this.#options.close();
+  }
+
+  #notify(code: ErrorCode, requests: readonly PathRequest[] = [], tlvs: Tlv[] = []): void {
+    for (const about of echoesOf(requests))
+      this.#options.send(buildNotifications([{ about, codes: [{ kind: 'notification', ...code, tlvs }] }]));
+  }
+
+  #count(outcome: ReceivedOutcome, by: number = 1): void {
+    this.#options.workload.statistics.count(`req-rcvd-${outcome}`, by);
+  }
 }
 
-function groupsOf(request: PathRequest): string[] {
-  const associations = request.kind === 'key-expansion' ? [] : request.associations;
-  return associations.map(
-    ({ associationType, associationId, source }) => `${associationType} ${associationId} ${source}`,
-  );
+const KINDS = { p2p: 'path', p2mp: 'tree', 'key-expansion': 'key' } as const;
+/** So many RPs fit in one message, beside the ids of missing requests. */
+const MAX_ECHOES = 2048;
+
+function leafCount(request: PathRequest): number {
+  return request.kind === 'p2mp' ? sum(request.groups.map(({ endPoints }) => endPoints.destinations.length)) : 0;
 }
 
 function echoOf({ rp }: PathRequest): RpObject {
-  return { ...rp, tlvs: rp.tlvs.filter(({ kind }) => kind === 'path-setup-type') };
+  const setupType = rp.tlvs.find(({ kind }) => kind === 'path-setup-type');
+  return { ...rp, tlvs: setupType ? [setupType] : [] };
+}
+
+/** One list for each message, and at least one. */
+function echoesOf(requests: readonly PathRequest[]): RpObject[][] {
+  return Array.from({ length: Math.ceil(requests.length / MAX_ECHOES) || 1 }, (_, index) =>
+    requests.slice(index * MAX_ECHOES, (index + 1) * MAX_ECHOES).map(echoOf),
+  );
 }

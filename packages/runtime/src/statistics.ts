@@ -1,3 +1,4 @@
+import { subscribe } from 'node:diagnostics_channel';
 import type { Session } from '@hpce/transport';
 
 export const PHASES = ['placement', 'offers', 'crossings', 'grafting', 'queue', 'worker'] as const;
@@ -46,6 +47,14 @@ export type Timing = { readonly ms: number } & (
   | { readonly kind: RequestKind }
   | { readonly isResponse: true }
 );
+
+let setUpsFailed = 0;
+subscribe('hpce.session.set-up-failed', () => setUpsFailed++);
+
+/** In the whole process, since a session that never came up belongs to no PCE. */
+export function failedSetUps(): number {
+  return setUpsFailed;
+}
 
 type Counters = Session['counters'];
 

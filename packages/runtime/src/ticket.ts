@@ -9,12 +9,18 @@ export interface Order {
   readonly id?: string;
   /** One that changes `state` runs to its end, whether or not anybody waits. */
   readonly kind: RequestKind;
-  readonly party: string;
+  readonly peer: string;
+  /** Tells apart those for whom a parent asks. Each has the limits and turns of a peer. */
+  readonly asker?: number;
   /** How many requests are served as one. */
   readonly count?: number;
   readonly leaves?: number;
   /** It lasts as long as its client likes, so it has no time limit and nobody waits for its end. */
   readonly isEndless?: boolean;
+}
+
+export function partyOf({ peer, asker }: Order): string {
+  return asker === undefined ? peer : `${peer} for ${asker}`;
 }
 
 /** One request, from its admission to its answer. */
@@ -40,8 +46,12 @@ export class Ticket {
   /** Rejects with RequestCancelled at once if the request is cancelled. */
   run<Result>(work: () => Promise<Result>): Promise<Result> {
     const signal = this.#controller?.signal;
-    const context = { id: this.id, party: this.order.party, signal, statistics: this.#statistics };
-    return untilAborted(withinRequest(context, work), signal);
+    const context = { id: this.id, party: partyOf(this.order), signal, statistics: this.#statistics };
+    const heeding = async (): Promise<Result> => {
+      signal?.throwIfAborted();
+      return work();
+    };
+    return untilAborted(withinRequest(context, heeding), signal);
   }
 
   /** False for a request that must run to its end. */

@@ -3,10 +3,12 @@ import { LRUCache } from 'lru-cache';
 import { newRequestId } from './context.ts';
 import { DEFAULT_LIMITS, type Limits, OverLimit } from './limits.ts';
 import { type Refusal, Statistics } from './statistics.ts';
-import { type Order, Ticket } from './ticket.ts';
+import { type Order, partyOf, Ticket } from './ticket.ts';
 
 /** Over TCP an address has one. On the bus, old ones may linger while a peer restarts. */
 const MAX_SESSIONS_PER_PEER = 64;
+/** All for whom a parent asks may have this many times the pending requests of one. */
+const ASKERS_SHARES = 4;
 /** One that is forgotten starts again with a full allowance. */
 const PARTIES_KEPT = 65_536;
 /** For the errors of the requests that a drain gives up to leave. */
@@ -26,6 +28,7 @@ export class Workload {
   readonly #tickets = new Set<Ticket>();
   readonly #ids = new Map<string, number>();
   readonly #pending = new Map<string, number>();
+  readonly #pendingOfPeers = new Map<string, number>();
   readonly #sessionsOf = new Map<string, number>();
   readonly #allowances = new LRUCache<string, { left: number; atMs: number }>({
     maxSize: PARTIES_KEPT,
@@ -44,17 +47,9 @@ export class Workload {
     return this.#isDraining;
   }
 
-  get sessions(): number {
-    return this.#sessions;
-  }
-
   /** Requests under way. */
   get size(): number {
     return this.#tickets.size;
-  }
-
-  pendingOf(party: string): number {
-    return this.#pending.get(party) ?? 0;
   }
 
   /** False if there is no room. An essential peer always has room for one, so that routers cannot shut it out. */
@@ -78,19 +73,26 @@ export class Workload {
 
   /** Throws OverLimit. The ticket must be ended. */
   admit(order: Order, id: string = order.id ?? newRequestId()): Ticket {
-    const { party, kind, count = 1, leaves = 0, isEndless } = order;
+    const { peer, kind, count = 1, leaves = 0, isEndless } = order;
+    const party = partyOf(order);
     const { pending, rate, computeMs } = this.limits;
+    const hasRoom = (counts: Map<string, number>, key: string, most: number): boolean =>
+      (counts.get(key) ?? 0) + count <= most;
     // A request under way may come back from the parent, for this domain's part in it.
     if (this.#isDraining && !this.#ids.has(id) && kind !== 'state') this.#refuse('draining', 'the PCE is stopping');
-    if (this.pendingOf(party) + count > pending)
+    if (!hasRoom(this.#pending, party, pending) || !hasRoom(this.#pendingOfPeers, peer, ASKERS_SHARES * pending))
       this.#refuse('pending', `the limit of ${pending} pending requests for one peer is reached`);
     if (!this.#spend(party, count))
       this.#refuse('rate', `the limit of ${rate} requests a second for one peer is reached`);
     this.checkLeaves(leaves);
+    const step = (by: number): void => {
+      add(this.#pending, party, by * count);
+      add(this.#pendingOfPeers, peer, by * count);
+      add(this.#ids, id, by);
+    };
     const ticket = new Ticket(id, order, this.statistics, () => {
       cancelTimer?.();
-      add(this.#pending, party, -count);
-      add(this.#ids, id, -1);
+      step(-1);
       this.#tickets.delete(ticket);
       if (this.#tickets.size === 0) for (const resolve of this.#onIdle) resolve();
     });
@@ -99,8 +101,7 @@ export class Workload {
         this.statistics.count('refused-time');
     };
     const cancelTimer = isEndless ? undefined : this.#clock.after(computeMs, expire);
-    add(this.#pending, party, count);
-    add(this.#ids, id, 1);
+    step(1);
     if (!isEndless) this.#tickets.add(ticket);
     return ticket;
   }

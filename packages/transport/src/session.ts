@@ -1,3 +1,5 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
+import { channel as diagnosticsChannel } from 'node:diagnostics_channel';
 import {
   CloseReason,
   decodeMessage,
@@ -50,6 +52,11 @@ export interface SessionCounters {
   corrupt: number;
 }
 
+/** A session outlives the request that dialled it or wrote to it, so its handlers run in no request's context. */
+const detached = AsyncLocalStorage.snapshot();
+
+const setUpFailures = diagnosticsChannel('hpce.session.set-up-failed');
+
 /** One source of SIDs serves all peers (RFC 5440, 7.3). */
 let sessionsStarted = 0;
 
@@ -84,6 +91,7 @@ export class Session {
   readonly #framer = new Framer();
   readonly #timers: Record<SessionTimer, IdleTimer>;
   #state: SessionState;
+  #hasBeenUp = false;
 
   /** Sends our Open. `onUp` is called before any message is delivered. */
   constructor(channel: Channel, options: SessionOptions, onUp: () => void) {
@@ -127,12 +135,12 @@ export class Session {
    * There is one handler; a later call replaces it.
    */
   onMessage(handler: (message: Message) => unknown): void {
-    this.#inbox.onMessage(handler);
+    this.#inbox.onMessage((message) => detached(handler, message));
   }
 
   /** Each handler is called once, after the last message, even if it is added when the session has ended. */
   onClose(handler: (cause: string) => unknown): Cancel {
-    return this.#inbox.onClose(handler);
+    return this.#inbox.onClose((cause) => detached(handler, cause));
   }
 
   /** False if the session has ended. Throws PcepEncodeError, and carries on, if PCEP cannot carry the message. */
@@ -226,8 +234,13 @@ export class Session {
     else if (action.kind === 'stop-timer') this.#timers[action.timer].stop();
     else if (action.kind === 'send') this.#write(action.message);
     else if (action.kind === 'deliver') this.#deliver(action.message);
-    else if (action.kind === 'up') this.#onUp();
+    else if (action.kind === 'up') this.#comeUp();
     else this.#disconnect(action.cause);
+  }
+
+  #comeUp(): void {
+    this.#hasBeenUp = true;
+    detached(this.#onUp);
   }
 
   #write(message: Message): void {
@@ -241,6 +254,7 @@ export class Session {
 
   #disconnect(cause: string): void {
     for (const timer of Object.values(this.#timers)) timer.stop();
+    if (!this.#hasBeenUp) setUpFailures.publish(cause);
     this.#inbox.close(cause);
     this.#channel.close();
   }

@@ -69,7 +69,14 @@ export function runLab(folder: string, given: unknown): Promise<number> {
     if (emulation) await resources.hold(emulation).start(cluster);
     emulation?.followPces();
     const http = async (index: number, pce: Pce, own?: readonly Ted[]): Promise<string> =>
-      resources.hold(await startApi(pce, { endpoint: endpointAt(httpPort, index), teds: own, log })).url;
+      resources.hold(
+        await startApi(pce, {
+          endpoint: endpointAt(httpPort, index),
+          teds: own,
+          log,
+          workload: cluster.workloads.get(pce),
+        }),
+      ).url;
     const parent = cluster.parent && { pcep: cluster.parent.address, http: await http(0, cluster.parent.pce) };
     const domains: { name: string; as: number; area?: string; pcep?: string; http: string }[] = [];
     for (const [ted, { address, pce }] of cluster.children) {

@@ -50,6 +50,8 @@ export interface Question {
   readonly booking?: Booking;
   readonly planting?: Planting;
   readonly reverse?: Stretch;
+  readonly requestId?: string;
+  readonly asker?: number;
 }
 
 export interface Reply {
@@ -109,3 +111,14 @@ class Carrier<Value> {
 export const questions: Carrier<Question> = new Carrier('Question');
 export const notes: Carrier<Note> = new Carrier('Note');
 export const replies: Carrier<Reply> = new Carrier('Reply');
+
+/** By their first objects. A question is read when it is admitted, and again when it is served. */
+const questionsRead = new WeakMap<PcepObject, Question>();
+
+export function questionIn(objects: readonly PcepObject[]): Question {
+  const first = objects.find(isExtension);
+  if (!first) return {};
+  const question = questionsRead.get(first) ?? questions.read(objects);
+  questionsRead.set(first, question);
+  return question;
+}

@@ -1,5 +1,5 @@
 import { RpFlag } from '@hpce/pcep';
-import { type PcepPeer, PeerSilent, RequestRefused } from '@hpce/runtime';
+import { inPhase, type PcepPeer, PeerSilent, RequestRefused } from '@hpce/runtime';
 import { heightOf } from '../crossings/vspt.ts';
 import { type Cause, NoPathError } from '../model/answer.ts';
 import type {
@@ -168,7 +168,10 @@ export class RemoteDomain implements DomainPce {
     waitMs: number = this.#options.waitMs,
     svecFlags?: number,
   ): Promise<Returned[]> {
-    const returned = await call(peer, calls, waitMs, svecFlags);
+    const { vspt, summary, graft, graftPair } = calls[0].question ?? {};
+    const phase = vspt || summary ? 'offers' : (graft || graftPair) && 'grafting';
+    const ask = (): Promise<Returned[]> => call(peer, calls, waitMs, svecFlags);
+    const returned = await (phase ? inPhase(phase, ask) : ask());
     const { failure } = returned[0].reply;
     if (failure) throw new NoPathError(failure.cause, failure.reason);
     return returned;

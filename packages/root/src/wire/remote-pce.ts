@@ -10,6 +10,7 @@ import { hasExtension, hasHierarchy, type Question, questions, type Reply, repli
 import { FormatError } from './protobuf.ts';
 import { readAnswer } from './read-answer.ts';
 import { unsupported } from './read-routing.ts';
+import { traceFor } from './tracing.ts';
 import { type WriteOptions, writeRequest } from './write-request.ts';
 
 export interface Call extends WriteOptions {
@@ -36,7 +37,14 @@ function draftOf(peer: PcepPeer, { request, question, ...options }: Call): Draft
   const { draft, rest } = writeRequest(request, options);
   const needed = Object.entries(rest).flatMap(([name, value]) => (value === undefined ? [] : [name]));
   if (hasExtension(peer.session.peerOpen))
-    return { ...draft, others: questions.write({ ...question, request: needed.length > 0 ? rest : undefined }) };
+    return {
+      ...draft,
+      others: questions.write({
+        ...question,
+        ...traceFor(peer.session.peerOpen),
+        request: needed.length > 0 ? rest : undefined,
+      }),
+    };
   const [lost] = [
     ...Object.keys(question ?? {}),
     ...needed.filter((name) => name !== 'budgetMs' && name !== 'sharing'),

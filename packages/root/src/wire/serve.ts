@@ -19,7 +19,7 @@ import type { PathKey, Route } from '../model/route.ts';
 import { pairFault } from '../protection/pair.ts';
 import type { PathService } from '../root.ts';
 import { readDiversity } from './diversity.ts';
-import { type Question, questions, type Reply, replies } from './extension.ts';
+import { type Question, questionIn, type Reply, replies } from './extension.ts';
 import { FormatError } from './protobuf.ts';
 import { type Asked, type ReadRequest, readRequest } from './read-request.ts';
 import { unsupported } from './read-routing.ts';
@@ -70,7 +70,7 @@ function hear(backend: Backend, asked: Asked): Heard {
   if (findTlv(asked.rp.tlvs, 'h-pce-flag') && backend.hierarchyRefusal)
     throw new RequestRefused(backend.hierarchyRefusal);
   try {
-    const question = backend.isExtended ? questions.read(asked.others) : {};
+    const question = backend.isExtended ? questionIn(asked.others) : {};
     return { ...readRequest(asked, backend.homeAs, question.request), question };
   } catch (error) {
     throw error instanceof FormatError ? new RequestRefused(PcepError.MalformedObject, error.message) : error;
@@ -141,7 +141,7 @@ async function plainVspt({ pathsFromEntries }: Backend, heard: Heard): Promise<R
 
 async function serveOne(backend: Backend, heard: Heard): Promise<Response> {
   const { asked, request, recorded } = heard;
-  const { request: _, announcement, ...orders } = heard.question;
+  const { request: _, requestId, asker, announcement, ...orders } = heard.question;
   if (announcement) {
     offered(backend.announce)(announcement);
     return privately(heard, {});

@@ -1,3 +1,4 @@
+import { isIP } from 'node:net';
 import { OfCode, PcepError, type Tlv } from '@hpce/pcep';
 import {
   type Batch,
@@ -15,8 +16,9 @@ import {
 } from '@hpce/runtime';
 import type { RootDefaults } from '../federation.ts';
 import type { DomainId } from '../model/domain-tree.ts';
-import { EXTENSION_TLV, hasExtension, isExtension } from './extension.ts';
+import { EXTENSION_TLV, hasExtension, isExtension, seeksParent } from './extension.ts';
 import { type Backend, serve } from './serve.ts';
+import { describerFor } from './tracing.ts';
 
 /** RFC 7334, 9.1. */
 export interface P2mpPolicy {
@@ -82,7 +84,7 @@ export function capabilities({ advertise, singleDomain, multiDomain }: P2mpPolic
 /** Without a backend, the peer is only asked. */
 export function speakWith(
   session: PcepPeer['session'],
-  { log, clock }: Pick<PceOptions, 'log' | 'clock' | 'workload'>,
+  { log, clock, workload }: Pick<PceOptions, 'log' | 'clock' | 'workload'>,
   backend?: Omit<Backend, 'isExtended'>,
   monitor?: Monitor,
 ): PcepPeer {
@@ -96,6 +98,9 @@ export function speakWith(
     log,
     monitor,
     clock,
+    workload,
+    isEssential: seeksParent(session.localOpen) || !isIP(session.peer),
+    describe: isExtended ? describerFor(session.localOpen) : undefined,
     handler: backend && handlerOf(backend),
     understands: (object) => isExtended && isExtension(object),
   });
