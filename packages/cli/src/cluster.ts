@@ -15,11 +15,13 @@ export interface ClusterOptions extends Pick<PceOptions, 'defaults' | 'waitMs'> 
   readonly pool: Pool;
   readonly log: Log;
   readonly withParent: boolean;
-  readonly limits?: Partial<Limits>;
   /** Where each PCE takes TCP, if it does: the parent is number 0, and the domains follow. */
   readonly listen?: (index: number) => Endpoint;
   readonly child?: (ted: Ted) => Partial<ChildOptions>;
 }
+
+/** A cluster that does not listen serves only the command that started it. */
+const ONE_USER: Partial<Limits> = { leaves: Infinity, computeMs: 2 ** 31 - 1 };
 
 /** A parent and every domain's child in one process. They talk as they would apart. */
 export class Cluster {
@@ -78,7 +80,8 @@ export class Cluster {
   }
 
   async #open(): Promise<void> {
-    const { teds, bus, pool, log, withParent, listen, defaults, waitMs, limits } = this.#options;
+    const { teds, bus, pool, log, withParent, listen, defaults, waitMs } = this.#options;
+    const limits = listen ? {} : ONE_USER;
     const common = { bus: { bus, cluster: this.#name }, pool, log, defaults, waitMs };
     if (withParent) {
       const workload = new Workload(limits);
