@@ -117,7 +117,8 @@ class Daemon<Own extends Settings, Running extends Child | Parent> {
   ): Promise<void> {
     const { cluster, listen, p2mp, procedure, domainTrees, waitMs, keepalive = usualKeepalive } = this.#first.config;
     const [settings, log, workload] = [this.#settings, this.#log, this.#workload];
-    const common = { store, pool, log, workload, listen, p2mp, waitMs, keepalive };
+    const { stateTimeoutMs, commandTimeoutMs } = this.#first.config;
+    const common = { store, pool, log, workload, listen, p2mp, waitMs, keepalive, stateTimeoutMs, commandTimeoutMs };
     const running = await this.#role.start(settings, {
       ...common,
       bus: bus && { bus, cluster },
@@ -176,7 +177,7 @@ export function runChild(file: string): Promise<number> {
     name: 'child',
     read: () => readChildSettings(file),
     start: ({ config, ted, trust }, options) => {
-      const { peers, pceIds, routers, stateTimeoutMs, commandTimeoutMs, codePoints } = config;
+      const { peers, pceIds, routers, codePoints } = config;
       const wanted = config.parent ?? config.nats !== undefined;
       const parent = wanted === true ? 'bus' : wanted || undefined;
       return Child.start({
@@ -186,8 +187,6 @@ export function runChild(file: string): Promise<number> {
         peers,
         pceIds,
         routers,
-        stateTimeoutMs,
-        commandTimeoutMs,
         codePoints,
         ...trust,
       });

@@ -46,6 +46,8 @@ const common = {
   procedure: z.enum(PROCEDURES).optional(),
   domainTrees: z.array(domainTreeSchema).optional(),
   waitMs: integerSchema(1, 600_000).optional(),
+  stateTimeoutMs: integerSchema(0, MAX_TIMER_MS).optional(),
+  commandTimeoutMs: integerSchema(1, 600_000).optional(),
   workers: integerSchema(0, 1024).optional(),
   log: z.enum(LOG_LEVELS).default('info'),
 };
@@ -89,8 +91,6 @@ export const childSchema = z
     routers: z.record(addressSchema as z.ZodType<string, string>, addressSchema).optional(),
     codePoints: codePointsSchema.optional(),
     secretFile: fileName.optional(),
-    stateTimeoutMs: integerSchema(0, MAX_TIMER_MS).optional(),
-    commandTimeoutMs: integerSchema(1, MAX_TIMER_MS).optional(),
   })
   .check(checkHttp)
   .check(({ value: { nats, store, parent, secretFile }, issues }) => {
