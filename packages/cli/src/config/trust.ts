@@ -18,7 +18,8 @@ import { z } from 'zod';
 const addresses = z.array(
   z.union([addressSchema, prefixSchema], { error: 'expected an address, or a prefix such as "10.1.0.0/16"' }),
 );
-const file = z.string().min(1, 'expected the name of a file');
+/** A key that is pasted here must not come back in an error about a missing file. */
+const file = z.string().refine((name) => name !== '' && !name.includes('-----'), 'expected the name of a file');
 
 function readIdentity(text: string): Identity | undefined {
   const lower = text.toLowerCase();
