@@ -202,7 +202,10 @@ describe.skipIf(!openssl)('PCEPS', () => {
       ...checks,
       ...own,
     ]);
-    onTestFinished(() => void (client.kill(), relay.close()));
+    onTestFinished(() => {
+      client.kill();
+      relay.close();
+    });
     const messages = messagesOn(client.stdout);
     client.stdin
       .on('error', () => undefined)
