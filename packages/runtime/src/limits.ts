@@ -29,7 +29,11 @@ export class OverLimit extends Error {
   readonly limit: Refusal;
 
   constructor(limit: Refusal, message: string) {
+    // They come in floods, and a stack would be most of what each costs.
+    const { stackTraceLimit } = Error;
+    Error.stackTraceLimit = 0;
     super(message);
+    Error.stackTraceLimit = stackTraceLimit;
     this.limit = limit;
   }
 }

@@ -18,13 +18,14 @@ import {
 } from '@hpce/pcep';
 import type { Clock } from '@hpce/transport';
 import { type Batch, Batches } from './batches.ts';
-import { largest, sum } from './collections.ts';
+import { largest, obtain, sum } from './collections.ts';
 import { RequestCancelled } from './context.ts';
 import { OverLimit } from './limits.ts';
 import type { Log } from './log.ts';
 import type { Monitor } from './monitoring.ts';
+import { Pacer } from './pacer.ts';
 import { RequestRefused } from './peer-errors.ts';
-import type { ReceivedOutcome } from './statistics.ts';
+import type { ReceivedOutcome, Refusal } from './statistics.ts';
 import type { Order, Ticket } from './ticket.ts';
 import type { Workload } from './workload.ts';
 
@@ -65,6 +66,7 @@ export class Responder {
   readonly #options: ResponderOptions;
   readonly #batches: Batches;
   readonly #inProgress = new Map<number, { readonly request: PathRequest; readonly serving: Serving }>();
+  readonly #pacer = new Pacer();
   #overloaded = false;
   #warnedAtMs = -Infinity;
 
@@ -92,7 +94,7 @@ export class Responder {
       const monitored = query && monitor?.answer(query, this.#overloaded, ms);
       send(buildResponses(responses.map((response) => ({ ...response, monitored }))));
     };
-    for (const batch of this.#batches.take(items, sets, refused)) void this.#serve(batch, reply);
+    this.#serveAll(this.#batches.take(items, sets, refused), reply);
   }
 
   /** RFC 5886, 4.4: a specific request is computed only to see how long it takes. */
@@ -104,7 +106,10 @@ export class Responder {
     workload.statistics.count('req-rcvd', specific.length);
     const reply: Replier = (_, [request], ms) =>
       send(buildMonitoringReply({ ...monitor.answer(query, this.#overloaded, ms), rp: echoOf(request) }));
-    for (const request of specific) void this.#serve({ requests: [request] }, reply);
+    this.#serveAll(
+      specific.map((request) => ({ requests: [request] })),
+      reply,
+    );
   }
 
   cancel(requestId: number): void {
@@ -128,20 +133,28 @@ export class Responder {
     if (serving.wanted.size === 0) serving.ticket.cancel('the peer no longer waits for the answer');
   }
 
-  #admit({ requests }: Batch): Ticket | undefined {
+  /** One notice covers all of a message's requests that meet the same limit. */
+  #serveAll(batches: readonly Batch[], reply: Replier): void {
+    const refused = new Map<Refusal, { readonly error: OverLimit; readonly requests: PathRequest[] }>();
+    for (const batch of batches) {
+      try {
+        void this.#serve(batch, this.#admit(batch), reply);
+      } catch (error) {
+        if (!(error instanceof OverLimit)) throw error;
+        obtain(refused, error.limit, () => ({ error, requests: [] })).requests.push(...batch.requests);
+      }
+    }
+    for (const { requests, error } of refused.values()) this.#turnAway(requests, error);
+  }
+
+  #admit({ requests }: Batch): Ticket {
     const { peer, describe, workload } = this.#options;
     const told = requests.map((request) => describe?.(request) ?? {});
     const leaves = largest([...requests.map(leafCount), ...told.map((each) => each.leaves ?? 0)]);
     // A change of state cannot be cancelled, so it may not shelter other requests.
     const isSheltering = told[0].kind === 'state' && requests.length > 1;
     const kind = (isSheltering ? undefined : told[0].kind) ?? KINDS[requests[0].kind];
-    try {
-      return workload.admit({ ...told[0], kind, leaves, peer, count: requests.length });
-    } catch (error) {
-      if (!(error instanceof OverLimit)) throw error;
-      this.#turnAway(requests, error);
-      return undefined;
-    }
+    return workload.admit({ ...told[0], kind, leaves, peer, count: requests.length });
   }
 
   #turnAway(requests: readonly PathRequest[], { limit, message }: OverLimit): void {
@@ -156,11 +169,9 @@ export class Responder {
     else this.#notify(Notification.Overloaded, requests, [{ kind: 'overloaded-duration', seconds: OVERLOAD_SECONDS }]);
   }
 
-  async #serve(batch: Batch, reply: Replier): Promise<void> {
+  async #serve(batch: Batch, ticket: Ticket, reply: Replier): Promise<void> {
     const { handler, clock, monitor, workload, log } = this.#options;
     const { requests } = batch;
-    const ticket = this.#admit(batch);
-    if (!ticket) return;
     const serving: Serving = { ticket, wanted: new Set(requests) };
     for (const request of requests) {
       // A retry has the same id, and then only the later one is answered.
@@ -170,7 +181,7 @@ export class Responder {
     const start = clock.now();
     let outcomes: ReceivedOutcome[];
     try {
-      const all = await ticket.run(() => handler(batch));
+      const all = await this.#pacer.run(() => ticket.run(() => handler(batch)));
       const ms = clock.now() - start;
       const responses = all.filter((_, index) => serving.wanted.has(requests[index]));
       monitor?.note(ms);

@@ -5,7 +5,7 @@ import type { RequestKind, Statistics } from './statistics.ts';
 
 /** What is known of a request before it is served. */
 export interface Order {
-  /** The one that another PCE gave it. */
+  /** If it has one already. */
   readonly id?: string;
   /** One that changes `state` runs to its end, whether or not anybody waits. */
   readonly kind: RequestKind;

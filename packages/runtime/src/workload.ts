@@ -72,14 +72,15 @@ export class Workload {
   }
 
   /** Throws OverLimit. The ticket must be ended. */
-  admit(order: Order, id: string = order.id ?? newRequestId()): Ticket {
-    const { peer, kind, count = 1, leaves = 0, isEndless } = order;
+  admit(order: Order): Ticket {
+    const { id, peer, kind, count = 1, leaves = 0, isEndless } = order;
     const party = partyOf(order);
     const { pending, rate, computeMs } = this.limits;
     const hasRoom = (counts: Map<string, number>, key: string, most: number): boolean =>
       (counts.get(key) ?? 0) + count <= most;
     // A request under way may come back from the parent, for this domain's part in it.
-    if (this.#isDraining && !this.#ids.has(id) && kind !== 'state') this.#refuse('draining', 'the PCE is stopping');
+    if (this.#isDraining && !this.#ids.has(id ?? '') && kind !== 'state')
+      this.#refuse('draining', 'the PCE is stopping');
     if (!hasRoom(this.#pending, party, pending) || !hasRoom(this.#pendingOfPeers, peer, ASKERS_SHARES * pending))
       this.#refuse('pending', `the limit of ${pending} pending requests for one peer is reached`);
     if (!this.#spend(party, count))
@@ -88,9 +89,9 @@ export class Workload {
     const step = (by: number): void => {
       add(this.#pending, party, by * count);
       add(this.#pendingOfPeers, peer, by * count);
-      add(this.#ids, id, by);
+      add(this.#ids, ticket.id, by);
     };
-    const ticket = new Ticket(id, order, this.statistics, () => {
+    const ticket: Ticket = new Ticket(id ?? newRequestId(), order, this.statistics, () => {
       cancelTimer?.();
       step(-1);
       this.#tickets.delete(ticket);

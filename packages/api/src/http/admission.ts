@@ -27,7 +27,7 @@ export function admitRequests(app: App, { pce, workload }: Served, log: Log | un
     if (pce.isStandby) throw new HttpError(503, STANDBY);
     if (workload.isDraining && kind === 'state') throw new OverLimit('draining', 'the PCE is stopping');
     const { raw } = reply;
-    const ticket = workload.admit({ kind, peer: `http ${ip}`, isEndless }, id);
+    const ticket = workload.admit({ id, kind, peer: `http ${ip}`, isEndless });
     const end = (): void => {
       if (!raw.writableFinished) ticket.cancel('the client has gone');
       const status = raw.headersSent ? raw.statusCode : undefined;
