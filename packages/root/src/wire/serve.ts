@@ -100,6 +100,11 @@ function showing(heard: Heard, forest: Forest): Response {
 }
 
 /** A domain's failure is an answer to the root, not an error. */
+function failing(heard: Heard, error: unknown): Response {
+  if (!(error instanceof NoPathError)) throw error;
+  return privately(heard, { failure: { cause: error.cause, reason: error.message } });
+}
+
 async function orFailure(
   backend: Backend,
   heard: readonly Heard[],
@@ -109,8 +114,7 @@ async function orFailure(
     for (const { request } of heard) backend.admitTransit?.(request);
     return await work(offered(backend.domain));
   } catch (error) {
-    if (!(error instanceof NoPathError)) throw error;
-    return heard.map((each) => privately(each, { failure: { cause: error.cause, reason: error.message } }));
+    return heard.map((each) => failing(each, error));
   }
 }
 
@@ -147,7 +151,12 @@ async function serveOne(backend: Backend, heard: Heard): Promise<Response> {
     return privately(heard, {});
   }
   if (orders.planting) return privately(heard, { planted: await offered(backend.plant)(orders.planting) });
-  if (orders.booking && backend.broker) return privately(heard, { booked: await backend.broker.book(orders.booking) });
+  if (orders.booking && backend.broker) {
+    return backend.broker.book(orders.booking).then(
+      (booked) => privately(heard, { booked }),
+      (error: unknown) => failing(heard, error),
+    );
+  }
   if (Object.keys(orders).length > 0)
     return (await orFailure(backend, [heard], async (domain) => [await obey(domain, heard)]))[0];
   if (!request.p2mp && request.leaves.length === 0) throw new RequestRefused(PcepError.EndPointsMissing);
