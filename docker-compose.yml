@@ -7,7 +7,7 @@ x-confined: &confined
   cap_drop: [ALL]
   security_opt: ['no-new-privileges:true']
   restart: unless-stopped
-  stop_grace_period: 45s
+  stop_grace_period: 20s
   logging:
     driver: local
 services:

@@ -137,10 +137,18 @@ export class Compose {
     }
   }
 
-  async stop(name: string): Promise<void> {
+  /** As after a change in an override file. */
+  async restart(name: string, more: Record<string, string>): Promise<void> {
+    await this.stop(name, 'SIGTERM');
+    const service = this.#services[name];
+    this.#services[name] = { ...service, environment: { ...service.environment, ...more } };
+    await this.start(name);
+  }
+
+  async stop(name: string, signal: NodeJS.Signals = 'SIGKILL'): Promise<void> {
     const container = this.#containers.get(name);
     this.#containers.delete(name);
-    container?.child.kill('SIGKILL');
+    container?.child.kill(signal);
     await container?.ended;
   }
 

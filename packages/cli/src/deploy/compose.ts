@@ -86,7 +86,7 @@ export function composeFile(roster: Roster, layout: Layout): string {
     cap_drop: ['ALL'],
     security_opt: ['no-new-privileges:true'],
     restart: 'unless-stopped',
-    stop_grace_period: '45s',
+    stop_grace_period: '20s',
     logging: { driver: 'local' },
   });
   const build = { context: context.replaceAll('$', '$$$$'), dockerfile: 'deploy/Dockerfile' };

@@ -32,9 +32,6 @@ tls { ${TLS}, timeout: 5 }
 # The accounts' quotas are taken out of max_file_store. It is a ceiling, and claims no disk.
 jetstream { store_dir: $NATS_STORE, max_file_store: 4TB }
 ${natsServers > 1 ? cluster : ''}
-# What each PCE may store, counting every copy.
-QUOTA: { max_file: ${natsServers}GB, max_mem: 0, max_streams: 8, max_consumers: 256 }
-
 include secrets/accounts.conf
 `;
 }
@@ -54,7 +51,7 @@ export function accountsConfig(roster: Roster, passwordOf: (name: string) => str
   );
   const stores = pceNames(roster).map(
     (name) => `  "${name}" {
-    jetstream: $QUOTA
+    jetstream { max_file: ${roster.quotaMiB * roster.natsServers}MB, max_mem: 0, max_streams: 8, max_consumers: 256 }
     limits { max_connections: 64 }
     users: [{ ${login(storeUserOf(name), name)} }]
   }`,

@@ -33,6 +33,8 @@ const rosterSchema = z.strictObject({
   /** Where a child outside the compose file finds NATS. */
   host: hostSchema,
   natsServers: z.literal([1, 3]),
+  /** What each PCE may store, on each server. */
+  quotaMiB: integerSchema(1, 2 ** 20),
   /** The containers run as this user, who owns the secrets. */
   owner: z.strictObject({ uid: integerSchema(1, 2 ** 32 - 2), gid: integerSchema(0, 2 ** 32 - 2) }),
   members: z.array(memberSchema),
@@ -44,7 +46,7 @@ export type Roster = z.output<typeof rosterSchema>;
 
 export function newRoster(host: string, natsServers: 1 | 3, uid: number, gid: number): Roster {
   const owner = uid === 0 ? { uid: IMAGE_USER, gid: IMAGE_USER } : { uid, gid };
-  return { format: 1, host, natsServers, owner, members: [] };
+  return { format: 1, host, natsServers, quotaMiB: 1024, owner, members: [] };
 }
 
 export function readRoster(folder: string): Roster {
