@@ -16,8 +16,21 @@ let configs = 0;
 
 function configOf(more = {}, domain = triangle()) {
   const name = `pce${configs++}`;
-  const config = { domain: scratch.write(`${name}.domain.json`, domain), cluster: name, listen: 0, http: 0, workers: 0, parent: false, ...more };
-  return { ...config, file: scratch.write(`${name}.json`, config), rewrite: (changes) => scratch.write(`${name}.json`, { ...config, ...changes }), redraw: (file) => scratch.write(`${name}.domain.json`, file) };
+  const config = {
+    domain: scratch.write(`${name}.domain.json`, domain),
+    cluster: name,
+    listen: 0,
+    http: 0,
+    workers: 0,
+    parent: false,
+    ...more,
+  };
+  return {
+    ...config,
+    file: scratch.write(`${name}.json`, config),
+    rewrite: (changes) => scratch.write(`${name}.json`, { ...config, ...changes }),
+    redraw: (file) => scratch.write(`${name}.domain.json`, file),
+  };
 }
 
 async function start({ file }, until = /"listening"/) {
@@ -25,15 +38,28 @@ async function start({ file }, until = /"listening"/) {
   onTestFinished(() => running.stop());
   const { http } = JSON.parse(await running.line(/"started"/));
   const call = async (path, body, method = body ? 'POST' : 'GET', headers = {}) => {
-    const response = await fetch(http + path, { method, headers: { 'content-type': 'application/json', ...headers }, body: JSON.stringify(body) });
+    const response = await fetch(http + path, {
+      method,
+      headers: { 'content-type': 'application/json', ...headers },
+      body: JSON.stringify(body),
+    });
     return { status: response.status, ...(await response.json().catch(() => ({}))) };
   };
-  return { ...running, ...JSON.parse(await running.line(until)), http, call, cost: async () => (await call('/v1/paths', { source: A, destination: C })).cost };
+  return {
+    ...running,
+    ...JSON.parse(await running.line(until)),
+    http,
+    call,
+    cost: async () => (await call('/v1/paths', { source: A, destination: C })).cost,
+  };
 }
 
 describe('configuration', () => {
   it('is checked with the files that it names, and nothing is started', () => {
-    expect(hpce('check', configOf({ nats: 'nats://127.0.0.1:9' }).file)).toMatchObject({ status: 0, stdout: expect.stringContaining('child of d1, with 3 nodes') });
+    expect(hpce('check', configOf({ nats: 'nats://127.0.0.1:9' }).file)).toMatchObject({
+      status: 0,
+      stdout: expect.stringContaining('child of d1, with 3 nodes'),
+    });
     expect(hpce('check', scratch.write('parent.yaml', 'log: warn')).stdout).toContain('for a parent');
     expect(hpce('check', 'examples/six-domains').stdout).toContain('6 domains');
   });
@@ -41,9 +67,16 @@ describe('configuration', () => {
   it.each([
     [{ wokers: 1 }, /wokers: unknown field.*workers/],
     [{ domain: 'absent.json' }, /absent.json/],
-    [{ nats: 'http://user:hunter2@127.0.0.1' }, /nats: The NATS URL is not of the form nats:\/\/\[USER:PASSWORD@\]HOST\[:PORT\]\n$/],
+    [
+      { nats: 'http://user:hunter2@127.0.0.1' },
+      /nats: The NATS URL is not of the form nats:\/\/\[USER:PASSWORD@\]HOST\[:PORT\]\n$/,
+    ],
     [{ nats: { servers: '127.0.0.1', caFile: scratch.write('ca.pem', 'no') } }, /ca.pem: expected a certificate/],
-    [{ nats: '127.0.0.1', secretFile: scratch.write('short', 'short') }, /short: The secret must have at least 16 bytes/],
+    [
+      { nats: '127.0.0.1', secretFile: scratch.write('short', 'short') },
+      /short: The secret must have at least 16 bytes/,
+    ],
+    [{ nats: '127.0.0.1', secretFile: 'hunter2' }, /^hpce: secretFile: names no file that exists\n$/],
     [{ store: '127.0.0.1' }, /store: needs "secretFile"/],
   ])('with %j is refused', (config, cause) => {
     expect(hpce('check', configOf(config).file)).toMatchObject(failure(2, cause));
@@ -74,7 +107,7 @@ describe('configuration', () => {
     config.redraw(triangle(9));
     config.rewrite({ tokenFile: 'absent' });
     child.signal('SIGHUP');
-    expect(await child.line(/not reloaded/)).toContain('absent');
+    expect(await child.line(/not reloaded/)).toContain('tokenFile');
     expect(await child.cost()).toBe(7);
     config.rewrite({ tokenFile: scratch.write('token', 'sesame') });
     child.signal('SIGHUP');
@@ -97,13 +130,19 @@ describe.skipIf(!findNats('the tests of replicas'))('replicas', () => {
   it('hand over services and what is down on SIGTERM', async () => {
     const config = stored();
     const [writer, standby] = [await start(config), await start(config, /"standing by"/)];
-    expect([(await standby.call('/healthz')).status, (await standby.call('/readyz')).status, (await standby.call('/v1/services')).status]).toEqual([200, 503, 503]);
+    expect([
+      (await standby.call('/healthz')).status,
+      (await standby.call('/readyz')).status,
+      (await standby.call('/v1/services')).status,
+    ]).toEqual([200, 503, 503]);
     await writer.call('/v1/topology/changes', { changes: [{ node: B, up: false }] });
     expect((await writer.call('/v1/services/gold', service, 'PUT')).status).toBe(201);
     expect(await writer.stop()).toBe(0);
     await standby.line(/"listening"/);
     expect([await standby.cost(), (await standby.call('/v1/services')).total]).toEqual([5, 1]);
-    expect(hpce('child', config.rewrite({ secretFile: scratch.write('other', 'another secret, as long') }))).toMatchObject(failure(1, /another secret/));
+    expect(
+      hpce('child', config.rewrite({ secretFile: scratch.write('other', 'another secret, as long') })),
+    ).toMatchObject(failure(1, /another secret/));
   });
 
   it('share computation in sealed jobs, with the same answers, and outlast a standby that hangs', async () => {
@@ -120,8 +159,13 @@ describe.skipIf(!findNats('the tests of replicas'))('replicas', () => {
     const seen = [];
     bus.subscribe('hpce.*.replicas.>', ({ data }) => seen.push(Buffer.from(data)));
     const standby = await start(config, /"standing by"/);
-    await eventually(async () => expect([await answers(), standby.output()]).toEqual([alone, expect.stringContaining('did a job')]));
-    expect([seen.some(({ length }) => length > 10_000), seen.some((bytes) => bytes.includes('terrain'))]).toEqual([true, false]);
+    await eventually(async () =>
+      expect([await answers(), standby.output()]).toEqual([alone, expect.stringContaining('did a job')]),
+    );
+    expect([seen.some(({ length }) => length > 10_000), seen.some((bytes) => bytes.includes('terrain'))]).toEqual([
+      true,
+      false,
+    ]);
     standby.signal('SIGSTOP');
     expect(await answers()).toEqual(alone);
   });
@@ -141,11 +185,19 @@ describe.skipIf(!findNats('the tests of replicas'))('replicas', () => {
     const first = await start(old);
     await first.call('/v1/services/gold', service, 'PUT');
     expect(hpce('backup', old.file, file).stdout).toMatch(/1 record of as64501/);
-    expect(readFileSync(file, 'utf8').match(/"value": "(.*)"/g).some((value) => Buffer.from(value.slice(10, -1), 'base64').includes('p2p'))).toBe(false);
+    expect(
+      readFileSync(file, 'utf8')
+        .match(/"value": "(.*)"/g)
+        .some((value) => Buffer.from(value.slice(10, -1), 'base64').includes('p2p')),
+    ).toBe(false);
     expect(hpce('backup', old.file, file)).toMatchObject(failure(2, /exists; --force/));
     expect(hpce('restore', old.file, file, '--force')).toMatchObject(failure(1, /is running/));
-    expect(hpce('restore', stored({ secretFile: scratch.write('third', 'yet another long secret') }).file, file)).toMatchObject(failure(2, /another secret/));
-    expect(hpce('restore', scratch.write('p.json', { nats: nats.url }), file)).toMatchObject(failure(2, /of as64501, not of parent/));
+    expect(
+      hpce('restore', stored({ secretFile: scratch.write('third', 'yet another long secret') }).file, file),
+    ).toMatchObject(failure(2, /another secret/));
+    expect(hpce('restore', scratch.write('p.json', { nats: nats.url }), file)).toMatchObject(
+      failure(2, /of as64501, not of parent/),
+    );
     expect(hpce('restore', fresh.file, file).status).toBe(0);
     const second = await start(fresh);
     expect((await second.call('/v1/services/gold')).intent).toMatchObject(service);

@@ -1,9 +1,12 @@
 import { InputError } from '@hpce/ted';
 import { Command, CommanderError } from 'commander';
 import manifest from '../../../package.json' with { type: 'json' };
+import { runBackup, runRestore } from './commands/backup.ts';
+import { runCheck } from './commands/check.ts';
 import { runCompute } from './commands/compute.ts';
 import { runChild, runParent } from './commands/daemons.ts';
 import { runDecode } from './commands/decode.ts';
+import { addDeployCommands } from './commands/deploy.ts';
 import { runLab } from './commands/lab.ts';
 import { addRemoteCommands } from './commands/remote.ts';
 import { runSimulate } from './commands/simulate.ts';
@@ -20,6 +23,10 @@ function computing(command: Command, kind: 'tree' | 'path'): Command {
   command
     .option('--network <dir>', 'start a PCE for each domain file in this folder')
     .option('--pce <host:port>', 'ask a PCE that is running')
+    .option('--tls-cert <file>', 'with --pce: use TLS, with this certificate')
+    .option('--tls-key <file>', "the certificate's private key")
+    .option('--tls-ca <file>', "the CA of the PCE's certificate")
+    .option('--tls-peer <identity>', "the name or sha256:FINGERPRINT of the PCE's certificate (default: its host)")
     .option('--requests <file>', 'answer each line of a JSON Lines file')
     .option('--json', 'print one line of JSON for each request')
     .option('--expand', "have each domain's PCE open its path keys")
@@ -57,6 +64,7 @@ computing(program.command('path'), 'path')
   );
 
 addRemoteCommands(program);
+addDeployCommands(program);
 
 program
   .command('lab')
@@ -93,6 +101,28 @@ program
   .description('run the parent PCE')
   .argument('<config>', 'a JSON or YAML file')
   .action((file: string) => exitWith(runParent(file)));
+
+program
+  .command('check')
+  .description('check a configuration and the files that it names, or a network, and start nothing')
+  .argument('<config>', "a child's or a parent's file, or a folder of domain files")
+  .action((path: string) => exitWith(runCheck(path)));
+
+program
+  .command('backup')
+  .description('copy what a PCE has stored to a file, while it runs')
+  .argument('<config>', "the PCE's configuration")
+  .argument('<file>')
+  .option('--force', 'replace the file if it exists')
+  .action((config: string, file: string, flags: Flags) => exitWith(runBackup(config, file, flags)));
+
+program
+  .command('restore')
+  .description('put a backup into the store of a PCE that is stopped')
+  .argument('<config>', "the PCE's configuration")
+  .argument('<file>')
+  .option('--force', 'replace the records that the store has')
+  .action((config: string, file: string, flags: Flags) => exitWith(runRestore(config, file, flags)));
 
 program
   .command('decode')

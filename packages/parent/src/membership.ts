@@ -1,13 +1,21 @@
 import type { Feed, LspTable, PceEvent, StatefulSession } from '@hpce/control';
-import { type Announcement, asOf, Directory, type DomainId, domainLabel } from '@hpce/root';
+import { type Announcement, asOf, busNameOf, Directory, type DomainId, domainLabel } from '@hpce/root';
 import type { Log } from '@hpce/runtime';
+import type { Cancel, Clock } from '@hpce/transport';
 import { type ParentTrust, type Speaker, speakerFault } from './admission.ts';
 import { Claims, formFault } from './claims.ts';
+import type { Roll } from './roll.ts';
 
 /** Its id in monitoring and in the association groups that it creates. No router has it, and no child. */
 export const PARENT_ID = '255.0.0.1';
 
+/** After a start, the domains that are alive are back within the first. The others are kept for the second. */
+const GATHERING_MS = 4000;
+const REMEMBERED_MS = 3_600_000;
+
 export interface MembershipOptions {
+  readonly roll?: Roll;
+  readonly clock: Clock;
   readonly trust: () => ParentTrust;
   readonly table: LspTable;
   readonly events: Feed<PceEvent>;
@@ -27,11 +35,46 @@ export class Membership {
   readonly #speakers = new Map<DomainId, Speaker>();
   /** The domain that last reported an LSP of each router. */
   readonly #reporters = new Map<string, DomainId>();
+  /** Those known only from the roll. */
+  readonly #absent = new Set<DomainId>();
+  #isGathering = false;
+  #timers: Cancel[] = [];
   #claims: Claims;
 
   constructor(options: MembershipOptions) {
     this.#options = options;
     this.#claims = this.#granted();
+  }
+
+  /** False just after a start, while domains are still coming back. */
+  get isGathered(): boolean {
+    return !this.#isGathering || this.#absent.size === 0;
+  }
+
+  async recall(): Promise<void> {
+    const { roll, clock } = this.#options;
+    for (const announcement of (await roll?.load()) ?? []) {
+      this.directory.add(announcement);
+      this.#speakers.set(announcement.domain, busNameOf(announcement.domain));
+      this.#absent.add(announcement.domain);
+    }
+    if (this.#absent.size === 0) return;
+    this.review();
+    this.#isGathering = true;
+    const forgetAbsent = (): void => {
+      for (const domain of [...this.#absent]) this.#forget(domain, 'it has not come back');
+      this.review();
+    };
+    this.#timers = [
+      clock.after(GATHERING_MS, () => {
+        this.#isGathering = false;
+      }),
+      clock.after(REMEMBERED_MS, forgetAbsent),
+    ];
+  }
+
+  close(): void {
+    for (const cancel of this.#timers) cancel();
   }
 
   /** Takes an announcement, or says why not. */
@@ -44,6 +87,8 @@ export class Membership {
     this.directory.add(announcement);
     this.sessions.set(domain, child);
     this.#speakers.set(domain, speaker);
+    this.#absent.delete(domain);
+    this.#options.roll?.keep(announcement);
     events.publish({ type: 'topology', domain });
     if (isKnown) return undefined;
     log.info({ domain }, 'a domain joined');
@@ -58,18 +103,11 @@ export class Membership {
 
   /** Forgets the domains that the rules no longer allow. */
   review(): void {
-    const { log, events } = this.#options;
     this.#claims = this.#granted();
     for (const [domain, speaker] of [...this.#speakers]) {
       const announcement = this.directory.get(domain);
       const cause = announcement && this.#take(announcement, speaker);
-      if (!cause) continue;
-      log.warn({ domain, cause }, 'a domain is no longer admitted');
-      this.directory.remove(domain);
-      this.#speakers.delete(domain);
-      this.sessions.get(domain)?.peer.session.close();
-      this.#forgetLsps(domain);
-      events.publish({ type: 'topology', domain });
+      if (cause) this.#forget(domain, cause);
     }
   }
 
@@ -82,6 +120,18 @@ export class Membership {
     if (isContested && this.#options.table.all().some((lsp) => lsp.head === head)) return false;
     this.#reporters.set(head, domain);
     return true;
+  }
+
+  #forget(domain: DomainId, cause: string): void {
+    const { log, events, roll } = this.#options;
+    log.warn({ domain, cause }, 'a domain is no longer admitted');
+    this.directory.remove(domain);
+    this.#speakers.delete(domain);
+    this.#absent.delete(domain);
+    roll?.strike(domain);
+    this.sessions.get(domain)?.peer.session.close();
+    this.#forgetLsps(domain);
+    events.publish({ type: 'topology', domain });
   }
 
   #forgetLsps(domain: DomainId): void {

@@ -57,13 +57,17 @@ import { callerFault, mayConnect, outsiderFault, type ParentTrust, type Speaker,
 import { CheckedDomain } from './checked-domain.ts';
 import { Children } from './children.ts';
 import { Membership, PARENT_ID } from './membership.ts';
+import { Roll } from './roll.ts';
 
 /** A child books bandwidth and may adopt the LSP before its router hears of a command. */
 const COMMAND_STAGES = 4;
 
 const AS_REPORTED: RouteReader = { nodeOf: (address) => address, routeOf: (_, hops) => readRoute(hops) };
 
-type ParentOptions = PceOptions & ParentTrust;
+interface ParentOptions extends PceOptions, ParentTrust {
+  /** Keeps their announcements in the store, which must then be this parent's alone. */
+  readonly remembersDomains?: boolean;
+}
 
 /** The parent PCE of RFC 6805. It knows the domains and their links, and nothing inside them. */
 export class Parent {
@@ -96,7 +100,14 @@ export class Parent {
     const [table, events] = [this.#table, this.#events];
     const paths = this.#pathsFor(() => undefined);
     this.#options = options;
-    this.#members = new Membership({ trust: () => this.#options, table, events, log });
+    this.#members = new Membership({
+      trust: () => this.#options,
+      table,
+      events,
+      log,
+      clock,
+      roll: options.remembersDomains ? new Roll(store, log) : undefined,
+    });
     const { sessions, directory } = this.#members;
     const connect = async (domain: DomainId): Promise<PcepPeer> =>
       sessions.get(domain)?.peer ?? Promise.reject(new PeerSilent('its PCE has no session with the parent'));
@@ -138,9 +149,12 @@ export class Parent {
       events,
       log,
     });
+    const members = this.#members;
     this.pce = {
       role: 'parent',
-      isReady: true,
+      get isReady(): boolean {
+        return members.isGathered;
+      },
       paths,
       services: this.#services,
       events,
@@ -168,6 +182,7 @@ export class Parent {
   async close(): Promise<void> {
     this.#services.close();
     this.#custody.close();
+    this.#members.close();
     this.#endpoint?.close();
     await this.#listener?.close();
   }
@@ -175,6 +190,7 @@ export class Parent {
   async #open(): Promise<void> {
     const { bus, listen, log, p2mp = ALL_P2MP } = this.#options;
     this.#warnOfPlainText();
+    await this.#members.recall();
     await this.#services.load();
     const accepting = (speakerOf: (session: Session) => Speaker): AcceptOptions => ({
       sessionOptions: () => ({

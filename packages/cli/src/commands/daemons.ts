@@ -166,7 +166,7 @@ export function runParent(file: string): Promise<number> {
   const daemon = new Daemon<ParentSettings, Parent>({
     name: 'parent',
     read: () => readParentSettings(file),
-    start: ({ trust }, options) => Parent.start({ ...options, ...trust }),
+    start: ({ trust }, options) => Parent.start({ ...options, ...trust, remembersDomains: true }),
     follow: (parent, { trust }) => parent.trust(trust),
   });
   return using((resources) => daemon.run(resources));

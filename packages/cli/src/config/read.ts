@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { API_PORT, type ApiOptions, isLoopback, isToken } from '@hpce/api';
 import type { ChildTrust } from '@hpce/child';
@@ -66,8 +67,14 @@ function blaming(place: string, check: () => unknown): void {
   }
 }
 
-function readToken(file: string): string {
-  const token = readText(file).trim();
+/** The secret itself may have been written in place of its file's name, so the error gives only the field. */
+function readSecret(file: string, field: string): string {
+  if (!existsSync(file)) throw new InputError(`${field}: names no file that exists`);
+  return readText(file).trim();
+}
+
+function readToken(file: string, field: string): string {
+  const token = readSecret(file, field);
   if (isToken(token)) return token;
   throw new InputError(`${file}: expected a token: one line of printable ASCII, without spaces`);
 }
@@ -85,7 +92,7 @@ function apiOf({ http, listen, tokenFile }: CommonConfig, near: Near): ApiOption
     host: isLoopback(listen.host) ? listen.host : LOOPBACK_HOST,
     port: listen.port === PCEP_PORT ? API_PORT : 0,
   };
-  return { endpoint, token: tokenFile && readToken(near(tokenFile)) };
+  return { endpoint, token: tokenFile && readToken(near(tokenFile), 'tokenFile') };
 }
 
 function commonSettings(file: string, config: CommonConfig): Pick<Settings, 'api' | 'nats' | 'store'> {
@@ -95,7 +102,7 @@ function commonSettings(file: string, config: CommonConfig): Pick<Settings, 'api
     return {
       servers,
       user,
-      password: passwordFile && readToken(near(passwordFile)),
+      password: passwordFile && readToken(near(passwordFile), `${field}.passwordFile`),
       ca: caFile && readCertificates(near(caFile)),
     };
   };
@@ -118,7 +125,7 @@ export function readChildSettings(file: string): ChildSettings {
   const domainFile = near(config.domain);
   const ted = loadDomain(domainFile);
   const secretFile = config.secretFile && near(config.secretFile);
-  const secret = secretFile && readText(secretFile).trim();
+  const secret = secretFile && readSecret(secretFile, 'secretFile');
   if (secret !== undefined) blaming(`${secretFile}`, () => new Seal(secret, 'store'));
   return {
     config,
