@@ -19,6 +19,7 @@ import {
   ROSTER_FILE,
   type Roster,
   readRoster,
+  rosterText,
   withHosted,
   withMember,
   withoutMember,
@@ -88,7 +89,7 @@ async function enact(out: string, roster: Roster, parent: Document): Promise<voi
   await makeSecrets(out, roster);
   writeFile(join(out, PARENT_FILE), parent.toString());
   writeFile(join(out, 'docker-compose.yml'), composeFile(roster, layoutOf(roster)));
-  writeFile(join(out, ROSTER_FILE), `${JSON.stringify(roster, null, 2)}\n`);
+  writeFile(join(out, ROSTER_FILE), rosterText(roster));
 }
 
 export async function initialise(out: string, empty: Roster, network?: string): Promise<Roster> {

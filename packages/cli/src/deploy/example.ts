@@ -2,7 +2,17 @@ import { composeFile, IMAGE, type Layout, NATS_FOLDER, PCE_FOLDER, STORE_FOLDER 
 import { CHILD_FILE, domainFilesIn, PARENT_FILE } from './deployment.ts';
 import { natsConfig } from './nats-config.ts';
 import { childConfig, parentConfig } from './pce-config.ts';
-import { IMAGE_USER, nameOf, newRoster, PARENT, pceNames, ROSTER_FILE, type Roster, withHosted } from './roster.ts';
+import {
+  IMAGE_USER,
+  nameOf,
+  newRoster,
+  PARENT,
+  pceNames,
+  ROSTER_FILE,
+  type Roster,
+  rosterText,
+  withHosted,
+} from './roster.ts';
 
 const NETWORK = 'examples/multi-homed';
 const FOLDER = 'deploy/example';
@@ -57,7 +67,7 @@ export function exampleFiles(): Map<string, string> {
   const domainFiles = new Map(domains.map(([file, { id }]) => [nameOf({ domain: id }), file]));
   return new Map([
     ['docker-compose.yml', composeFile(roster, layoutOf(roster, domainFiles))],
-    [`${FOLDER}/${ROSTER_FILE}`, `${JSON.stringify(roster, null, 2)}\n`],
+    [`${FOLDER}/${ROSTER_FILE}`, rosterText(roster)],
     [`${FOLDER}/nats/nats.conf`, natsConfig(roster)],
     [`${FOLDER}/${PARENT_FILE}`, parentConfig(roster).toString()],
     ...roster.members.map((member): [string, string] => [

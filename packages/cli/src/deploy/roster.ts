@@ -91,3 +91,9 @@ export function withoutMember(roster: Roster, domain: DomainId): Roster {
   if (members.length === roster.members.length) throw new InputError(`domain ${domain} is not admitted`);
   return { ...roster, members };
 }
+
+/** JSON with each list of prefixes on one line. */
+export function rosterText(roster: Roster): string {
+  const text = JSON.stringify(roster, null, 2);
+  return `${text.replace(/(?<="prefixes": \[)[^\]]+/g, (list) => list.trim().replace(/\s+/g, ' '))}\n`;
+}
