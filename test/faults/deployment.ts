@@ -148,6 +148,7 @@ export async function deploy(onDouble) {
         workers: 0,
         waitMs: 2000,
         commandTimeoutMs: 3000,
+        stateTimeoutMs: 10_000,
       };
       pces[name].push(
         new Replica(name + copy, [role, scratch.write(`${name}${copy}.json`, { ...common, ...config })], wires),

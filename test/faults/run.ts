@@ -99,7 +99,14 @@ export async function runFaults(seed, count, onFault = () => undefined) {
   } catch (error) {
     const logs = Object.values(deployment.pces)
       .flat()
-      .map(({ name, log }) => `${name}:\n${log.split('\n').filter((line) => !line.includes('a request ended')).slice(-8).join('\n')}`);
+      .map(
+        ({ name, log }) =>
+          `${name}:\n${log
+            .split('\n')
+            .filter((line) => !line.includes('a request ended'))
+            .slice(-8)
+            .join('\n')}`,
+      );
     throw new Error(
       `Fault ${faults.length + 1} (${FAULTS[faults.length % FAULTS.length]}) with seed ${seed}: ${error.message}\n${logs.join('')}`,
       { cause: error },

@@ -96,6 +96,7 @@ export class DomainState {
     await this.#ledger.load();
     await this.control.nursery.load();
     await this.control.services.load();
+    this.control.holds.start(this.#options.stateTimeoutMs ?? DEFAULT_STATE_TIMEOUT_MS);
     this.#refresh();
   }
 
@@ -137,14 +138,13 @@ export class DomainState {
   async #take({ part, refresh, notice }: Booking): Promise<Booked> {
     const isForeign = ({ owner }: { owner: DomainId }): boolean => owner !== this.#options.ted.id;
     if (part && isForeign(part)) return { ...NOTHING_BOOKED, troubles: await this.#ledger.setDurably(part) };
-    if (refresh)
-      return {
-        ...NOTHING_BOOKED,
-        troubles: await this.#ledger.refresh(
-          refresh.owner,
-          refresh.held.flatMap(({ ids }) => ids),
-        ),
-      };
+    if (refresh) {
+      const { owner, held, sweep } = refresh;
+      const ids = held.flatMap((each) => each.ids);
+      if (sweep && isForeign(refresh))
+        await this.#ledger.sweep(owner, sweep.sequence, new Set([...ids, ...sweep.spared]));
+      return { ...NOTHING_BOOKED, troubles: await this.#ledger.refresh(owner, ids) };
+    }
     if (notice) this.control.holds.hear(notice.troubles);
     return NOTHING_BOOKED;
   }

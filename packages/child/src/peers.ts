@@ -53,7 +53,7 @@ export class Peers {
   async #dial(domain: DomainId, timeoutMs: number): Promise<PcepPeer> {
     const { configured, endpoint, dialOptions, dialTcp, adopt } = this.#options;
     const address = configured.find((peer) => peer.domain === domain)?.address;
-    const options = { ...dialOptions, timeoutMs, signal: this.#closing.signal };
+    const options = { ...dialOptions, timeoutMs: Math.round(timeoutMs), signal: this.#closing.signal };
     try {
       const session = await (address
         ? dialTcp(domain, address, options)

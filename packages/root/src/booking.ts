@@ -53,10 +53,11 @@ export function book(
   named: readonly DomainId[],
 ): Promise<Booked> {
   if (hold) return placeHold(context, hold, named);
-  if (refresh)
-    return tellEach(
-      context,
-      new Map(refresh.held.map((held) => [held.domain, { refresh: { ...refresh, held: [held] } }])),
-    );
+  if (refresh) {
+    const known = [...context.directory.all().map(({ domain }) => domain), ...context.others, ...named];
+    const swept = refresh.sweep ? known.filter((domain) => domain !== refresh.owner) : [];
+    const all = [...swept.map((domain) => ({ domain, ids: [] })), ...refresh.held];
+    return tellEach(context, new Map(all.map((held) => [held.domain, { refresh: { ...refresh, held: [held] } }])));
+  }
   return tellEach(context, new Map(notice ? [[notice.owner, { notice }]] : []));
 }

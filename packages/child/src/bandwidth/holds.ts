@@ -1,6 +1,7 @@
 import { holdIdOf, type Lsp, LspFailure, type LspName, type LspSpec, type LspTable, shareOf } from '@hpce/control';
 import {
   type Booked,
+  type Booking,
   type Broker,
   type DomainId,
   type Hold,
@@ -15,6 +16,7 @@ import type { Confidences } from '../confidences.ts';
 import type { Landscape } from '../topology/landscape.ts';
 import type { Ledger } from './ledger.ts';
 import { leavesDomain, ownStretches } from './own-stretches.ts';
+import { Sweeper } from './sweeper.ts';
 
 const RETRY_MS = 2000;
 /** Stands among the domains for a trouble that no ledger knows of. */
@@ -63,12 +65,21 @@ const textOf = (claim: Claim): string =>
 export class Holds {
   readonly #options: HoldsOptions;
   readonly #claims = new Map<string, Claim>();
+  readonly #sweeper: Sweeper;
   #lastSequence = 0;
   #cancelRetry: Cancel | undefined;
   #isClosed = false;
 
   constructor(options: HoldsOptions) {
     this.#options = options;
+    this.#sweeper = new Sweeper(
+      () =>
+        this.#sweep().catch((err: unknown) => {
+          options.log.error({ err }, 'stray holds could not be released');
+          return false;
+        }),
+      options.clock,
+    );
     options.table.changes.subscribe(({ lsp, isRemoved }) => {
       const claim = Object.assign(this.#claimOf(lsp), {
         share: shareOf(lsp),
@@ -77,6 +88,10 @@ export class Holds {
       });
       void this.#follow(claim);
     });
+  }
+
+  start(stateTimeoutMs: number): void {
+    this.#sweeper.start(stateTimeoutMs);
   }
 
   /** Books a route beside the LSP's present ones, in all its domains or in none. Rejects with LspFailure. */
@@ -112,6 +127,8 @@ export class Holds {
   hear(troubles: readonly Trouble[]): void {
     for (const { domain, id, sequence, reason } of troubles) {
       const claim = this.#claims.get(id);
+      if (sequence > 0 && domain !== this.#options.land().ted.id && !claim?.turn && !claim?.holders.includes(domain))
+        this.#sweeper.sweepSoon();
       if (claim && (sequence === 0 || sequence > claim.sequence))
         void this.#follow(Object.assign(claim, { booked: undefined }));
       if (claim?.sequence !== sequence) continue;
@@ -123,19 +140,40 @@ export class Holds {
 
   /** Keeps the holds in other domains from lapsing, and books again what a domain has lost. */
   async refresh(): Promise<void> {
-    const { land, broker } = this.#options;
-    const held = new Map<DomainId, string[]>();
-    for (const { id, holders } of this.#claims.values())
-      for (const domain of holders) obtain(held, domain, () => []).push(id);
-    if (held.size === 0) return;
-    const refresh = { owner: land().ted.id, held: [...held].map(([domain, ids]) => ({ domain, ids })) };
-    const booked = await unlessSilent(broker.book({ refresh }));
-    this.hear(typeof booked === 'string' ? [] : booked.troubles);
+    await this.#name();
   }
 
   close(): void {
     this.#isClosed = true;
     this.#cancelRetry?.();
+    this.#sweeper.close();
+  }
+
+  /** A hold that is being booked has holders that are not known yet, so it waits for a later sweep. */
+  async #sweep(): Promise<boolean> {
+    const spared = [...this.#claims.values()]
+      .filter(({ turn, booked }) => turn || booked === undefined)
+      .map(({ id }) => id);
+    return (await this.#name({ sequence: this.#nextSequence(), spared })) && spared.length === 0;
+  }
+
+  /** The clock keeps sequences growing across a restart. */
+  #nextSequence(): number {
+    this.#lastSequence = Math.max(Date.now(), this.#lastSequence + 2 ** -10);
+    return this.#lastSequence;
+  }
+
+  /** Tells each domain what it should have. False if one did not hear. */
+  async #name(sweep?: NonNullable<Booking['refresh']>['sweep']): Promise<boolean> {
+    const { land, broker } = this.#options;
+    const held = new Map<DomainId, string[]>();
+    for (const { id, holders } of this.#claims.values())
+      for (const domain of holders) obtain(held, domain, () => []).push(id);
+    if (held.size === 0 && !sweep) return true;
+    const refresh = { owner: land().ted.id, held: [...held].map(([domain, ids]) => ({ domain, ids })), sweep };
+    const booked = await unlessSilent(broker.book({ refresh }));
+    this.hear(typeof booked === 'string' ? [] : booked.troubles);
+    return typeof booked !== 'string' && booked.losses.length === 0;
   }
 
   #claimOf({ head, name }: LspName): Claim {
@@ -190,13 +228,11 @@ export class Holds {
   async #push(claim: Claim, force: boolean): Promise<LspFailure | undefined> {
     const { land, ledger } = this.#options;
     const [uses, text] = [allUses(claim), textOf(claim)];
-    // The clock keeps sequences growing across a restart.
-    this.#lastSequence = Math.max(Date.now(), this.#lastSequence + 2 ** -10);
     const terms = {
       owner: land().ted.id,
       id: claim.id,
       share: claim.share,
-      sequence: this.#lastSequence,
+      sequence: this.#nextSequence(),
       force,
       movable: claim.movable,
     };
@@ -223,8 +259,11 @@ export class Holds {
     for (const [domain, reason] of earlier) if (unheard.includes(domain)) claim.troubles.set(domain, reason);
     const troubles = [...own, ...(typeof booked === 'string' ? [] : booked.troubles)];
     for (const { domain, reason } of troubles) if (reason) claim.troubles.set(domain, reason);
-    if (typeof booked === 'string')
+    if (typeof booked === 'string') {
+      // It may have reached some, and nothing says which.
+      this.#sweeper.sweepSoon();
       return new LspFailure('refused', `the other domains could not be booked: ${booked}`);
+    }
     claim.holders = unique(booked.holders);
     // The clock was set back across a restart.
     const ahead = troubles.find(({ sequence }) => sequence > terms.sequence);

@@ -113,6 +113,13 @@ export class Ledger {
     return troubles;
   }
 
+  /** Releases an owner's holds up to a sequence, except those that are kept. */
+  async sweep(owner: DomainId, sequence: number, kept: ReadonlySet<string>): Promise<void> {
+    const parts = [...this.#entries.values()].map(({ part }) => part);
+    const strays = parts.filter((part) => part.owner === owner && part.sequence <= sequence && !kept.has(part.id));
+    await Promise.all(strays.map((part) => this.setDurably({ ...part, uses: [], force: true })));
+  }
+
   /** While no owner can reach the domain, their silence says nothing. */
   async prolong(): Promise<void> {
     const byOwner = groupBy(this.#entries.values(), ({ part }) => part.owner);

@@ -52,6 +52,8 @@ export interface Booking {
   readonly refresh?: {
     readonly owner: DomainId;
     readonly held: readonly { readonly domain: DomainId; readonly ids: readonly string[] }[];
+    /** Makes `held` the whole list: every domain releases the owner's other holds up to this sequence, but those spared. */
+    readonly sweep?: { readonly sequence: number; readonly spared: readonly string[] };
   };
   readonly notice?: { readonly owner: DomainId; readonly troubles: readonly Trouble[] };
 }

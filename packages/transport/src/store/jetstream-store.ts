@@ -1,8 +1,13 @@
-import { JetStreamApiCodes, JetStreamApiError, type JetStreamClient, jetstream } from '@nats-io/jetstream';
+import {
+  JetStreamApiCodes,
+  JetStreamApiError,
+  type JetStreamClient,
+  jetstream,
+  type StoredMsg,
+} from '@nats-io/jetstream';
 import { type KV, type KvEntry, Kvm } from '@nats-io/kv';
 import { headers } from '@nats-io/transport-node';
 import type { NatsBus } from '../bus/nats-bus.ts';
-import { systemClock } from '../clock.ts';
 import { messageOf, StoreError } from '../errors.ts';
 import { checkKey, type Store, type StoredRecord, selectByPrefix } from './store.ts';
 
@@ -15,7 +20,9 @@ export interface BucketOptions {
 
 /** Short, since a request that went to a server that has just died is never answered. */
 const TIMEOUT_MS = 1500;
-const SCAN_SILENCE_MS = 4000;
+const READERS = 64;
+/** The header of a tombstone. */
+const OPERATION = 'KV-Operation';
 
 const CONFLICTS: readonly number[] = [
   JetStreamApiCodes.StreamWrongLastSequence,
@@ -34,7 +41,10 @@ function toRecord(entry: KvEntry | null): StoredRecord | undefined {
 
 async function explained<T>(task: string, work: Promise<T>): Promise<T> {
   return work.catch((error: unknown) => {
-    throw new StoreError(`Cannot ${task}: ${messageOf(error)}`, { cause: error });
+    throw new StoreError(
+      `Cannot ${task}: ${messageOf(error).replace('jetstream is not enabled', 'no server answers for it')}`,
+      { cause: error },
+    );
   });
 }
 
@@ -76,7 +86,6 @@ export class Bucket implements Store {
     return this.#run('delete', key, () => this.#kv.delete(key));
   }
 
-  /** In a cluster, the server that answers may lag. */
   list(prefix: string): Promise<StoredRecord[]> {
     return explained(`list "${prefix}" in bucket ${this.name}`, this.#scan(prefix));
   }
@@ -94,7 +103,7 @@ export class Bucket implements Store {
     return this.#run('write', key, async () => {
       const head = headers();
       head.set('Nats-Expected-Last-Sequence', `${after}`);
-      if (!value) head.set('KV-Operation', 'DEL');
+      if (!value) head.set(OPERATION, 'DEL');
       const written = await this.#client
         .publish(`$KV.${this.name}.${key}`, value, { headers: head })
         .catch(undefinedOnConflict);
@@ -109,22 +118,33 @@ export class Bucket implements Store {
     await streams.deleteMessage(`KV_${this.name}`, revision, false);
   }
 
+  /** It asks the stream's leader, record by record. A consumer is quicker, but may land on a server that lags or is dead. */
   async #scan(prefix: string): Promise<StoredRecord[]> {
-    const latest = new Map<string, StoredRecord>();
-    const entries = await this.#kv.history();
-    const watch = (): (() => void) =>
-      systemClock.after(SCAN_SILENCE_MS, () => entries.stop(new Error('the server fell silent')));
-    let cancel = watch();
-    try {
-      for await (const entry of entries) {
-        cancel();
-        cancel = watch();
-        const record = toRecord(entry);
-        if (record) latest.set(entry.key, record);
-        else latest.delete(entry.key);
+    const { streams } = await this.#client.jetstreamManager(false);
+    const [stream, subjects] = [`KV_${this.name}`, `$KV.${this.name}.`];
+    const read = async (first: number, end: number): Promise<StoredMsg[]> => {
+      const found: StoredMsg[] = [];
+      for (let seq = first; seq < end; seq = found[found.length - 1].seq + 1) {
+        const next = { seq, next_by_subj: `${subjects}>` };
+        const message = await streams.getMessage(stream, next);
+        if (!message || message.seq >= end) break;
+        found.push(message);
       }
-    } finally {
-      cancel();
+      return found;
+    };
+    const { first_seq, last_seq, messages } = (await streams.info(stream)).state;
+    const count = Math.min(READERS, Math.ceil(messages / READERS));
+    const bound = (reader: number): number =>
+      Math.max(1, first_seq + Math.floor((reader * (last_seq + 1 - first_seq)) / (count || 1)));
+    const parts = await Promise.all(
+      Array.from({ length: count }, (_, reader) => read(bound(reader), bound(reader + 1))),
+    );
+    const latest = new Map<string, StoredRecord>();
+    // What was rewritten meanwhile has moved to the end.
+    for (const { subject, data, seq, header } of [...parts.flat(), ...(await read(last_seq + 1, Infinity))]) {
+      const key = subject.slice(subjects.length);
+      if (header.has(OPERATION)) latest.delete(key);
+      else latest.set(key, { key, value: new Uint8Array(data), revision: seq });
     }
     return selectByPrefix(latest.values(), prefix);
   }

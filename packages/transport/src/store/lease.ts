@@ -95,14 +95,8 @@ export class Lease implements Store {
     await this.#write(key, undefined);
   }
 
-  /** A server that has our newest write has all those before it. */
   async list(prefix: string): Promise<StoredRecord[]> {
-    if (this.#scanned) return selectByPrefix(this.#scanned, prefix);
-    const newest = await this.#write(LEASE_KEY, this.#id);
-    const all = await this.#bucket.list('');
-    if (!all.some(({ key, revision }) => key === LEASE_KEY && revision >= newest))
-      throw new StoreError(`Cannot list bucket ${this.#bucket.name}: the server that answered lags behind`);
-    this.#scanned = all.filter(({ key }) => key !== LEASE_KEY);
+    this.#scanned ??= (await this.#bucket.list('')).filter(({ key }) => key !== LEASE_KEY);
     return selectByPrefix(this.#scanned, prefix);
   }
 

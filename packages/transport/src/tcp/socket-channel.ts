@@ -20,7 +20,12 @@ export class SocketChannel extends BatchingChannel {
     super.start(receiver);
     this.#socket
       .setNoDelay(true)
-      .on('data', (bytes) => this.deliver(bytes))
+      .on('data', (bytes) => {
+        this.deliver(bytes);
+        // One read for each turn of the loop, or a peer that floods would keep the others waiting.
+        this.#socket.pause();
+        setImmediate(() => this.#socket.resume());
+      })
       .on('error', (error) => this.#drop(`the connection failed (${describeFailure(error)})`))
       .on('end', () => this.#drop('the peer closed the connection'))
       .on('close', () => this.#drop('the connection was closed'));
