@@ -97,6 +97,7 @@ describe.each(OWNERS.slice(0, 2))('a service of %s', (owner) => {
     expect((await lab.apply(serviceOf('one', 'p2p', A1, C4))).state).toBe('down');
     await lab.delete('one');
     await lab.stop('b');
+    await lab.stores.b.delete('topology.down');
     await lab.run('b');
     await lab.change('b', { from: B1, to: B2, up: false });
     expect((await lab.apply(serviceOf('one', 'p2p', A1, C4))).state).toBe('up');
