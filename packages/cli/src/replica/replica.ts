@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Log, Pool } from '@hpce/runtime';
 import {
@@ -51,7 +52,7 @@ async function awaitTurn(
     if (words !== said) log[error ? 'warn' : 'info']({ cause: error?.message }, words);
     said = words;
   };
-  return Lease.acquire(bucket, { signal: stopping, onWaiting }).finally(stopHelping);
+  return Lease.acquire(bucket, { signal: stopping, onWaiting, id }).finally(stopHelping);
 }
 
 function lead(
@@ -88,8 +89,9 @@ export async function runReplica(options: ReplicaOptions): Promise<void> {
     name,
     secret === undefined ? undefined : new Seal(secret, 'jobs'),
   );
+  const id = randomUUID();
   for (let isFirst = true; !stopping.aborted; isFirst = false) {
-    const lease = await awaitTurn(options, intercom);
+    const lease = await awaitTurn(options, intercom, id);
     try {
       if (lease) await lead(options, intercom, lease);
     } catch (error) {

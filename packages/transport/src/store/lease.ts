@@ -13,6 +13,8 @@ export interface LeaseOptions {
   readonly signal: AbortSignal;
   /** Told each time that the lease cannot be had just now, with the error if that is why. */
   readonly onWaiting?: (error?: StoreError) => void;
+  /** That of an earlier lease which has ended, so that it need not wait for itself. */
+  readonly id?: string;
   readonly leaseMs?: number;
 }
 
@@ -43,9 +45,8 @@ export class Lease implements Store {
   /** Waits for its turn. Undefined if the signal is raised first. */
   static async acquire(
     bucket: Bucket,
-    { signal, onWaiting, leaseMs = LEASE_MS }: LeaseOptions,
+    { signal, onWaiting, leaseMs = LEASE_MS, id = randomUUID() }: LeaseOptions,
   ): Promise<Lease | undefined> {
-    const id = randomUUID();
     let quiet: { revision: number; since: number } | undefined;
     while (!signal.aborted) {
       try {
@@ -110,6 +111,7 @@ export class Lease implements Store {
   /** Lets another take over at once. */
   async release(): Promise<void> {
     clearInterval(this.#renewal);
+    if (this.hasEnded) return void (await this.#queue);
     const released = this.#write(LEASE_KEY, new Uint8Array()).catch(() => undefined);
     // Nothing may follow that write.
     this.#queue = released.then(() => this.end('it was given up'));
