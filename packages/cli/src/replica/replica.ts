@@ -44,6 +44,7 @@ export interface ReplicaOptions extends Omit<Footing, 'store'> {
 async function awaitTurn(
   { bucket, pool, log, stopping }: ReplicaOptions,
   intercom: Intercom,
+  id: string,
 ): Promise<Lease | undefined> {
   const stopHelping = standBy(pool, intercom, log);
   let said: string | undefined;
