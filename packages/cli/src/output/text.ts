@@ -1,10 +1,13 @@
 import { printable } from '@hpce/ted';
+import { progress } from './progress.ts';
 
 export function print(text: string): void {
+  progress.clear();
   process.stdout.write(`${text}\n`);
 }
 
 export function complain(text: string): void {
+  progress.clear();
   for (const line of text.split('\n')) process.stderr.write(`hpce: ${printable(line)}\n`);
 }
 
