@@ -7,6 +7,7 @@ import { runCompute } from './commands/compute.ts';
 import { runChild, runParent } from './commands/daemons.ts';
 import { runDecode } from './commands/decode.ts';
 import { addDeployCommands } from './commands/deploy.ts';
+import { addImportCommand } from './commands/import.ts';
 import { runLab } from './commands/lab.ts';
 import { addRemoteCommands } from './commands/remote.ts';
 import { runSimulate } from './commands/simulate.ts';
@@ -30,6 +31,7 @@ function computing(command: Command, kind: 'tree' | 'path'): Command {
     .option('--requests <file>', 'answer each line of a JSON Lines file')
     .option('--json', 'print one line of JSON for each request')
     .option('--expand', "have each domain's PCE open its path keys")
+    .option('--export <file>', 'also write the answer as .graphml, .dot or .svg')
     .option('--save <file>', 'keep the answer for --change or --diverse-from')
     .option('--nats <url>', 'let the PCEs talk over this NATS server')
     .option('--no-parent', "make the source's PCE the root")
@@ -63,6 +65,7 @@ computing(program.command('path'), 'path')
     ),
   );
 
+addImportCommand(program);
 addRemoteCommands(program);
 addDeployCommands(program);
 

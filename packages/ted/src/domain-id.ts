@@ -8,7 +8,7 @@ export function domainIdOf(as: number, area?: string | null): DomainId {
   return area ? `${as}/${area}` : String(as);
 }
 
-function readAs(written: string | number): number | undefined {
+export function readAs(written: string | number): number | undefined {
   const digits = /^(?:AS\s?)?(\d+)$/i.exec(String(written))?.[1];
   return digits === undefined ? undefined : integerWithin(digits, 1, MAX_UINT32);
 }

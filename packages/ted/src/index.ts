@@ -1,5 +1,7 @@
 export { addressSchema, canonicalAddress, prefixSchema } from './address.ts';
+export * from './bgp-ls/index.ts';
 export { asSchema, type DomainId, domainIdSchema } from './domain-id.ts';
+export { type Imported, importTopology } from './import/import.ts';
 export { type JsonLine, readDocument, readJsonLines, readSource } from './input/document.ts';
 export { withEnvironment } from './input/environment.ts';
 export { InputError } from './input/input-error.ts';

@@ -60,8 +60,12 @@ export function loadDomain(path: string, options: LoadOptions = {}): Ted {
   return domainOf(readDomainSource(path), options).ted;
 }
 
+export function isDomainFileName(name: string): boolean {
+  return /^[^.].*\.(json|ya?ml)$/i.test(name);
+}
+
 function domainFilesIn(folder: string): string[] {
-  const names = accessing(folder, () => readdirSync(folder)).filter((name) => /^[^.].*\.(json|ya?ml)$/i.test(name));
+  const names = accessing(folder, () => readdirSync(folder)).filter(isDomainFileName);
   if (names.length === 0) throw new InputError(`${folder}: holds no domain files (.json, .yaml or .yml)`);
   return names.sort().map((name) => join(folder, name));
 }

@@ -50,6 +50,12 @@ export class Names {
     return this.#nodes.get(id)?.ted.name;
   }
 
+  positionOf(id: string): { lat?: number; lon?: number } {
+    const ted = this.#nodes.get(id)?.ted;
+    const { lat, lon } = ted?.nodes[ted.vertexOf(id) ?? -1] ?? {};
+    return { lat, lon };
+  }
+
   domainsOf(id: string): DomainId[] {
     return this.#teds.filter((ted) => ted.vertexOf(id) !== undefined).map((ted) => ted.id);
   }

@@ -1,12 +1,14 @@
 import { Names, type Result, requestSchema, resultJson, type Written } from '@hpce/api';
 import { createLog, LOG_LEVELS, RequestRefused } from '@hpce/runtime';
-import { InputError, integerSchema, type JsonLine, loadNetwork, parseValue, readJsonLines } from '@hpce/ted';
+import { InputError, integerSchema, type JsonLine, loadNetwork, parseValue, readJsonLines, type Ted } from '@hpce/ted';
 import { dialTcp, type Session } from '@hpce/transport';
 import { z } from 'zod';
 import { clientOver } from '../client.ts';
 import { Cluster } from '../cluster.ts';
 import { identitySchema, tlsOf } from '../config/trust.ts';
 import { endpointSchema } from '../endpoint.ts';
+import { exporterTo } from '../output/export/export.ts';
+import { progress } from '../output/progress.ts';
 import { resultText } from '../output/report.ts';
 import { complain, print } from '../output/text.ts';
 import { writtenFrom } from '../requests/flags.ts';
@@ -26,6 +28,7 @@ const flagsSchema = z.object({
   nats: z.string().optional(),
   parent: z.boolean(),
   requests: z.string().optional(),
+  export: z.string().optional(),
   save: z.string().optional(),
   workers: integerSchema(0, 1024).optional(),
   log: z.enum(LOG_LEVELS).default('error'),
@@ -62,6 +65,7 @@ function checkUsage(
 async function openSolver(flags: Flags, resources: Resources): Promise<{ solver: Solver; names: Names }> {
   const { network, pce, expand, compare } = flags;
   const log = createLog(flags.log);
+  progress.show(network ? 'Reading the network' : 'Connecting');
   const teds = network ? loadNetwork(network) : [];
   const names = new Names(teds, network ? '' : '; names need --network');
   if (pce) {
@@ -74,7 +78,11 @@ async function openSolver(flags: Flags, resources: Resources): Promise<{ solver:
     return { solver: new Solver({ service, names, expand, compare }), names };
   }
   const [bus, pool] = [await resources.bus(flags.nats, log), await resources.pool(flags.workers)];
-  const cluster = resources.hold(await Cluster.start({ teds, bus, pool, log, withParent: flags.parent }));
+  const child = (ted: Ted): object => {
+    progress.show('Starting the PCEs', teds.indexOf(ted), teds.length);
+    return {};
+  };
+  const cluster = resources.hold(await Cluster.start({ teds, bus, pool, log, withParent: flags.parent, child }));
   return { solver: new Solver({ service: await cluster.client(), names, cluster, expand, compare }), names };
 }
 
@@ -93,7 +101,8 @@ async function answerAll(
   answer: (written: Written) => Promise<number>,
 ): Promise<number> {
   let worst = 0;
-  for (const { line, value, error } of lines) {
+  for (const [done, { line, value, error }] of lines.entries()) {
+    progress.show('Computing', done, lines.length);
     try {
       if (error) throw error;
       worst = Math.max(worst, await answer({ ...defaults, ...value }));
@@ -129,6 +138,9 @@ export function runCompute(
   const written = writtenFrom(given);
   checkUsage(flags, nodes, written);
   const lines = flags.requests === undefined ? undefined : readJsonLines(flags.requests, requestSchema);
+  const exportTo = flags.export === undefined ? undefined : exporterTo(flags.export);
+  if (exportTo && lines && lines.length > 1)
+    throw new InputError(`--export is for one request, but ${flags.requests} has ${lines.length}`);
   return using(async (resources) => {
     const { solver, names } = await openSolver(flags, resources);
     const answer = async (request: Written): Promise<number> => {
@@ -136,8 +148,10 @@ export function runCompute(
       print(flags.json ? JSON.stringify(resultJson(result)) : `${resultText(result, names)}${lines ? '\n' : ''}`);
       // A failure must not wipe out the tree that it was to change.
       if (flags.save && statusOf(result) === 0) writeSaved(flags.save, tree);
+      exportTo?.(result, names);
       return statusOf(result);
     };
+    progress.show('Computing');
     return lines ? answerAll(lines, written, flags, answer) : answer(withNodes(written, nodes, kind));
   });
 }

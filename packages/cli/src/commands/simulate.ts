@@ -10,6 +10,7 @@ import { z } from 'zod';
 import { Capture } from '../capture.ts';
 import { Cluster } from '../cluster.ts';
 import { Emulation, routerName } from '../emulation.ts';
+import { progress } from '../output/progress.ts';
 import { isFaultless, stagesJson, stagesText } from '../output/stages.ts';
 import { print } from '../output/text.ts';
 import { blameFile, readServiceFile } from '../remote/service-file.ts';
@@ -88,13 +89,19 @@ export async function runSimulate(file: string, given: unknown): Promise<number>
     const emulation = new Emulation();
     const capture = flags.pcap === undefined ? undefined : new Capture();
     if (capture) listen(capture, emulation, bus, teds);
+    progress.show('Starting the PCEs');
     const cluster = resources.hold(
       await Cluster.start({ teds, bus, pool, log, withParent: true, child: (ted) => emulation.childOptions(ted) }),
     );
+    progress.show('Starting the routers');
     await resources.hold(emulation).start(cluster, { onRsvp: capture?.onRsvp });
     const simulation = new Simulation(cluster, emulation);
+    progress.show('Setting the service up');
     const stages: Stage[] = [await simulation.apply(spec).catch(blame)];
-    if (failures.length > 0) stages.push(simulation.fail(failures), await simulation.repair(failures));
+    if (failures.length > 0) {
+      progress.show('Repairing');
+      stages.push(simulation.fail(failures), await simulation.repair(failures));
+    }
     const audience = audienceOf(spec);
     print(flags.json ? stagesJson(stages, audience) : stagesText(stages, audience, names));
     if (flags.pcap !== undefined) capture?.write(flags.pcap);

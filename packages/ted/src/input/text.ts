@@ -61,26 +61,57 @@ function decodeUtf16(bytes: Buffer, kind: string, path: string): string {
   }
 }
 
-function decode(bytes: Buffer, path: string): string {
+/** Files that are handed over in place of text, by their first bytes in hex. */
+const BINARY_KINDS: Readonly<Record<string, string>> = {
+  '504b0304': 'is a ZIP archive or a spreadsheet; unpack it, or save the sheet as CSV',
+  d0cf11e0: 'is an Excel or Word document; save it as CSV or as plain text',
+  '1f8b08': 'is compressed with gzip; unpack it',
+  '7b5c727466': 'is rich text (RTF); save it as plain text',
+};
+
+export interface Decoded {
+  readonly text: string;
+  /** It is neither Unicode nor in a declared encoding, and was taken for Windows-1252. */
+  readonly guessed?: boolean;
+}
+
+function decodeAs(encoding: string, bytes: Buffer, path: string): string {
+  try {
+    // Without `stream`, some Node releases decode Windows-1252 as Latin-1, which lacks letters such as š.
+    return new TextDecoder(encoding).decode(bytes, { stream: true });
+  } catch {
+    throw new InputError(`${path}: declares the unknown encoding "${encoding}"; ${SAVE_AS_UTF8}`);
+  }
+}
+
+function decode(bytes: Buffer, path: string): Decoded {
+  const start = bytes.toString('hex', 0, 8);
+  const binary = Object.keys(BINARY_KINDS).find((magic) => start.startsWith(magic));
+  if (binary) throw new InputError(`${path}: ${BINARY_KINDS[binary]}`);
   const kind = utf16Kind(bytes);
-  if (kind) return decodeUtf16(bytes, kind, path);
+  if (kind) return { text: decodeUtf16(bytes, kind, path) };
   const text = bytes.toString('utf8');
-  if (isUtf8(bytes)) return text;
+  if (isUtf8(bytes)) return { text };
+  const declared = /^\s*<\?xml[^>]*encoding\s*=\s*["'](?!utf)([\w-]+)/i.exec(text.slice(0, 200))?.[1];
+  if (declared) return { text: decodeAs(declared, bytes, path) };
   // Windows-1252 would garble the characters that are sound UTF-8.
   if (/[^\p{ASCII}\ufffd]/u.test(text)) {
     const place = placeAt({ file: path, text, firstLine: 1 }, text.indexOf('\ufffd'));
     throw new InputError(`${place}: this character is not UTF-8, though others are; ${SAVE_AS_UTF8}`);
   }
-  // Without `stream`, some Node releases decode Latin-1 instead, which lacks letters such as š.
-  return new TextDecoder('windows-1252').decode(bytes, { stream: true });
+  return { text: decodeAs('windows-1252', bytes, path), guessed: true };
+}
+
+export function readDecoded(path: string): Decoded {
+  const bytes = accessing(path, () => readBytes(path));
+  const { text, guessed } = decode(bytes, path);
+  if (text.includes('\0'))
+    throw new InputError(`${path}: is not text in UTF-8, UTF-16 or Windows-1252; ${SAVE_AS_UTF8}`);
+  // Files that were joined keep a mark at the start of each part.
+  return { text: text.replace(/\r\n?/g, '\n').replace(/^\ufeff+/gm, ''), guessed };
 }
 
 /** A file's text, from UTF-8, UTF-16 or Windows-1252, without byte-order marks and with every line ending as LF. */
 export function readText(path: string): string {
-  const bytes = accessing(path, () => readBytes(path));
-  const text = decode(bytes, path);
-  if (text.includes('\0'))
-    throw new InputError(`${path}: is not text in UTF-8, UTF-16 or Windows-1252; ${SAVE_AS_UTF8}`);
-  // Files that were joined keep a mark at the start of each part.
-  return text.replace(/\r\n?/g, '\n').replace(/^\ufeff+/gm, '');
+  return readDecoded(path).text;
 }

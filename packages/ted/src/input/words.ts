@@ -22,7 +22,7 @@ export function shown(value: unknown): string {
   return String(value);
 }
 
-function folded(word: string): string {
+export function folded(word: string): string {
   return word
     .normalize('NFD')
     .replace(/[\p{M}\s_-]/gu, '')
