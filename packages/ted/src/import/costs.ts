@@ -46,10 +46,10 @@ export function withCosts(links: readonly GraphLink[], nodes: readonly GraphNode
   const metricAt = missingMetrics(links, lengths, reading);
   const derived = links.filter(({ delayUs }, at) => delayUs === undefined && lengths[at] !== undefined).length;
   reading.assumeOf(derived, 'link', `without a delay: given ${MICROSECONDS_PER_KM} µs for each km.`);
-  const costed = links.map((link, at) => {
+  const costed = links.map(({ km: _stated, ...link }, at): GraphLink => {
     const km = lengths[at];
     const delayUs = link.delayUs ?? (km === undefined ? undefined : Math.round(km * MICROSECONDS_PER_KM));
-    return { ...link, km: undefined, metric: link.metric ?? link.igpMetric ?? metricAt(at), delayUs };
+    return { ...link, metric: link.metric ?? link.igpMetric ?? metricAt(at), delayUs };
   });
   const lacking = (field: keyof GraphLink): number => costed.filter((link) => link[field] === undefined).length;
   reading.assumeOf(lacking('delayUs'), 'link', 'of unknown delay: not used where delay is minimised or bounded.');
