@@ -1,6 +1,8 @@
+import assert from 'node:assert/strict';
 import { join } from 'node:path';
 import { Budget, solveSteiner } from '@hpce/paths';
-import { mean, median, rounded } from './figures.ts';
+import { type Comparison, geometricMean, mean, median, rounded } from './figures.ts';
+import type { Peer } from './peer.ts';
 import { type KnownInstance, knownInstances } from './steiner-files.ts';
 
 const SETS = [
@@ -33,16 +35,35 @@ function summary(runs: readonly Run[]): Record<string, number> {
     'mean excess %': rounded(mean(excesses)),
     'worst excess %': rounded(Math.max(...excesses)),
     'median ms': rounded(median(times)),
-    'geometric mean ms': rounded(Math.exp(mean(times.map(Math.log)))),
+    'geometric mean ms': rounded(geometricMean(times)),
     'worst ms': rounded(Math.max(...times)),
   };
 }
 
 /** Solves the instances under `dataDir`/steiner once each. Times are the process's CPU time, without reading the file. */
-export function benchSteiner(dataDir: string): void {
-  const rows = SETS.map(({ name, budgetMs }) => {
-    const runs = knownInstances(join(dataDir, 'steiner'), name).map((instance) => run(instance, budgetMs));
-    return [`${name}, ${budgetMs} ms each`, summary(runs)];
+export function benchSteiner(dataDir: string, peer: Peer): Comparison {
+  const sets = SETS.map(({ name, budgetMs }) => {
+    const instances = knownInstances(join(dataDir, 'steiner'), name);
+    return {
+      title: `${name}, ${budgetMs} ms each`,
+      instances,
+      runs: instances.map((instance) => run(instance, budgetMs)),
+    };
   });
-  console.table(Object.fromEntries(rows));
+  console.table(Object.fromEntries(sets.map(({ title, runs }) => [title, summary(runs)])));
+  const theirs = sets[0].instances.slice(0, peer.most).map(({ read, optimum }) => {
+    const { cost = optimum, ms } = peer.solve(read());
+    assert.equal(cost, optimum);
+    return ms;
+  });
+  const ours = sets[0].runs.slice(0, peer.most).map(({ cpuMs }) => cpuMs);
+  const ratio = geometricMean(ours) / geometricMean(theirs);
+  return {
+    work: 'Steiner engine, PACE (geometric mean)',
+    against: peer.name,
+    ours,
+    theirs,
+    ratio,
+    bar: peer.most < Infinity ? undefined : 3,
+  };
 }

@@ -2,7 +2,7 @@ import { REQUEST_FILES, runRequestFile, WAYS } from '../test/support/request-fil
 import { mean, median, rounded } from './figures.ts';
 
 /** Runs the `hpce tree` command once for each request file and way. The first request of a run finds everything cold. */
-export function benchTrees(dataDir: string, nats: string | undefined): void {
+export function benchTrees(dataDir: string, nats: string | undefined): [] {
   const rows = REQUEST_FILES.flatMap((file) =>
     WAYS.map((way) => {
       const runs = runRequestFile(dataDir, file, way, nats);
@@ -20,4 +20,5 @@ export function benchTrees(dataDir: string, nats: string | undefined): void {
     }),
   );
   console.table(Object.fromEntries(rows));
+  return [];
 }

@@ -15,6 +15,7 @@ import {
 } from '@hpce/root';
 import { PeerSilent, sum } from '@hpce/runtime';
 import type { Confidences } from './confidences.ts';
+import { plainPath } from './plain-path.ts';
 import type { Landscape } from './topology/landscape.ts';
 
 export interface DispatchOptions {
@@ -65,6 +66,9 @@ export class Dispatch implements PathService {
   }
 
   async compute(request: PathRequest): Promise<Answer> {
+    const { land, view } = this.#options;
+    const plain = view === 'open' && plainPath(land(), request);
+    if (plain) return plain;
     return (await this.#answer([request], async (service, [own], home) => [await service.compute(own, home)]))[0];
   }
 

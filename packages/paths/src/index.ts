@@ -25,4 +25,5 @@ export { type SidList, shortestSidList } from './segments/sid-list.ts';
 export { parentArcs, pathTo, type ShortestPaths, shortestPaths } from './shortest-paths.ts';
 export type { SteinerProblem, SteinerTree } from './steiner/problem.ts';
 export { solveSteiner } from './steiner/solve.ts';
+export { TwoWaySearch } from './two-way-search.ts';
 export { VertexHeap } from './vertex-heap.ts';

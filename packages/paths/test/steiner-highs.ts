@@ -3,10 +3,11 @@ import loadHighs from 'highs';
 import type { SteinerProblem } from '../src/index.ts';
 import { range, reachable } from './steiner-support.ts';
 
-const highs = await loadHighs();
+// Its types describe the CommonJS build.
+const highs = await (loadHighs as unknown as typeof loadHighs.default)();
 
 /** The optimum of the flow model: one unit to each terminal, over arcs that are paid for once. Costs must be whole. */
-export function highsOptimum(problem: SteinerProblem): number {
+export function highsOptimum(problem: SteinerProblem, limitMs = 600_000): number | undefined {
   const { graph, cost, root } = problem;
   const reached = reachable(problem);
   const terminals = [...new Set(problem.terminals)].filter((terminal) => terminal !== root && reached.has(terminal));
@@ -25,7 +26,8 @@ export function highsOptimum(problem: SteinerProblem): number {
   });
   const objective = arcs.map((arc) => `${cost[arc]} x${arc}`).join(' + ');
   const model = ['Minimize', objective, 'Subject To', ...rows, 'Binary', ...arcs.map((arc) => `x${arc}`), 'End'];
-  const solution = highs.solve(model.join('\n'), { mip_rel_gap: 0 });
+  const solution = highs.solve(model.join('\n'), { mip_rel_gap: 0, time_limit: limitMs / 1000 });
+  if (solution.Status === 'Time limit reached') return undefined;
   assert.equal(solution.Status, 'Optimal');
   return Math.round(solution.ObjectiveValue);
 }
