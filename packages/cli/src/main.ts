@@ -1,3 +1,4 @@
+import { isMainThread } from 'node:worker_threads';
 import { InputError } from '@hpce/ted';
 import { Command, CommanderError } from 'commander';
 import manifest from '../../../package.json' with { type: 'json' };
@@ -11,6 +12,7 @@ import { addImportCommand } from './commands/import.ts';
 import { runLab } from './commands/lab.ts';
 import { addRemoteCommands } from './commands/remote.ts';
 import { runSimulate } from './commands/simulate.ts';
+import { answerComparison } from './feeds/comparison.ts';
 import { complain } from './output/text.ts';
 import { addRequestFlags, gather } from './requests/flags.ts';
 
@@ -78,6 +80,7 @@ program
   .option('--router <address=node>', 'the router that connects from this address; repeat it for more', gather)
   .option('--routers', 'also run an emulated RSVP-TE router for each node')
   .option('--procedure <name>', 'for requests that name none: core-tree or joint')
+  .option('--open', 'open the console in a browser, if there is a desktop and a terminal')
   .option('--json', 'print the addresses as one line of JSON')
   .option('--log <level>', 'debug, info, warn, error or silent')
   .action((folder: string, flags: Flags) => exitWith(runLab(folder, flags)));
@@ -138,7 +141,8 @@ program
 process.stdout.on('error', (error: NodeJS.ErrnoException) => process.exit(error.code === 'EPIPE' ? 0 : 1));
 
 try {
-  await program.parseAsync();
+  if (isMainThread) await program.parseAsync();
+  else answerComparison();
 } catch (error) {
   if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : 2;
   else {

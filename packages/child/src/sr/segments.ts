@@ -34,7 +34,8 @@ function linkArcsOf(land: Landscape, route: Route): number[] {
 export class Segments {
   readonly #land: () => Landscape;
   readonly #pool: Pool;
-  readonly #trees = new WeakMap<Landscape, TreeCache>();
+  /** By IGP metrics, so that they outlast a change to anything else. */
+  readonly #trees = new WeakMap<Float64Array, TreeCache>();
 
   constructor(land: () => Landscape, pool: Pool) {
     this.#land = land;
@@ -107,8 +108,8 @@ export class Segments {
   }
 
   #treesOf(land: Landscape): TreeCache {
-    const trees = this.#trees.get(land) ?? new TreeCache(land.terrain);
-    this.#trees.set(land, trees);
+    const trees = this.#trees.get(land.terrain.igp) ?? new TreeCache(land.terrain);
+    this.#trees.set(land.terrain.igp, trees);
     return trees;
   }
 }

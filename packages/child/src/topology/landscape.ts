@@ -9,7 +9,7 @@ export interface Down {
   readonly vertices: ReadonlySet<number>;
 }
 
-const NOTHING_DOWN: Down = { arcs: new Set(), vertices: new Set() };
+export const NOTHING_DOWN: Down = { arcs: new Set(), vertices: new Set() };
 
 /** How the domain differs from its file just now. */
 export interface Conditions {
@@ -18,6 +18,22 @@ export interface Conditions {
   readonly reservations?: Reservations;
   /** Grows with each change. */
   readonly changes?: number;
+}
+
+type Fixtures = Pick<Landscape, 'boundary' | 'lacking'> & Pick<Terrain, 'areaArcs'>;
+
+/** No change touches these, so they are found once for each Ted. */
+const FIXTURES = new WeakMap<Ted, Fixtures>();
+
+function fixturesOf(ted: Ted): Fixtures {
+  const { nodes, peerings } = ted;
+  const { graph, linkArcCount } = ted.snapshot;
+  const without = (means: 'p2mp' | 'stitch'): number[] => [...nodes.keys()].filter((vertex) => !nodes[vertex][means]);
+  return {
+    lacking: { p2mp: without('p2mp'), stitch: without('stitch') },
+    areaArcs: peerings.flatMap(({ from, to }, peering) => (from === to ? [linkArcCount + peering] : [])),
+    boundary: groupBy(peerings.keys(), (peering) => graph.tail[linkArcCount + peering]),
+  };
 }
 
 /** A domain's topology, with the look-ups between routes and the snapshot's arcs. */
@@ -38,19 +54,15 @@ export class Landscape {
     ted: Ted,
     { snapshot = ted.snapshot, down = NOTHING_DOWN, reservations = new Reservations(), changes = 0 }: Conditions = {},
   ) {
-    const { peerings } = ted;
+    const fixtures = FIXTURES.get(ted) ?? fixturesOf(ted);
+    FIXTURES.set(ted, fixtures);
     this.ted = ted;
     this.reservations = reservations;
     this.down = down;
-    const without = (means: 'p2mp' | 'stitch'): number[] =>
-      [...ted.nodes.keys()].filter((vertex) => !ted.nodes[vertex][means]);
-    this.lacking = { p2mp: without('p2mp'), stitch: without('stitch') };
+    this.lacking = fixtures.lacking;
     this.#changes = changes;
-    const areaArcs = peerings.flatMap(({ from, to }, peering) =>
-      from === to ? [snapshot.linkArcCount + peering] : [],
-    );
-    this.terrain = { ...snapshot, areaArcs };
-    this.boundary = groupBy(peerings.keys(), (peering) => snapshot.graph.tail[snapshot.linkArcCount + peering]);
+    this.terrain = { ...snapshot, areaArcs: fixtures.areaArcs };
+    this.boundary = fixtures.boundary;
   }
 
   /** Offers that hang on bandwidth may be kept only until the first booking, so that is a change too. */

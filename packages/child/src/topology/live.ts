@@ -6,32 +6,39 @@ import {
   type TopologyControl,
   UnknownElement,
 } from '@hpce/control';
+import { obtain } from '@hpce/runtime';
 import type { Snapshot, Ted } from '@hpce/ted';
+import { type Edition, editionOf, withValues } from './edition.ts';
 import { Landscape } from './landscape.ts';
 
 const COLUMNS = { metric: 'te', igpMetric: 'igp', delayUs: 'delayUs', bandwidth: 'bandwidth' } as const;
 
-/** Workers may be reading the old values, so a change gets new memory. */
-function sharedCopy(values: Float64Array): Float64Array {
-  const copy = new Float64Array(new SharedArrayBuffer(values.byteLength));
-  copy.set(values);
-  return copy;
-}
+type ColumnName = (typeof COLUMNS)[keyof typeof COLUMNS];
 
-/** The domain file's topology, with what has changed since. Each change gives a new Landscape on the same arcs. */
+const isSameSet = (one: ReadonlySet<number>, other: ReadonlySet<number>): boolean =>
+  one.size === other.size && [...one].every((item) => other.has(item));
+
+/** The topology that the source gives, with what the operator has changed. Each change gives a new Landscape. */
 export class LiveTopology implements TopologyControl {
   land: Landscape;
   readonly changes: Feed<TopologyChange> = new Feed();
   readonly #onChange: (isRenumbered: boolean) => void;
   readonly #downLinks = new Set<number>();
   readonly #downNodes = new Set<number>();
+  /** The values that the operator has set, by arc. */
+  readonly #overrides = new Map<ColumnName, Map<number, number>>();
+  #edition: Edition;
   /** As if nothing were down. */
   #values: Snapshot;
+  /** The IGP metrics that `land` has its own from. */
+  #plainIgp: Float64Array;
   #changeCount = 0;
 
   constructor(ted: Ted, onChange: (isRenumbered: boolean) => void) {
     this.land = new Landscape(ted);
+    this.#edition = editionOf(ted);
     this.#values = ted.snapshot;
+    this.#plainIgp = ted.snapshot.igp;
     this.#onChange = onChange;
   }
 
@@ -41,7 +48,7 @@ export class LiveTopology implements TopologyControl {
       name,
       lat,
       lon,
-      up: !this.#downNodes.has(vertex),
+      up: !this.land.down.vertices.has(vertex),
     }));
   }
 
@@ -50,7 +57,7 @@ export class LiveTopology implements TopologyControl {
     const { graph, te, igp, delayUs, bandwidth, interfaceId, linkArcCount } = this.#values;
     const finite = (value: number): number | undefined => (Number.isFinite(value) ? value : undefined);
     return [...te.keys()]
-      .filter((arc) => te[arc] < Infinity && !land.terrain.areaArcs.includes(arc))
+      .filter((arc) => te[arc] < Infinity && !this.#edition.gone.arcs.has(arc) && !land.terrain.areaArcs.includes(arc))
       .map((arc) => ({
         from: land.nodeAt(graph.tail[arc]),
         to: land.nodeAt(graph.head[arc]),
@@ -90,13 +97,14 @@ export class LiveTopology implements TopologyControl {
 
   /** Takes a new topology of the same domain. What is marked as down stays so, and other changes give way to it. */
   replace(ted: Ted): void {
-    const marks = this.marks();
-    this.land = new Landscape(ted);
-    this.#values = ted.snapshot;
-    this.#downLinks.clear();
-    this.#downNodes.clear();
-    this.#apply(marks.filter((mark) => this.#knows(mark)));
-    this.#rebuild(true);
+    this.#renumber(editionOf(ted));
+  }
+
+  /** As `replace`, but on the same Ted the arcs keep their numbers and bookings, and only revised values give way. */
+  follow(edition: Edition): void {
+    const old = this.#edition;
+    if (edition.ted !== old.ted) this.#renumber(edition);
+    else if (edition.values !== old.values || edition.gone !== old.gone) this.#revise(edition);
   }
 
   change(changes: readonly TopologyChange[]): void {
@@ -118,9 +126,32 @@ export class LiveTopology implements TopologyControl {
     return 'node' in change ? [this.#vertexOf(change.node)] : this.#arcsOf(change);
   }
 
+  #renumber(edition: Edition): void {
+    const marks = this.marks();
+    this.land = new Landscape(edition.ted);
+    this.#edition = editionOf(edition.ted);
+    this.#values = edition.values;
+    this.#plainIgp = edition.ted.snapshot.igp;
+    for (const marked of [this.#downLinks, this.#downNodes, this.#overrides]) marked.clear();
+    this.#apply(marks.filter((mark) => this.#knows(mark)));
+    this.#edition = edition;
+    this.#rebuild(true);
+  }
+
+  #revise(edition: Edition): void {
+    const columns: Partial<Record<ColumnName, Float64Array>> = {};
+    for (const [name, overrides] of this.#overrides) {
+      const [before, now] = [this.#edition.values[name], edition.values[name]];
+      for (const arc of overrides.keys()) if (!Object.is(before[arc], now[arc])) overrides.delete(arc);
+      columns[name] = before === now ? this.#values[name] : withValues(now, overrides);
+    }
+    this.#edition = edition;
+    this.#values = { ...edition.values, ...columns };
+    this.#rebuild(false);
+  }
+
   #apply(changes: readonly TopologyChange[]): void {
     const targets = changes.map((change) => this.#targetsOf(change));
-    const columns: Partial<Record<(typeof COLUMNS)[keyof typeof COLUMNS], Float64Array>> = {};
     for (const [index, change] of changes.entries()) {
       const down = 'node' in change ? this.#downNodes : this.#downLinks;
       if (change.up !== undefined)
@@ -129,26 +160,40 @@ export class LiveTopology implements TopologyControl {
       for (const field of Object.keys(COLUMNS) as (keyof typeof COLUMNS)[]) {
         const value = change[field];
         if (value === undefined) continue;
-        const column = columns[COLUMNS[field]] ?? sharedCopy(this.#values[COLUMNS[field]]);
-        columns[COLUMNS[field]] = column;
-        for (const arc of targets[index]) if (this.#values.te[arc] < Infinity) column[arc] = value;
+        const overrides = obtain(this.#overrides, COLUMNS[field], () => new Map());
+        for (const arc of targets[index]) if (this.#values.te[arc] < Infinity) overrides.set(arc, value);
       }
     }
-    this.#values = { ...this.#values, ...columns };
+    for (const [name, overrides] of this.#overrides)
+      this.#values = { ...this.#values, [name]: withValues(this.#values[name], overrides) };
+  }
+
+  /** SIDs follow the IGP, which does not use what is down. */
+  #igpWithout(arcs: ReadonlySet<number>): Float64Array {
+    const { igp } = this.#values;
+    if (igp === this.#plainIgp && isSameSet(arcs, this.land.down.arcs)) return this.land.terrain.igp;
+    this.#plainIgp = igp;
+    return withValues(
+      igp,
+      [...arcs].map((arc) => [arc, Infinity]),
+    );
   }
 
   #rebuild(isRenumbered: boolean): void {
     const { ted, reservations } = this.land;
-    const arcs = new Set([...this.#downLinks, ...[...this.#downNodes].flatMap((vertex) => this.land.arcsAt(vertex))]);
-    // SIDs follow the IGP, which does not use what is down.
-    const igp = sharedCopy(this.#values.igp);
-    for (const arc of arcs) igp[arc] = Infinity;
-    const down = { arcs, vertices: new Set(this.#downNodes) };
+    const { gone } = this.#edition;
+    const vertices = new Set([...this.#downNodes, ...gone.vertices]);
+    const arcs = new Set([
+      ...this.#downLinks,
+      ...gone.arcs,
+      ...[...vertices].flatMap((each) => this.land.arcsAt(each)),
+    ]);
+    const igp = this.#igpWithout(arcs);
     // The parent keeps offers by version, so none may come twice, even after a restart.
     this.#changeCount = Math.max(Date.now(), this.#changeCount + 1);
     this.land = new Landscape(ted, {
       snapshot: { ...this.#values, igp },
-      down,
+      down: { arcs, vertices },
       reservations,
       changes: this.#changeCount,
     });
@@ -164,9 +209,12 @@ export class LiveTopology implements TopologyControl {
   #arcsOf({ from, to, interface: wanted }: Exclude<TopologyChange, { node: string }>): number[] {
     const { land } = this;
     const { graph, interfaceId } = land.terrain;
+    const gone = this.#edition.gone.arcs;
     const outOf = (node: string, other: string): number[] => {
       const vertex = land.ted.vertexOf(node);
-      return vertex === undefined ? [] : land.arcsOutOf(vertex).filter((arc) => land.nodeAt(graph.head[arc]) === other);
+      return vertex === undefined
+        ? []
+        : land.arcsOutOf(vertex).filter((arc) => land.nodeAt(graph.head[arc]) === other && !gone.has(arc));
     };
     const forward = outOf(from, to);
     const arcs =

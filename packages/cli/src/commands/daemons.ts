@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { isDeepStrictEqual } from 'node:util';
-import { type Api, startApi } from '@hpce/api';
-import { Child } from '@hpce/child';
+import { type Api, type ApiOptions, startApi } from '@hpce/api';
+import { Child, type Edition } from '@hpce/child';
 import type { Pce } from '@hpce/control';
 import { Parent } from '@hpce/parent';
 import type { PceOptions } from '@hpce/root';
@@ -15,6 +15,7 @@ import {
   readParentSettings,
   type Settings,
 } from '../config/read.ts';
+import { TopologyFeed } from '../feeds/topology-feed.ts';
 import { type Footing, runReplica } from '../replica/replica.ts';
 import { Seat } from '../replica/seat.ts';
 import { connectNats, openBucket } from '../replica/storage.ts';
@@ -46,12 +47,16 @@ const FIXED = [
   'commandTimeoutMs',
   'peers',
   'routers',
+  'bgpLs',
 ];
 
 interface Role<Own extends Settings, Running extends Child | Parent> {
   readonly name: Pce['role'];
   read(): Own;
-  start(settings: Own, options: PceOptions): Promise<Running>;
+  /** Only a child has a topology. */
+  feed?(settings: Own, log: Log): TopologyFeed;
+  refeed?(feed: TopologyFeed | undefined, settings: Own): void;
+  start(settings: Own, options: PceOptions, edition?: Edition): Promise<Running>;
   follow(running: Running, settings: Own): void;
 }
 
@@ -66,6 +71,8 @@ class Daemon<Own extends Settings, Running extends Child | Parent> {
   readonly #first: Own;
   #settings: Own;
   #api: Api | undefined;
+  #apiOptions: ApiOptions | undefined;
+  #feed: TopologyFeed | undefined;
   #running: Running | undefined;
 
   constructor(role: Role<Own, Running>) {
@@ -85,8 +92,13 @@ class Daemon<Own extends Settings, Running extends Child | Parent> {
     const bus = nats && (await connectNats(nats, name, log, resources));
     const storeBus = store ? await connectNats(store, `${name} store`, log, resources) : bus;
     const pool = await resources.pool(config.workers);
-    this.#api = api && resources.hold(await startApi(this.#seat, { ...api, log, workload: this.#workload }));
+    const feed = this.#role.feed && resources.hold(this.#role.feed(this.#settings, log));
+    const served = { log, workload: this.#workload, warnings: (): string[] => feed?.warnings() ?? [] };
+    this.#feed = feed;
+    this.#api = api && resources.hold(await startApi(this.#seat, { ...api, ...served }));
     log.info({ http: this.#api?.url }, 'started');
+    if (feed) await this.#followTopology(feed);
+    if (this.#stopping.signal.aborted) return 0;
     const isDurable = this.#role.name === 'child' ? secret !== undefined : store || bus?.mayHaveJetStream;
     if (storeBus && isDurable) {
       const serve = (footing: Footing, ended: Promise<unknown>): Promise<void> =>
@@ -110,6 +122,30 @@ class Daemon<Own extends Settings, Running extends Child | Parent> {
     return 0;
   }
 
+  /** Resolves once there is a topology. With none, every stored route would seem broken. */
+  #followTopology(feed: TopologyFeed): Promise<unknown> {
+    let named: Edition['ted'] | undefined;
+    const first = new Promise<void>((resolve) => {
+      const follow = (edition: Edition): void => {
+        if (this.#running instanceof Child) this.#running.topology.follow(edition);
+        if (edition.ted !== named) this.#reloadApi(this.#settings.api);
+        named = edition.ted;
+        resolve();
+      };
+      feed.editions.subscribe(follow);
+      if (feed.edition) follow(feed.edition);
+    });
+    return Promise.race([first, this.#stopped]);
+  }
+
+  #reloadApi(api: ApiOptions | undefined): void {
+    const ted = this.#feed?.edition?.ted;
+    // A configuration that has switched the API off leaves it as it started, until a restart.
+    const options = api ?? this.#apiOptions;
+    this.#apiOptions = options;
+    if (options) this.#api?.reload(ted ? { ...options, teds: [ted] } : options);
+  }
+
   async #serve(
     { store, pool, bus }: Footing,
     usualKeepalive: number | undefined,
@@ -119,11 +155,9 @@ class Daemon<Own extends Settings, Running extends Child | Parent> {
     const [settings, log, workload] = [this.#settings, this.#log, this.#workload];
     const { stateTimeoutMs, commandTimeoutMs } = this.#first.config;
     const common = { store, pool, log, workload, listen, p2mp, waitMs, keepalive, stateTimeoutMs, commandTimeoutMs };
-    const running = await this.#role.start(settings, {
-      ...common,
-      bus: bus && { bus, cluster },
-      defaults: { procedure, domainTrees },
-    });
+    const options = { ...common, bus: bus && { bus, cluster }, defaults: { procedure, domainTrees } };
+    const running = await this.#role.start(settings, options, this.#feed?.edition);
+    if (running instanceof Child && this.#feed?.edition) running.topology.follow(this.#feed.edition);
     if (settings !== this.#settings) this.#role.follow(running, this.#settings);
     this.#running = running;
     const leave = this.#seat.take(running.pce);
@@ -143,11 +177,12 @@ class Daemon<Own extends Settings, Running extends Child | Parent> {
       if (name !== this.#first.name) throw new InputError("the domain's AS or area has changed");
       if (this.#first.api?.token !== undefined && api?.token === undefined)
         throw new InputError('the API cannot lose its token while it runs');
+      this.#role.refeed?.(this.#feed, settings);
       if (this.#running) this.#role.follow(this.#running, settings);
       this.#settings = settings;
       this.#log.level = config.log;
       this.#workload.limits = config.limits;
-      if (api) this.#api?.reload(api);
+      this.#reloadApi(api);
       const needsRestart = FIXED.filter(
         (field) => !isDeepStrictEqual(Reflect.get(config, field), Reflect.get(this.#first.config, field)),
       );
@@ -176,13 +211,15 @@ export function runChild(file: string): Promise<number> {
   const daemon = new Daemon<ChildSettings, Child>({
     name: 'child',
     read: () => readChildSettings(file),
-    start: ({ config, ted, trust }, options) => {
+    feed: (settings, log) => new TopologyFeed(settings, log),
+    refeed: (feed, settings) => feed?.reload(settings),
+    start: ({ config, ted, trust }, options, edition) => {
       const { peers, pceIds, routers, codePoints } = config;
       const wanted = config.parent ?? config.nats !== undefined;
       const parent = wanted === true ? 'bus' : wanted || undefined;
       return Child.start({
         ...options,
-        ted,
+        ted: edition?.ted ?? ted,
         parent,
         peers,
         pceIds,
@@ -191,10 +228,7 @@ export function runChild(file: string): Promise<number> {
         ...trust,
       });
     },
-    follow: (child, { ted, trust }) => {
-      child.trust(trust);
-      child.topology.replace(ted);
-    },
+    follow: (child, { trust }) => child.trust(trust),
   });
   return using((resources) => daemon.run(resources));
 }

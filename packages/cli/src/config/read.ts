@@ -9,6 +9,7 @@ import { InputError, loadDomain, readSource, readText, type Ted, validate, withE
 import { BusError, checkNatsServers, type NatsOptions, Seal, SealError } from '@hpce/transport';
 import type { z } from 'zod';
 import { LOOPBACK_HOST } from '../endpoint.ts';
+import type { BgpLsOptions } from '../feeds/bgp-ls-stream.ts';
 import {
   type ChildConfig,
   type CommonConfig,
@@ -41,6 +42,7 @@ export interface ParentSettings extends Settings<ParentConfig> {
 export interface ChildSettings extends Settings<ChildConfig> {
   readonly ted: Ted;
   readonly domainFile: string;
+  readonly bgpLs?: BgpLsOptions;
   readonly trust: ChildTrust;
 }
 
@@ -124,6 +126,7 @@ export function readChildSettings(file: string): ChildSettings {
   const common = commonSettings(file, config);
   const domainFile = near(config.domain);
   const ted = loadDomain(domainFile);
+  const { bgpLs } = config;
   const secretFile = config.secretFile && near(config.secretFile);
   const secret = secretFile && readSecret(secretFile, 'secretFile');
   if (secret !== undefined) blaming(`${secretFile}`, () => new Seal(secret, 'store'));
@@ -135,6 +138,7 @@ export function readChildSettings(file: string): ChildSettings {
     secret,
     ted,
     domainFile,
+    bgpLs: bgpLs && { ...bgpLs, ca: bgpLs.caFile && readCertificates(near(bgpLs.caFile)) },
     trust: childTrustOf(config, near),
   };
 }

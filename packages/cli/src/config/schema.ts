@@ -5,6 +5,7 @@ import { type Endpoint, LOG_LEVELS } from '@hpce/runtime';
 import { addressSchema, domainIdSchema, integerSchema, prefixSchema } from '@hpce/ted';
 import { z } from 'zod';
 import { endpointSchema } from '../endpoint.ts';
+import { GOBGP_PORT } from '../feeds/gobgp-client.ts';
 import { limitsSchema } from './limits.ts';
 import { childTrustFields, parentTrustFields } from './trust.ts';
 
@@ -27,6 +28,21 @@ const natsSchema = z.preprocess(
     passwordFile: fileName.optional(),
     caFile: fileName.optional(),
   }),
+);
+
+/** `true`, an address, or all the fields. */
+const bgpLsSchema = z.preprocess(
+  (written) => {
+    if (typeof written === 'boolean') return written ? {} : undefined;
+    return typeof written === 'string' || typeof written === 'number' ? { address: written } : written;
+  },
+  z
+    .strictObject({
+      address: endpointSchema(GOBGP_PORT).prefault('127.0.0.1'),
+      caFile: fileName.optional(),
+      settleMs: integerSchema(1, 600_000).default(5000),
+    })
+    .optional(),
 );
 
 const common = {
@@ -75,6 +91,7 @@ export const parentSchema = z.strictObject({ ...common, ...parentTrustFields }).
 export const childSchema = z
   .strictObject({
     domain: fileName,
+    bgpLs: bgpLsSchema.optional(),
     ...common,
     ...childTrustFields,
     parent: z.union([z.boolean(), endpointSchema()], { error: 'expected true, false or HOST:PORT' }).optional(),

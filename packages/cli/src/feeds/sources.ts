@@ -1,0 +1,117 @@
+import { isDeepStrictEqual } from 'node:util';
+import { type Baseline, type Edition, editionOf, type Outline, outlineOf, revised, revisionTo } from '@hpce/child';
+import {
+  LinkState,
+  type LsRoute,
+  type LsUpdate,
+  loadDomain,
+  loadOverlay,
+  MergedTopology,
+  type Overlay,
+  type Revision,
+  type Ted,
+} from '@hpce/ted';
+import { compareAside } from './comparison.ts';
+
+/** A smaller file is read in about the time that a thread takes to start. */
+const ASIDE_BYTES = 2 ** 20;
+
+/** A domain file that has been read. Nothing changes until it is taken. */
+export interface Reading {
+  /** Absent if the domain is known to be the same. */
+  readonly domain?: Overlay['domain'] | Ted;
+  take(): void;
+}
+
+/** What makes the editions of a topology. */
+export interface Source {
+  readonly edition: Edition | undefined;
+  /** Both throw InputError. `ted` is the file, if it has been loaded already. */
+  read(file: string, ted?: Ted): Reading;
+  readAside?(file: string, bytes: number, signal: AbortSignal): Promise<Reading>;
+}
+
+/** The domain file is the whole topology. */
+export class FileSource implements Source {
+  edition: Edition;
+  #outline: Outline;
+
+  constructor(ted: Ted) {
+    this.edition = editionOf(ted);
+    this.#outline = outlineOf(ted);
+  }
+
+  read(file: string, ted: Ted = loadDomain(file)): Reading {
+    const revision = revisionTo(ted, this.#baseline);
+    return revision ? this.#revising(revision) : this.#replacing(ted);
+  }
+
+  async readAside(file: string, bytes: number, signal: AbortSignal): Promise<Reading> {
+    if (bytes < ASIDE_BYTES) return this.read(file);
+    const revision = await compareAside({ file, base: this.#baseline }, signal);
+    return revision ? this.#revising(revision) : this.#replacing(loadDomain(file));
+  }
+
+  get #baseline(): Baseline {
+    return { ...this.#outline, values: this.edition.values, gone: this.edition.gone.arcs };
+  }
+
+  #revising(revision: Revision): Reading {
+    const take = (): void => {
+      this.edition = revised(this.edition, revision);
+    };
+    return { take };
+  }
+
+  #replacing(ted: Ted): Reading {
+    const take = (): void => {
+      [this.edition, this.#outline] = [editionOf(ted), outlineOf(ted)];
+    };
+    return { domain: ted, take };
+  }
+}
+
+/** BGP-LS gives the nodes and links, and the domain file the rest. There is no edition until the first table. */
+export class BgpLsSource implements Source {
+  edition: Edition | undefined;
+  readonly #state = new LinkState();
+  #overlay: Overlay;
+  #merged: MergedTopology | undefined;
+
+  constructor(file: string) {
+    this.#overlay = loadOverlay(file);
+  }
+
+  get remarks(): readonly string[] {
+    return this.#merged?.remarks ?? [];
+  }
+
+  read(file: string): Reading {
+    const overlay = loadOverlay(file);
+    const take = (): void => {
+      if (isDeepStrictEqual(overlay, this.#overlay)) return;
+      this.#overlay = overlay;
+      if (this.#merged) this.#merge();
+    };
+    return { domain: overlay.domain, take };
+  }
+
+  takeTable(table: ReadonlyMap<string, LsRoute>): void {
+    this.takeUpdates(this.#state.updatesTo(table));
+  }
+
+  takeUpdates(updates: readonly LsUpdate[]): void {
+    const touched = this.#state.apply(updates);
+    const revision = this.#merged?.follow(touched);
+    if (revision && this.edition) this.edition = revised(this.edition, revision);
+    else this.#merge();
+  }
+
+  #merge(): void {
+    // If this throws, the next update must not be read against the old numbers.
+    this.#merged = undefined;
+    const merged = new MergedTopology(this.#overlay, this.#state);
+    this.edition = revised(editionOf(merged.ted), merged.first);
+    this.#merged = merged;
+  }
+}

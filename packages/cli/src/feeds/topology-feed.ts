@@ -1,0 +1,133 @@
+import { isLoopback } from '@hpce/api';
+import type { Edition } from '@hpce/child';
+import { Feed } from '@hpce/control';
+import type { Log } from '@hpce/runtime';
+import { InputError, type Ted } from '@hpce/ted';
+import { type BgpLsOptions, followBgpLs } from './bgp-ls-stream.ts';
+import { type Stamp, stampOf, watchFile } from './file-watch.ts';
+import { BgpLsSource, FileSource, type Reading, type Source } from './sources.ts';
+
+const MAX_REMARKS = 10;
+
+export interface FeedOptions {
+  readonly domainFile: string;
+  /** That file, as loaded. */
+  readonly ted: Ted;
+  readonly bgpLs?: BgpLsOptions;
+}
+
+/** Follows a domain's topology for as long as the process runs, whether it is the writer or stands by. */
+export class TopologyFeed {
+  /** Each one that differs from the last. */
+  readonly editions: Feed<Edition> = new Feed();
+  readonly #source: Source;
+  readonly #log: Log;
+  readonly #domain: Pick<Ted, 'as' | 'area'>;
+  readonly #closing = new AbortController();
+  #file: string;
+  #published: Edition | undefined;
+  #fileProblem: string | undefined;
+  #streamProblem: string | undefined;
+  #remarks: readonly string[] = [];
+
+  constructor({ domainFile, ted, bgpLs }: FeedOptions, log: Log) {
+    this.#file = domainFile;
+    this.#log = log;
+    this.#domain = { as: ted.as, area: ted.area };
+    this.#source = bgpLs ? this.#connect(bgpLs) : new FileSource(ted);
+    this.#published = this.#source.edition;
+    void watchFile(
+      () => this.#file,
+      (stamp) => this.#reread(stamp),
+      this.#closing.signal,
+    );
+  }
+
+  /** Undefined until BGP-LS has given its first table. */
+  get edition(): Edition | undefined {
+    return this.#published;
+  }
+
+  /** Why the topology may be out of date or incomplete. These name what is interior, so they are for the operator alone. */
+  warnings(): string[] {
+    return [this.#fileProblem ?? [], this.#streamProblem ?? [], this.#remarks].flat();
+  }
+
+  /** Takes the file at once. Throws InputError, and then changes nothing. */
+  reload({ domainFile, ted }: FeedOptions): void {
+    this.#take(this.#source.read(domainFile, ted));
+    this.#file = domainFile;
+  }
+
+  close(): void {
+    this.#closing.abort();
+  }
+
+  async #reread(stamp: Stamp): Promise<void> {
+    const [file, before, source, { signal }] = [this.#file, this.#published, this.#source, this.#closing];
+    const read = async (): Promise<Reading> => source.readAside?.(file, stamp.size, signal) ?? source.read(file);
+    const reading = read();
+    await reading.catch(() => undefined);
+    // It was written to meanwhile, and will be read again.
+    if ((await stampOf(this.#file)).text !== stamp.text || signal.aborted) return;
+    try {
+      const done = await reading;
+      if (source.readAside && before !== this.#published) return await this.#reread(stamp);
+      this.#take(done);
+    } catch (error) {
+      const cause = error instanceof Error ? error.message : `${error}`;
+      this.#fileProblem = `the domain file is not used: ${cause}`;
+      this.#log.error({ cause }, 'the domain file is not used; the last good topology stands');
+    }
+  }
+
+  #take({ domain, take }: Reading): void {
+    if (domain && (domain.as !== this.#domain.as || (domain.area ?? undefined) !== this.#domain.area))
+      throw new InputError("the domain's AS or area has changed");
+    take();
+    if (this.#fileProblem) this.#log.info('the domain file is sound again');
+    this.#fileProblem = undefined;
+    this.#publish('file');
+  }
+
+  #connect(options: BgpLsOptions): BgpLsSource {
+    const [source, log] = [new BgpLsSource(this.#file), this.#log];
+    if (!options.ca && !isLoopback(options.address.host)) log.warn('without "caFile", BGP-LS may be read or forged');
+    this.#streamProblem = 'waiting for the first table from BGP-LS';
+    log.info(this.#streamProblem);
+    void followBgpLs(
+      options,
+      {
+        onTable: (table) => {
+          source.takeTable(table);
+          this.#streamProblem = undefined;
+          this.#publish('BGP-LS');
+          log.info({ routes: table.size }, 'BGP-LS has given a whole table');
+        },
+        onUpdates: (updates) => {
+          source.takeUpdates(updates);
+          this.#publish('BGP-LS');
+        },
+        onLoss: (cause, retryInMs) => {
+          const effect = source.edition ? 'the last topology stands' : 'there is no topology yet';
+          this.#streamProblem = `no BGP-LS, so ${effect}: ${cause}`;
+          log.warn({ cause, retryInMs }, `no BGP-LS; ${effect}`);
+        },
+      },
+      this.#closing.signal,
+    );
+    return source;
+  }
+
+  #publish(source: 'file' | 'BGP-LS'): void {
+    const { edition } = this.#source;
+    if (!edition || edition === this.#published) return;
+    const rebuilt = edition.ted !== this.#published?.ted;
+    const remarks = this.#source instanceof BgpLsSource ? this.#source.remarks.slice(0, MAX_REMARKS) : [];
+    for (const cause of remarks.filter((remark) => !this.#remarks.includes(remark)))
+      this.#log.warn({ cause }, 'a part of BGP-LS is not used');
+    [this.#published, this.#remarks] = [edition, remarks];
+    this.editions.publish(edition);
+    this.#log.info({ source, rebuilt }, 'the topology has changed');
+  }
+}
