@@ -11,6 +11,7 @@ const MAY_IMPORT = {
   parent: ['pcep', 'paths', 'transport', 'runtime', 'root', 'control'],
   router: ['pcep', 'paths', 'transport'],
   api: ['pcep', 'ted', 'runtime', 'root', 'control'],
+  console: ['api'],
 };
 
 module.exports = {
@@ -28,9 +29,15 @@ module.exports = {
       to: { path: '^packages/(ted|child)/', reachable: true },
     },
     {
+      name: 'the-console-knows-only-http',
+      severity: 'error',
+      from: { path: '^packages/console/src' },
+      to: { path: '^packages/api/', dependencyTypesNot: ['type-only'] },
+    },
+    {
       name: 'no-io-in-pure-packages',
       severity: 'error',
-      from: { path: '^packages/(pcep|paths)/src' },
+      from: { path: '^packages/(pcep|paths|console)/src' },
       to: { dependencyTypes: ['core'] },
     },
     {

@@ -1,5 +1,6 @@
 // Bundles the workspaces into dist/, or with "bench" the benchmark. Libraries stay outside, as dependencies.
-import { chmodSync, readFileSync } from 'node:fs';
+import { chmodSync, copyFileSync, readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { build } from 'esbuild';
 
@@ -21,11 +22,34 @@ function bundle(entry, outfile, more = {}) {
   });
 }
 
+/** The page holds its libraries, since it may fetch nothing from elsewhere. */
+async function bundleConsole() {
+  await build({
+    absWorkingDir: repository,
+    entryPoints: ['console.tsx', 'console.css', 'index.html', 'icon.svg'].map((file) => `packages/console/src/${file}`),
+    outdir: 'dist/console',
+    loader: { '.html': 'copy', '.svg': 'copy' },
+    bundle: true,
+    minify: true,
+    format: 'esm',
+    target: 'es2023',
+    logLevel: 'warning',
+  });
+  try {
+    const countries = createRequire(import.meta.url).resolve('world-atlas/countries-50m.json');
+    copyFileSync(countries, join(repository, 'dist', 'console', 'countries.json'));
+  } catch (error) {
+    // The map does without coastlines.
+    if (error.code !== 'MODULE_NOT_FOUND') throw error;
+  }
+}
+
 if (process.argv[2] === 'bench') {
   await bundle('bench/main.ts', '.cache/bench.js');
 } else {
   await bundle('packages/cli/src/main.ts', 'dist/hpce.js', { banner: { js: '#!/usr/bin/env node' } });
   await bundle('packages/cli/src/worker.ts', 'dist/worker.js');
   await bundle('packages/cli/src/library.ts', 'dist/library.js');
+  await bundleConsole();
   chmodSync(join(repository, 'dist', 'hpce.js'), 0o755);
 }

@@ -1,10 +1,13 @@
 export { FieldError, pathOf } from './field-error.ts';
 export { isLoopback, isToken } from './http/access.ts';
 export type { ErrorJson } from './http/errors.ts';
+export type { EventJson } from './http/event-stream.ts';
 export type { Page } from './http/paging.ts';
+export type { ResultJson } from './http/routes/computation.ts';
 export { MAX_WAIT_MS } from './http/routes/services.ts';
+export type { HealthJson } from './http/routes/state.ts';
 export { API_PORT, type Api, type ApiOptions, startApi } from './http/server.ts';
-export type { LinkJson, LspJson, NodeJson, ServiceJson, SessionJson } from './http/views.ts';
+export type { DomainJson, LinkJson, LspJson, NodeJson, ServiceJson, SessionJson } from './http/views.ts';
 export { buildJob, type Earlier } from './requests/build.ts';
 export { Names } from './requests/names.ts';
 export { answersTo, type Result, resultJson, type Timed, timed } from './requests/result.ts';

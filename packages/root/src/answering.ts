@@ -3,7 +3,7 @@ import type { Outcome } from './crossings/search.ts';
 import type { Site } from './grafting/measure.ts';
 import type { Answer, Proof, Report, Unreachable } from './model/answer.ts';
 import { branchesIn, branchFrom, carries, type DomainId, domainLabel } from './model/domain-tree.ts';
-import type { Loss } from './model/offer.ts';
+import type { Loss, Offer } from './model/offer.ts';
 import { allLeaves } from './model/request.ts';
 import { procedureOf } from './procedures.ts';
 
@@ -83,6 +83,14 @@ function isSteered({ request }: Site): boolean {
   return Boolean(request.domainObjective || request.constraints.exclude?.some(({ desired }) => desired));
 }
 
+/** Beside the report and not in it, so that no codec can pass them on to whoever asked the root. */
+const offersByReport = new WeakMap<Report, readonly Offer[]>();
+
+/** The offers among which the crossings were chosen. Only the PCE that was the root has them. */
+export function offersBehind({ report }: Answer): readonly Offer[] | undefined {
+  return report && offersByReport.get(report);
+}
+
 function reportOf(site: Site, { market, choice, measured, forests, slack }: Outcome, cost: number): Report {
   const offerOf = new Map(market?.offers.map((offer) => [offer.domain, offer]));
   const trimmedBy = [...offerOf.values()].filter(({ trimmed }) => trimmed).map(({ domain }) => domain);
@@ -113,11 +121,13 @@ export function answerOf(site: Site, outcome: Outcome): Answer {
   const worst = request.p2mp && request.objective === 'spt' ? [{ scope: 'leaf', metric: request.metric } as const] : [];
   const asked = [...worst, ...(request.constraints.bounds ?? []), ...(request.reported ?? [])];
   const measures = new Map(asked.map(({ scope, metric }) => [`${scope} ${metric}`, { scope, metric }]));
+  const report = reportOf(site, outcome, cost);
+  if (outcome.market) offersByReport.set(report, outcome.market.offers);
   return {
     routes: leaves.map((leaf) => measured.tree.routeTo(leaf)),
     cost,
     values: [...measures.values()].map((measure) => ({ ...measure, value: measured.value(measure) })),
     unreachable: unreachableIn(site, outcome),
-    report: reportOf(site, outcome, cost),
+    report,
   };
 }

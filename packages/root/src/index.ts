@@ -1,3 +1,4 @@
+export { offersBehind } from './answering.ts';
 export { gatherVspt, trimVspt } from './crossings/vspt.ts';
 export { Directory } from './directory.ts';
 export type { Federation, RootDefaults } from './federation.ts';

@@ -40,6 +40,7 @@ export type App = FastifyInstance<
 export interface Served {
   readonly pce: Pce;
   readonly workload: Workload;
+  readonly role: Pce['role'] | 'lab';
   /** A reload replaces these two. */
   names: Names;
   access: Access;

@@ -19,11 +19,12 @@ export const eventSchema = z
   ])
   .meta({ id: 'Event' });
 
+export type EventJson = Json<typeof eventSchema>;
+
 /** Writes server-sent events until `out` closes. Those that a slow reader has no room for are only counted. */
 export function streamEvents(feed: Feed<PceEvent>, out: Writable): void {
   let lost = 0;
-  const send = (event: Json<typeof eventSchema>): void =>
-    void out.write(`event: ${event.type}\ndata: ${JSON.stringify(event)}\n\n`);
+  const send = (event: EventJson): void => void out.write(`event: ${event.type}\ndata: ${JSON.stringify(event)}\n\n`);
   const unsubscribe = feed.subscribe((event) => {
     if (lost > 0 || out.writableLength >= MAX_BUFFERED_BYTES) lost++;
     else send(event.type === 'topology' ? { ...event, domain: domainJson(event.domain) } : event);

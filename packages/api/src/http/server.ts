@@ -11,7 +11,9 @@ import { MAX_BODY_BYTES, reworded, takeBodies } from './bodies.ts';
 import { HttpError, refusalOf } from './errors.ts';
 import { describeRoutes, documentRoute } from './openapi.ts';
 import { computationRoutes } from './routes/computation.ts';
+import { consoleRoutes } from './routes/console.ts';
 import { eventRoutes } from './routes/events.ts';
+import { type Listener, labRoutes } from './routes/lab.ts';
 import { operationRoutes } from './routes/operation.ts';
 import { serviceRoutes } from './routes/services.ts';
 import { stateRoutes } from './routes/state.ts';
@@ -25,7 +27,11 @@ const REQUEST_TIMEOUT_MS = 30_000;
 
 const ROUTES = [stateRoutes, computationRoutes, serviceRoutes, topologyRoutes, eventRoutes, documentRoute];
 
-const NAME_HINTS = { parent: '; the parent knows no names', child: "; another domain's node goes by its address" };
+const NAME_HINTS = {
+  parent: '; the parent knows no names',
+  child: "; another domain's node goes by its address",
+  lab: '',
+};
 
 export interface ApiOptions {
   readonly endpoint: Endpoint;
@@ -35,17 +41,19 @@ export interface ApiOptions {
   readonly teds?: readonly Ted[];
   readonly log?: Log;
   readonly workload?: Workload;
+  /** Makes this the lab's own listener, which may know every domain and passes requests on to these APIs. */
+  readonly views?: ReadonlyMap<string, Listener>;
 }
 
-export interface Api {
+export interface Api extends Listener {
   readonly url: string;
   /** Takes the place of both options. Throws InputError, and changes nothing, if they would not do at the start. */
   reload(options: Pick<ApiOptions, 'token' | 'teds'>): void;
   close(): Promise<void>;
 }
 
-function checkOptions({ role }: Pce, { endpoint: { host }, token, teds = [] }: ApiOptions): void {
-  if (role === 'parent' && teds.length > 0) throw new Error('the parent must not be given a topology');
+function checkOptions({ role }: Pce, { endpoint: { host }, token, teds = [], views }: ApiOptions): void {
+  if (role === 'parent' && !views && teds.length > 0) throw new Error('the parent must not be given a topology');
   if (token === undefined && !isLoopback(host))
     throw new InputError(`the HTTP API needs a token to listen on ${host}, which is not loopback`);
   if (token !== undefined && !isToken(token)) throw new InputError('the token must be printable ASCII, without spaces');
@@ -53,8 +61,9 @@ function checkOptions({ role }: Pce, { endpoint: { host }, token, teds = [] }: A
 
 export async function startApi(pce: Pce, options: ApiOptions): Promise<Api> {
   checkOptions(pce, options);
-  const { endpoint, token, teds, log, workload = new Workload() } = options;
-  const served: Served = { pce, workload, names: new Names(teds, NAME_HINTS[pce.role]), access: accessBy(token) };
+  const { endpoint, token, teds, log, views, workload = new Workload() } = options;
+  const role = views ? 'lab' : pce.role;
+  const served: Served = { pce, workload, role, names: new Names(teds, NAME_HINTS[role]), access: accessBy(token) };
   const fail = (error: FastifyError, { id, method, url }: FastifyRequest, reply: FastifyReply): void => {
     const [status, body] = refusalOf(reworded(error)) ?? [500, { error: 'the PCE failed; its log has the cause' }];
     if (status === 500) log?.error({ request: id, err: error, method, url }, 'an HTTP request failed');
@@ -79,6 +88,8 @@ export async function startApi(pce: Pce, options: ApiOptions): Promise<Api> {
   takeBodies(app);
   await describeRoutes(app);
   operationRoutes(app, served);
+  consoleRoutes(app);
+  if (views) labRoutes(app, views);
   await app.register(
     async (v1: App) => {
       admitRequests(v1, served, log);
@@ -87,9 +98,9 @@ export async function startApi(pce: Pce, options: ApiOptions): Promise<Api> {
     { prefix: '/v1' },
   );
   const reload: Api['reload'] = (changed) => {
-    checkOptions(pce, { endpoint, ...changed });
-    served.names = new Names(changed.teds, NAME_HINTS[pce.role]);
+    checkOptions(pce, { endpoint, views, ...changed });
+    served.names = new Names(changed.teds, NAME_HINTS[role]);
     served.access = accessBy(changed.token);
   };
-  return { url: await app.listen({ ...endpoint }), reload, close: () => app.close() };
+  return { url: await app.listen({ ...endpoint }), reload, handle: app.routing, close: () => app.close() };
 }

@@ -166,7 +166,9 @@ export const domainSchema = z
   })
   .meta({ id: 'Domain' });
 
-export function domainViewJson({ domain, peerings, ...rest }: DomainView): Json<typeof domainSchema> {
+export type DomainJson = Json<typeof domainSchema>;
+
+export function domainViewJson({ domain, peerings, ...rest }: DomainView): DomainJson {
   return {
     ...rest,
     domain: domainJson(domain),

@@ -1,4 +1,4 @@
-import { API_PORT, Names, startApi } from '@hpce/api';
+import { API_PORT, type Api, type ApiOptions, Names, startApi } from '@hpce/api';
 import type { ChildOptions } from '@hpce/child';
 import type { Pce } from '@hpce/control';
 import { PCEP_PORT } from '@hpce/pcep';
@@ -9,6 +9,8 @@ import { z } from 'zod';
 import { Cluster } from '../cluster.ts';
 import { Emulation } from '../emulation.ts';
 import { LOOPBACK_HOST } from '../endpoint.ts';
+import { allSeeing } from '../lab/all-seeing.ts';
+import { openInBrowser } from '../lab/browser.ts';
 import { print, table } from '../output/text.ts';
 import { stopSignal, using } from '../resources.ts';
 
@@ -18,6 +20,7 @@ const flagsSchema = z.object({
   router: z.array(z.string()).default([]),
   routers: z.boolean().default(false),
   procedure: z.enum(PROCEDURES).optional(),
+  open: z.boolean().default(false),
   json: z.boolean().default(false),
   log: z.enum(LOG_LEVELS).default('warn'),
 });
@@ -38,14 +41,18 @@ function readRouters(flags: readonly string[], teds: readonly Ted[]): [address: 
   return [...routers];
 }
 
-/** The parent takes the first port and the domains the next ones. After a `--port`, the HTTP ports follow PCEP's. */
+/**
+ * The parent takes the first port and the domains the next ones. After a `--port`, the HTTP ports follow PCEP's.
+ * The lab's own listener comes last.
+ */
 export function runLab(folder: string, given: unknown): Promise<number> {
   const flags = parseValue(given, flagsSchema, 'the options');
   const teds = loadNetwork(folder, { inventSids: true });
   const count = teds.length + 1;
   const [pcepPort, httpPort] =
     flags.port === undefined ? [PCEP_PORT, API_PORT] : [flags.port, flags.port && flags.port + count];
-  if (httpPort + count > 65536) throw new InputError(`--port: the lab needs ${2 * count} ports from ${pcepPort} on`);
+  if (httpPort + count > 65535)
+    throw new InputError(`--port: the lab needs ${2 * count + 1} ports from ${pcepPort} on`);
   const endpointAt = (first: number, index: number): Endpoint => ({
     host: LOOPBACK_HOST,
     port: first && first + index,
@@ -68,21 +75,23 @@ export function runLab(folder: string, given: unknown): Promise<number> {
     );
     if (emulation) await resources.hold(emulation).start(cluster);
     emulation?.followPces();
-    const http = async (index: number, pce: Pce, own?: readonly Ted[]): Promise<string> =>
-      resources.hold(
-        await startApi(pce, {
-          endpoint: endpointAt(httpPort, index),
-          teds: own,
-          log,
-          workload: cluster.workloads.get(pce),
-        }),
-      ).url;
-    const parent = cluster.parent && { pcep: cluster.parent.address, http: await http(0, cluster.parent.pce) };
+    const serve = async (index: number, pce: Pce, options: Partial<ApiOptions>): Promise<Api> =>
+      resources.hold(await startApi(pce, { endpoint: endpointAt(httpPort, index), log, ...options }));
+    const views = new Map<string, Api>();
+    const http = async (view: string, pce: Pce, own?: readonly Ted[]): Promise<string> => {
+      const api = await serve(views.size, pce, { teds: own, workload: cluster.workloads.get(pce) });
+      views.set(view, api);
+      return api.url;
+    };
+    if (!cluster.parent) throw new Error('The lab has no parent');
+    const parent = { pcep: cluster.parent.address, http: await http('parent', cluster.parent.pce) };
     const domains: { name: string; as: number; area?: string; pcep?: string; http: string }[] = [];
     for (const [ted, { address, pce }] of cluster.children) {
       const { name, as, area } = ted;
-      domains.push({ name, as, area, pcep: address, http: await http(domains.length + 1, pce, [ted]) });
+      domains.push({ name, as, area, pcep: address, http: await http(ted.id, pce, [ted]) });
     }
+    const seer = allSeeing(cluster.parent.pce, (route) => cluster.expand(route));
+    const lab = await serve(count, seer, { teds, views });
     const rows = [{ name: 'parent', as: '', ...parent }, ...domains].map(({ name, as, pcep, http: url }) => [
       name,
       `${as}`,
@@ -91,9 +100,10 @@ export function runLab(folder: string, given: unknown): Promise<number> {
     ]);
     print(
       flags.json
-        ? JSON.stringify({ parent, domains })
-        : `${table([['PCE', 'AS', 'PCEP', 'HTTP'], ...rows])}\n\nPress Ctrl-C to stop.`,
+        ? JSON.stringify({ parent, domains, console: lab.url })
+        : `${table([['PCE', 'AS', 'PCEP', 'HTTP'], ...rows])}\n\nThe console is at ${lab.url}/\nPress Ctrl-C to stop.`,
     );
+    if (flags.open) openInBrowser(lab.url);
     await stopped;
     return 0;
   });

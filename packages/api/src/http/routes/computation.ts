@@ -1,21 +1,31 @@
 import type { FastifyRequest } from 'fastify';
+import { z } from 'zod';
 import type { Json } from '../../json.ts';
 import { buildJob } from '../../requests/build.ts';
 import { answersTo, resultJson, resultSchema, timed } from '../../requests/result.ts';
 import { pathRequestSchema, treeRequestSchema, type Written } from '../../requests/schema.ts';
 import { runFor } from '../admission.ts';
 import type { App, Served } from '../app.ts';
+import { offersJson, offersSchema } from '../offers.ts';
 
-const response = {
-  200: resultSchema.meta({ id: 'Result', description: 'The answer, which may be that there is no way.' }),
-};
+const answerSchema = resultSchema
+  .extend({ offers: offersSchema.optional() })
+  .meta({ id: 'Result', description: 'The answer, which may be that there is no way.' });
+
+export type ResultJson = Json<typeof answerSchema>;
+
+const response = { 200: answerSchema };
+const querystring = z.strictObject({
+  offers: z.enum(['true', 'false']).optional().describe('Also show what the domains offered, if this PCE is the root.'),
+});
 
 export function computationRoutes(app: App, served: Served): void {
-  const answer = async (request: FastifyRequest & { body: Written }): Promise<Json<typeof resultSchema>> => {
+  const answer = async (request: FastifyRequest & { body: Written }, withOffers: boolean): Promise<ResultJson> => {
     const { body } = request;
     const job = buildJob(body, served.names);
     const [[answer, backup], ms] = await timed(() => runFor(request, () => answersTo(job, served.pce.paths)));
-    return resultJson({ request: job.request, name: body.name, answer, backup, ms });
+    const result = resultJson({ request: job.request, name: body.name, answer, backup, ms });
+    return withOffers ? { ...result, offers: offersJson(answer) } : result;
   };
   app.post(
     '/paths',
@@ -23,14 +33,14 @@ export function computationRoutes(app: App, served: Served): void {
       config: { kind: 'path' },
       schema: { operationId: 'computePath', summary: 'Compute a path', body: pathRequestSchema, response },
     },
-    answer,
+    (request) => answer(request, false),
   );
   app.post(
     '/trees',
     {
       config: { kind: 'tree' },
-      schema: { operationId: 'computeTree', summary: 'Compute a tree', body: treeRequestSchema, response },
+      schema: { operationId: 'computeTree', summary: 'Compute a tree', querystring, body: treeRequestSchema, response },
     },
-    answer,
+    (request) => answer(request, request.query.offers === 'true'),
   );
 }

@@ -1,14 +1,17 @@
 import { LSP_STATES } from '@hpce/control';
 import { z } from 'zod';
 import { inField } from '../../field-error.ts';
+import type { Json } from '../../json.ts';
 import { STANDBY } from '../admission.ts';
 import type { App, Served } from '../app.ts';
 import { pageOf, pageQuery, pageSchema } from '../paging.ts';
 import { domainSchema, domainViewJson, lspJson, lspSchema, sessionJson, sessionSchema } from '../views.ts';
 
 const healthSchema = z
-  .object({ role: z.enum(['parent', 'child']), ready: z.boolean(), error: z.string().optional() })
+  .object({ role: z.enum(['parent', 'child', 'lab']), ready: z.boolean(), error: z.string().optional() })
   .meta({ id: 'Health', description: 'The status is 503 unless it is ready.' });
+
+export type HealthJson = Json<typeof healthSchema>;
 
 const lspQuery = pageQuery.extend({
   head: z.string().optional().describe('The router that reports it.'),
@@ -31,7 +34,9 @@ export function stateRoutes(app: App, served: Served): void {
     },
     async (_request, reply) => {
       const ready = pce.isReady && !workload.isDraining;
-      return reply.code(ready ? 200 : 503).send({ role: pce.role, ready, error: pce.isStandby ? STANDBY : undefined });
+      return reply
+        .code(ready ? 200 : 503)
+        .send({ role: served.role, ready, error: pce.isStandby ? STANDBY : undefined });
     },
   );
 
