@@ -18,6 +18,7 @@ export function rulesOf(parts: Partial<Rules> = {}): Rules {
     bandwidth: 0,
     bannedArcs: [],
     bannedVertices: [],
+    unfitArcs: [],
     avoidedArcs: [],
     passages: [],
     unbranching: [],

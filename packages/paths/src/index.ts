@@ -1,7 +1,7 @@
 export { Budget } from './budget.ts';
 export { type ParetoPath, type ParetoQuery, paretoPaths } from './constrained/pareto-paths.ts';
 export type { ArcLimit, ConstrainedTree, PathBound, TreeBound, TreeProblem } from './constrained/problem.ts';
-export { solveTree } from './constrained/solve-tree.ts';
+export { solveTree, solveTreeAtOnce } from './constrained/solve-tree.ts';
 export { buildDigraph, type Digraph, reversed, sumOver } from './digraph.ts';
 export { type Contender, solveApart } from './diverse/apart.ts';
 export { diversePaths } from './diverse/diverse-paths.ts';

@@ -11,6 +11,8 @@ const SPARE_IDLE_MS = 60_000;
 export interface Task<Input, Output> {
   readonly name: string;
   run(input: Input): Output;
+  /** For input so small that the way to a worker and back would cost more. It gives up within about a millisecond. */
+  attempt?(input: Input): Output | undefined;
 }
 
 export interface Job {
@@ -34,7 +36,7 @@ export const inlinePool: Pool = {
   isBusy: false,
   async run(task, input) {
     currentSignal()?.throwIfAborted();
-    return task.run(input);
+    return task.attempt?.(input) ?? task.run(input);
   },
   close: async () => undefined,
 };
@@ -54,10 +56,13 @@ class WorkerPool implements Pool {
     return this.#queue.isFull;
   }
 
-  async run<Input, Output>({ name }: Task<Input, Output>, input: Input): Promise<Output> {
+  async run<Input, Output>(task: Task<Input, Output>, input: Input): Promise<Output> {
     const { party = '', signal } = currentRequest() ?? {};
+    signal?.throwIfAborted();
+    const done = task.attempt?.(input);
+    if (done !== undefined) return done;
     await inPhase('queue', () => this.#queue.enter(party, signal));
-    const running = this.#occupy({ name, input }, signal).finally(() => this.#queue.leave(party));
+    const running = this.#occupy({ name: task.name, input }, signal).finally(() => this.#queue.leave(party));
     return inPhase('worker', () => untilAborted(running as Promise<Output>, signal));
   }
 

@@ -6,6 +6,8 @@ import { arcCosts, type Rules, type Terrain } from './rules.ts';
 
 /** Each more trade-off between cost and a bound helps less than the one before. */
 const MAX_TRADE_OFFS = 8;
+/** Looks at an arc, in a survey that is done on the main thread. */
+const FEW_STEPS = 20_000;
 
 /** Asks for the segments from some places to others, all given by their index. */
 export interface Sweep {
@@ -120,6 +122,12 @@ function exitCosts({ terrain, exits }: SurveyInput, layers: Layers, { cost, weig
 /** The costs between places of a domain, and of leaving it. */
 export const surveyTask: Task<SurveyInput, Survey> = {
   name: 'survey',
+  attempt(input: SurveyInput): Survey | undefined {
+    const { terrain, rules, sweeps } = input;
+    const searches = 1 + sweeps.reduce((sum, { from, to }) => sum + Math.min(from.length, to.length), 0);
+    const isPlain = rules.leafBounds.length + rules.passages.length === 0;
+    return isPlain && searches * terrain.te.length <= FEW_STEPS ? surveyTask.run(input) : undefined;
+  },
   run(input: SurveyInput): Survey {
     const { terrain, rules } = input;
     const layers = new Layers(terrain, rules);

@@ -42,7 +42,9 @@ export class SharedPool implements Pool {
 
   async run<Input, Output>(task: Task<Input, Output>, input: Input): Promise<Output> {
     const standby = this.#own.isBusy ? this.#freeStandby() : undefined;
-    const done = standby === undefined ? undefined : await this.#lend(standby, task.name, input);
+    if (standby === undefined) return this.#own.run(task, input);
+    const output = task.attempt?.(input);
+    const done = output === undefined ? await this.#lend(standby, task.name, input) : { output };
     return done ? (done.output as Output) : this.#own.run(task, input);
   }
 

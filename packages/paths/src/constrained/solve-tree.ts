@@ -9,6 +9,12 @@ import { Incumbent, ROUNDING, Rules, type Score, type ScoredTree } from './rules
 import { shortestTree } from './shortest-tree.ts';
 import { otherStarts } from './starts.ts';
 
+const GLANCE_ARCS = 1000;
+const GLANCE_MS = 2;
+
+const isFree = ({ arcLimits, pathBounds, treeBounds, reject }: TreeProblem): boolean =>
+  !(arcLimits?.length || pathBounds?.length || treeBounds?.length || reject);
+
 interface Outcome {
   readonly tree: ScoredTree;
   /** The bounds of what the search left unexplored. */
@@ -104,11 +110,19 @@ function constrainedPath(problem: TreeProblem, budget: Budget): ConstrainedTree 
  * It finishes one valid tree whatever the budget.
  */
 export function solveTree(problem: TreeProblem, budget: Budget): ConstrainedTree | undefined {
-  const { arcLimits, pathBounds, treeBounds, reject, objective, terminals, root } = problem;
-  const free = !(arcLimits?.length || pathBounds?.length || treeBounds?.length || reject);
+  const { objective, terminals, root } = problem;
   const single = new Set([root, ...terminals]).size === 2;
-  if (free) return single || objective === 'spt' ? shortestTree(problem, budget) : solveSteiner(problem, budget);
+  if (isFree(problem))
+    return single || objective === 'spt' ? shortestTree(problem, budget) : solveSteiner(problem, budget);
   if (single) return constrainedPath(problem, budget);
   const rules = new Rules(problem);
   return rules.shortestPathTree ? shortestPathTree(rules, budget) : cheapestTree(rules, budget);
+}
+
+/** The optimum of a small problem with no side constraints, if a glance is enough to prove one. */
+export function solveTreeAtOnce(problem: TreeProblem): ConstrainedTree | undefined {
+  if (!isFree(problem) || problem.cost.length > GLANCE_ARCS) return undefined;
+  const budget = new Budget(GLANCE_MS);
+  const tree = solveTree(problem, budget);
+  return tree && tree.lowerBound >= tree.cost && !budget.spent ? tree : undefined;
 }

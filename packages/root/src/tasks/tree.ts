@@ -1,4 +1,4 @@
-import { Budget, type ConstrainedTree, solveTree, type TreeProblem } from '@hpce/paths';
+import { Budget, type ConstrainedTree, solveTree, solveTreeAtOnce, type TreeProblem } from '@hpce/paths';
 import type { Task } from '@hpce/runtime';
 
 export interface TreeInput {
@@ -41,6 +41,8 @@ export function domainCycle(
 
 export const treeTask: Task<TreeInput, ConstrainedTree | undefined> = {
   name: 'tree',
+  attempt: ({ problem, domains }: TreeInput): ConstrainedTree | undefined =>
+    domains ? undefined : solveTreeAtOnce(problem),
   run: ({ problem, domains, budgetMs }: TreeInput): ConstrainedTree | undefined =>
     solveTree({ ...problem, reject: domains && ((arcs) => domainCycle(domains, arcs)) }, new Budget(budgetMs)),
 };

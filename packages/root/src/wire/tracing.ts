@@ -1,10 +1,15 @@
 import { createHmac, randomBytes } from 'node:crypto';
 import type { OpenObject } from '@hpce/pcep';
 import { currentRequest, type Describer, isRequestId, type RequestKind } from '@hpce/runtime';
+import { LRUCache } from 'lru-cache';
 import { type Question, questionIn, seeksParent } from './extension.ts';
 import { FormatError } from './protobuf.ts';
 
 const ASKER_KEY = randomBytes(32);
+const askers = new LRUCache<string, number>({
+  max: 1024,
+  memoMethod: (party) => createHmac('sha256', ASKER_KEY).update(party).digest().readUInt32BE(),
+});
 
 /** The first order that a question has gives its kind. A change of state is last, since it cannot be cancelled. */
 const KINDS: readonly (readonly [keyof Question, RequestKind])[] = [
@@ -25,7 +30,7 @@ const KINDS: readonly (readonly [keyof Question, RequestKind])[] = [
 export function traceFor(peerOpen: OpenObject): Pick<Question, 'requestId' | 'asker'> {
   const { id, party } = currentRequest() ?? {};
   const hasAsker = party !== undefined && seeksParent(peerOpen);
-  const asker = hasAsker ? createHmac('sha256', ASKER_KEY).update(party).digest().readUInt32BE() : undefined;
+  const asker = hasAsker ? askers.memo(party) : undefined;
   return { requestId: id, asker };
 }
 
