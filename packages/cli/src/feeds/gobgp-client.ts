@@ -1,4 +1,6 @@
+import { isIP } from 'node:net';
 import { setImmediate as breathe } from 'node:timers/promises';
+import { checkServerIdentity } from 'node:tls';
 import type { Client } from '@grpc/grpc-js';
 import { gobgp } from '@hpce/proto/gobgp';
 import type { Endpoint } from '@hpce/runtime';
@@ -36,8 +38,15 @@ export class GobgpClient {
   /** The library is loaded only here, since it would slow the start of every command. */
   static async open({ address: { host, port }, ca }: GobgpAccess): Promise<GobgpClient> {
     const { Client, credentials } = await import('@grpc/grpc-js');
-    const trust = ca === undefined ? credentials.createInsecure() : credentials.createSsl(Buffer.from(ca));
-    return new GobgpClient(new Client(`dns:${host.includes(':') ? `[${host}]` : host}:${port}`, trust, CHANNEL));
+    const trust =
+      ca === undefined
+        ? credentials.createInsecure()
+        : credentials.createSsl(Buffer.from(ca), null, null, {
+            checkServerIdentity: (_, certificate) => checkServerIdentity(host, certificate),
+          });
+    // RFC 6066, 3: the name that TLS asks for may not be an address.
+    const channel = ca && isIP(host) ? { ...CHANNEL, 'grpc.ssl_target_name_override': 'gobgp.invalid' } : CHANNEL;
+    return new GobgpClient(new Client(`dns:${host.includes(':') ? `[${host}]` : host}:${port}`, trust, channel));
   }
 
   private constructor(client: Client) {

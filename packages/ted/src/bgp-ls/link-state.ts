@@ -104,7 +104,7 @@ export class LinkState {
     };
     for (const [key, route] of updates) {
       const old = this.#routes.get(key);
-      if (isDeepStrictEqual(old, route)) continue;
+      if (old && route ? isDeepStrictEqual(old, route) : old === route) continue;
       if (old) file(old, false);
       if (route) file(route, true);
       if (route) this.#routes.set(key, route);

@@ -9,6 +9,7 @@ import { Roster } from './roster.ts';
 import type { LinkRoute } from './routes.ts';
 
 const FIRST_LABEL = 16;
+const SCALARS = ['te', 'igp', 'delayUs', 'bandwidth', 'adminGroups'] as const;
 const NO_SRLGS: readonly number[] = [];
 
 /** It must not hang on which parallel links are up, so failing an id of its own, it is the end of the address. */
@@ -22,6 +23,10 @@ function interfaceOf({ localId, localAddress }: LinkRoute): number {
 
 const endOf = ({ igpId, localId, localAddress }: LinkRoute): string => `${igpId} ${localId} ${localAddress}`;
 const identityOf = ([forward, reverse]: Adjacency): string => `${endOf(forward)} ${endOf(reverse)}`;
+
+function isSymmetric(one: ArcValues, other: ArcValues): boolean {
+  return SCALARS.every((field) => Object.is(one[field], other[field])) && `${one.srlgs}` === `${other.srlgs}`;
+}
 
 /** A domain file and a BGP-LS table as one topology, which follows the table for as long as nothing new appears. */
 export class MergedTopology {
@@ -54,8 +59,7 @@ export class MergedTopology {
       this.#spans.set(span, { start: links.length, identities: adjacencies.map(identityOf) });
       for (const adjacency of adjacencies) {
         const [forward, reverse] = this.#valuesOf(adjacency);
-        if (!isDeepStrictEqual({ ...forward, adjacencySid: reverse.adjacencySid }, reverse))
-          arcs.set(2 * links.length + 1, reverse);
+        if (!isSymmetric(forward, reverse)) arcs.set(2 * links.length + 1, reverse);
         links.push(this.#entryOf(adjacency, forward, reverse, taken));
       }
     }

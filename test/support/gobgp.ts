@@ -1,0 +1,138 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { connect, createServer } from 'node:net';
+import { eventually } from './hpce.ts';
+
+const AS = 64501;
+const SPEAKER = '127.0.0.2';
+const FAMILY = [0x40, 0x04, 71];
+const ISIS_L2 = 2;
+
+const bytes = (...parts) => Buffer.concat(parts.flatMap((part) => (part ? Buffer.from(part) : [])));
+const uint = (value, size) => Array.from({ length: size }, (_, at) => Math.floor(value / 256 ** (size - 1 - at)) % 256);
+const quad = (address) => address.split('.').map(Number);
+const float = (value) => Buffer.from(Float32Array.of(value).buffer).reverse();
+const tlv = (type, ...parts) => bytes(uint(type, 2), uint(bytes(...parts).length, 2), ...parts);
+const message = (type, ...parts) =>
+  bytes(Buffer.alloc(16, 0xff), uint(19 + bytes(...parts).length, 2), [type], ...parts);
+const attribute = (flags, type, ...parts) => bytes([flags | 0x10, type], uint(bytes(...parts).length, 2), ...parts);
+const update = (...attributes) => message(2, [0, 0], uint(bytes(...attributes).length, 2), ...attributes);
+
+/** A number is an IS-IS system, [system, n] one of its pseudo-nodes, and an address an OSPF router. */
+function descriptor(type, node, area) {
+  if (typeof node === 'string') return tlv(type, tlv(512, uint(AS, 4)), tlv(514, uint(area, 4)), tlv(515, quad(node)));
+  const [system, ...circuit] = [node].flat();
+  return tlv(type, tlv(512, uint(AS, 4)), tlv(515, uint(system, 6), circuit));
+}
+
+const nlri = (type, node, area, ...more) =>
+  tlv(type, [typeof node === 'string' ? 3 : ISIS_L2], uint(0, 8), descriptor(256, node, area), ...more);
+
+export const lsNode = (node, { id, name, srgb, area = 0 } = {}) => ({
+  nlri: nlri(1, node, area),
+  attributes: bytes(
+    name && tlv(1026, name),
+    id && tlv(1028, quad(id)),
+    srgb && tlv(1034, [0x80, 0], uint(srgb.size, 3), tlv(1161, uint(srgb.start, 3))),
+  ),
+});
+
+/** One direction. */
+export const lsLink = (
+  from,
+  to,
+  { ids, addresses, metric, igp = 10, bandwidth, groups, srlgs, sid, area = 0 } = {},
+) => ({
+  nlri: nlri(
+    2,
+    from,
+    area,
+    descriptor(257, to, area),
+    ids && tlv(258, uint(ids[0], 4), uint(ids[1], 4)),
+    ...(addresses ?? []).map((address, end) => tlv(259 + end, quad(address))),
+  ),
+  attributes: bytes(
+    groups && tlv(1088, uint(groups, 4)),
+    bandwidth && tlv(1089, float(bandwidth / 8)),
+    metric && tlv(1092, uint(metric, 4)),
+    tlv(1095, uint(igp, 3)),
+    srlgs && tlv(1096, ...srlgs.map((srlg) => uint(srlg, 4))),
+    sid && tlv(1099, [0x30, 0, 0, 0], uint(sid, 3)),
+  ),
+});
+
+export const lsLinks = (from, to, values) => [lsLink(from, to, values), lsLink(to, from, values)];
+
+export const lsPrefix = (node, address, sid) => ({
+  nlri: nlri(3, node, 0, tlv(265, [32], quad(address))),
+  attributes: tlv(1158, [0x40, 0, 0, 0], uint(sid, 4)),
+});
+
+async function freePort() {
+  const server = createServer().listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  const { port } = server.address();
+  await once(server.close(), 'close');
+  return port;
+}
+
+/** A router's side of a BGP-LS session, with no hold timer. */
+async function speak(port) {
+  const socket = connect({ host: '127.0.0.1', port, localAddress: SPEAKER });
+  const capabilities = [1, 4, 0x40, 0x04, 0, 71, 65, 4, ...uint(AS, 4)];
+  const options = [capabilities.length + 2, 2, capabilities.length, ...capabilities];
+  socket.write(message(1, [4], uint(AS, 2), [0, 0], quad(SPEAKER), options));
+  await new Promise((resolve, reject) => {
+    let heard = bytes();
+    socket.on('error', reject).on('close', () => reject(new Error('gobgpd is not ready for a session')));
+    socket.on('data', (data) => {
+      heard = bytes(heard, data);
+      if (heard.includes(message(4))) resolve(undefined);
+    });
+  });
+  socket.write(message(4));
+  const usual = bytes(attribute(0x40, 1, [0]), attribute(0x40, 2), attribute(0x40, 5, uint(100, 4)));
+  const reach = ({ nlri, attributes }) =>
+    update(
+      usual,
+      attribute(0x80, 14, FAMILY, [4], quad(SPEAKER), [0], nlri),
+      attributes.length > 0 && attribute(0x80, 29, attributes),
+    );
+  const unreach = (...nlris) => update(attribute(0x80, 15, FAMILY, ...nlris));
+  return {
+    announce: (routes) => socket.write(Buffer.concat(routes.map(reach))),
+    withdraw: (routes) => socket.write(Buffer.concat(routes.map(({ nlri }) => unreach(nlri)))),
+    endOfRib: () => socket.write(unreach()),
+    close: () => socket.destroy(),
+  };
+}
+
+/** A gobgpd on loopback that can be killed and started again on the same ports. It dials nobody. */
+export async function gobgpAt(program, scratch, flags = []) {
+  const [bgpPort, apiPort] = [await freePort(), await freePort()];
+  const config = scratch.write(`gobgpd-${bgpPort}.json`, {
+    global: { config: { as: AS, 'router-id': '127.0.0.1', port: bgpPort, 'local-address-list': ['127.0.0.1'] } },
+    neighbors: [
+      {
+        config: { 'neighbor-address': SPEAKER, 'peer-as': AS },
+        timers: { config: { 'idle-hold-time-after-reset': 1 } },
+        transport: { config: { 'passive-mode': true } },
+        'afi-safis': [{ config: { 'afi-safi-name': 'ls' } }],
+      },
+    ],
+  });
+  const address = `127.0.0.1:${apiPort}`;
+  let stop = async (_signal) => undefined;
+  return {
+    address,
+    /** Resolves with a speaker whose session is up. */
+    start() {
+      const args = ['-f', config, '-t', 'json', '--api-hosts', address, '--pprof-disable', ...flags];
+      const daemon = spawn(program, args, { stdio: 'ignore' });
+      const closed = once(daemon, 'close');
+      stop = async (signal) => void (daemon.kill(signal) && (await closed));
+      return eventually(() => speak(bgpPort), 20_000);
+    },
+    stop: (signal = 'SIGKILL') => stop(signal),
+  };
+}
