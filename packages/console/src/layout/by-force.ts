@@ -1,7 +1,7 @@
 import { forceCollide, forceLink, forceManyBody, forceSimulation, forceX, forceY } from 'd3-force';
 import { clamp } from '../model/collections.ts';
 import type { Link, NetNode } from '../model/network.ts';
-import { bearing, type Disc, discAround, distance, type Point, towards } from './scene.ts';
+import { bearing, centreOf, type Disc, distance, type Point, towards } from './scene.ts';
 
 // d3-force draws its random numbers from a fixed seed, so a network always looks the same.
 
@@ -34,13 +34,14 @@ export function spreadInside(nodes: readonly NetNode[], links: readonly Link[], 
     .force('x', forceX().strength(0.08))
     .force('y', forceY().strength(0.08))
     .tick(ticks);
-  // Forces leave a dense core and a few far nodes. Going half by rank fills the disc evenly.
-  const around = discAround(bodies);
+  // Forces leave a dense core and a few far nodes. Going mostly by rank fills the disc evenly.
+  const centre = centreOf(bodies);
+  const around = { ...centre, r: bodies.reduce((most, body) => Math.max(most, distance(centre, body)), 0) };
   const ranked = bodies.toSorted((a, b) => distance(around, a) - distance(around, b));
   return new Map(
     ranked.map((body, rank) => {
       const even = Math.sqrt((rank + 0.5) / ranked.length);
-      const share = around.r === 0 ? 0 : (even + distance(around, body) / around.r) / 2;
+      const share = around.r === 0 ? 0 : 0.8 * even + (0.2 * distance(around, body)) / around.r;
       return [body.id, towards({ x: 0, y: 0 }, bearing(around, body), share * radius)];
     }),
   );
@@ -71,6 +72,8 @@ export function arrangeDiscs(radii: ReadonlyMap<string, number>, peers: readonly
     .tick(100);
   simulation
     .alpha(0.6)
+    .force('x', forceX().strength(0.01))
+    .force('y', forceY().strength(0.2))
     .force('room', forceCollide<Body>(({ r }) => r + gap).iterations(4))
     .tick(250);
   return bodies;
@@ -78,7 +81,11 @@ export function arrangeDiscs(radii: ReadonlyMap<string, number>, peers: readonly
 
 /** Neighbours round an operator's own disc at the origin, each as near its bearing as there is room. */
 export function surround(own: number, neighbours: readonly { id: string; r: number; angle: number }[]): Body[] {
-  const wanted = neighbours.map(({ r, angle }) => towards({ x: 0, y: 0 }, angle, own + r + 2 * SPACING));
+  const ring = { x: 0, y: 0, r: own + 4 * SPACING };
+  const places = new Map(alongRim(ring, new Map(neighbours.map(({ id, angle }) => [id, angle])), 6 * SPACING));
+  const wanted = neighbours.map(({ id, r }) =>
+    towards(ring, bearing(ring, places.get(id) ?? ring), own + r + 2 * SPACING),
+  );
   const bodies = neighbours.map(({ id, r }, at): Body => ({ id, r, ...wanted[at] }));
   forceSimulation<Body>([...bodies, { id: '', r: own, x: 0, y: 0, fx: 0, fy: 0 }])
     .stop()
@@ -95,11 +102,15 @@ export function surround(own: number, neighbours: readonly { id: string; r: numb
   return bodies;
 }
 
-/** Nodes on a closed domain's rim, each as near its bearing as the others allow. */
-export function alongRim(disc: Disc, bearings: ReadonlyMap<string, number>): [string, Point][] {
+/** Places on a disc's rim, each as near its bearing as the others allow. */
+export function alongRim(
+  disc: Disc,
+  bearings: ReadonlyMap<string, number>,
+  room: number = 1.4 * SPACING,
+): [string, Point][] {
   const sorted = [...bearings].toSorted(([, a], [, b]) => a - b);
   const angles = sorted.map(([, angle]) => angle);
-  const least = Math.min((2 * Math.PI) / angles.length, (1.4 * SPACING) / disc.r);
+  const least = Math.min((2 * Math.PI) / angles.length, room / disc.r);
   for (let round = 0; round < 50 + 8 * Math.min(angles.length, 200); round++) {
     for (let at = 0; at < angles.length; at++) {
       const next = (at + 1) % angles.length;

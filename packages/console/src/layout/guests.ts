@@ -17,6 +17,8 @@ export interface Guests {
   readonly domains: NonNullable<ResultJson['domains']>;
 }
 
+const RIM_TURNS = Array.from({ length: 16 }, (_, at) => 0.2 * at * (-1) ** at);
+
 /** The nearest place with room, on the far side of `from` if it can be. */
 function freePlace(discs: readonly Disc[], from: Point, r: number): Point {
   const outward = bearing(discs[0] ?? from, from);
@@ -54,8 +56,12 @@ export function withGuests(world: World, guests: Guests): World {
     const seat = seated.get(domain) ?? 0;
     discs.set(domain, disc);
     nodes.set(id, { id, name: id, domain, up: true });
-    const atRim = peer && towards(disc, bearing(disc, peer), disc.r);
-    if (atRim && [...spots.values()].every((spot) => distance(spot, atRim) > disc.r / 8)) {
+    const atRim =
+      peer &&
+      RIM_TURNS.map((turn) => towards(disc, bearing(disc, peer) + turn, disc.r)).find((place) =>
+        [...spots.values()].every((spot) => distance(spot, place) > disc.r / 4),
+      );
+    if (atRim) {
       spots.set(id, atRim);
     } else {
       seated.set(domain, seat + 1);
@@ -63,10 +69,18 @@ export function withGuests(world: World, guests: Guests): World {
     }
   };
 
+  const crossings = new Map(guests.lines.filter(({ isHidden }) => !isHidden).map(({ from, to }) => [from, to]));
+  /** What an exit should face: the domain that it leads to, or else the open space where that will be put. */
+  const beyond = (exit: string, from: string): Point | undefined => {
+    const [next, start] = [crossings.get(exit), spots.get(from)];
+    const disc = discs.get(nodes.get(from)?.domain ?? '');
+    if (next === undefined || !start || !disc) return undefined;
+    return spots.get(next) ?? discs.get(ownerOf(next) ?? '') ?? towards(disc, bearing(start, disc), disc.r);
+  };
   for (const { from, to, isHidden } of guests.lines) {
     if (!nodes.has(from)) admit(from, ownerOf(from) ?? (isHidden ? nodes.get(to)?.domain : undefined) ?? `?${from}`);
     if (nodes.has(to)) continue;
-    if (isHidden) admit(to, nodes.get(from)?.domain);
+    if (isHidden) admit(to, nodes.get(from)?.domain, beyond(to, from));
     else admit(to, ownerOf(to) ?? `?${to}`, spots.get(from));
   }
   for (const id of guests.ends) if (!nodes.has(id)) admit(id, ownerOf(id));

@@ -51,7 +51,7 @@ function placeRims(parts: Parts, discs: ReadonlyMap<string, Disc>, spots: Map<st
 function aroundOne(parts: Parts, own: string): Scene {
   const [nodes, links] = [parts.nodesOf(own), parts.linksOf(own)];
   const others = [...parts.network.domains.keys()].filter((id) => id !== own);
-  const radius = Math.max(1.5 * openRadius(nodes.length), SPACING * Math.max(9, 0.45 * others.length));
+  const radius = Math.max(1.5 * openRadius(nodes.length), SPACING * Math.max(9, 0.7 * others.length));
   const map = isMappable(nodes) ? byPosition(nodes, links) : undefined;
   const spots = new Map<string, Spot>(map?.spots ?? spreadInside(nodes, links, radius));
   const around = discAround([...spots.values()]);

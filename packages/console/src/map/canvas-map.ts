@@ -3,7 +3,7 @@ import { type D3ZoomEvent, zoom, zoomIdentity } from 'd3-zoom';
 import type { World } from '../layout/guests.ts';
 import { type Box, boxOf, centreOf, type Point } from '../layout/scene.ts';
 import type { Drawing } from '../model/drawing.ts';
-import { type Camera, type Frame, frameOf, type Pen, type Thing } from './frame.ts';
+import { type Camera, type Frame, focusOf, frameOf, type Pen, type Thing } from './frame.ts';
 import { loadLand, type Outline } from './land.ts';
 import { paintDrawing, paintHighlight } from './paint-drawing.ts';
 import { paintLabels } from './paint-labels.ts';
@@ -16,6 +16,9 @@ const FRAME_BUDGET_MS = 24;
 const PAUSE_MS = 90;
 /** The bottom leaves room for the steps. */
 const MARGINS = { side: 70, top: 44, bottom: 120 };
+
+/** Beside a tree, for the names of its outermost leaves. */
+const ROOM_FOR_NAMES = 190;
 
 export interface Picture {
   readonly world: World;
@@ -64,7 +67,7 @@ export class CanvasMap {
       });
     }
     if (picture.world.scene.discs.size !== before.world.scene.discs.size && !this.#isMoved) this.fit();
-    if (picture.world !== before.world || picture.theme !== before.theme || isBusy(picture) !== isBusy(before))
+    if (picture.world !== before.world || picture.theme !== before.theme || focusName(picture) !== focusName(before))
       this.#repaint(0);
     this.#repaint(1, 2);
   }
@@ -83,6 +86,24 @@ export class CanvasMap {
     const k = this.#frame(boxOf([...spots.values(), ...discs.values()]));
     this.#zoom.scaleExtent([k / 4, k * 2000]);
     this.#isMoved = false;
+  }
+
+  /** Goes to the routes, if they are out of sight or too small to read. */
+  showRoutes(): void {
+    const { world, drawing } = this.#picture;
+    const { spots, discs, spacing } = world.scene;
+    const { clientWidth: width, clientHeight: height } = this.#host;
+    const nodes = [...drawing.sources, ...drawing.leaves, ...drawing.lines.map(({ to }) => to)];
+    const box = boxOf(
+      nodes.flatMap((id) => discs.get(world.network.nodes.get(id)?.domain ?? '') ?? spots.get(id) ?? []),
+    );
+    const { k, x, y } = this.#camera;
+    const [left, top, right, bottom] = [box.left * k + x, box.top * k + y, box.right * k + x, box.bottom * k + y];
+    const isInSight = left >= 0 && top >= 0 && right <= width && bottom <= height;
+    const isSmall = spacing * k < 30 && right - left < width / 2 && bottom - top < height / 2;
+    if (nodes.length === 0 || (isInSight && !isSmall)) return;
+    this.#isMoved = true;
+    this.#frame(box, ROOM_FOR_NAMES);
   }
 
   /** Puts a node or a link in the very middle, near enough for names to show. A domain fills the map. */
@@ -125,11 +146,11 @@ export class CanvasMap {
     this.#sheet.remove();
   }
 
-  #frame({ left, top, right, bottom }: Box): number {
+  #frame({ left, top, right, bottom }: Box, side: number = MARGINS.side): number {
     const { clientWidth: width, clientHeight: height } = this.#host;
     const least = 4 * this.#picture.world.scene.spacing;
     const k = Math.min(
-      Math.max(width / 2, width - 2 * MARGINS.side, 1) / Math.max(least, right - left),
+      Math.max(width / 2, width - 2 * side, 1) / Math.max(least, right - left),
       Math.max(height / 2, height - MARGINS.top - MARGINS.bottom, 1) / Math.max(least, bottom - top),
     );
     this.#moveTo({
@@ -175,7 +196,7 @@ export class CanvasMap {
     const frame =
       isWhole || !this.#painted ? frameOf(world, this.#camera, width, height, PALETTES[theme]) : this.#painted;
     const painters: ((pen: Pen) => void)[] = [
-      (pen) => paintNetwork(pen, frame, this.#land, isBusy(this.#picture)),
+      (pen) => paintNetwork(pen, frame, this.#land, focusOf(world, drawing)),
       (pen) => {
         paintDrawing(pen, frame, drawing);
         paintLabels(pen, frame, drawing);
@@ -200,7 +221,7 @@ export class CanvasMap {
   }
 }
 
-const isBusy = ({ drawing }: Picture): boolean => drawing.lines.length > 0 || drawing.arrows !== undefined;
+const focusName = ({ world, drawing }: Picture): string => [...(focusOf(world, drawing) ?? [])].sort().join();
 
 function cleared(canvas: HTMLCanvasElement, width: number, height: number): Pen | null {
   const [across, down] = [width, height].map((length) => Math.round(length * devicePixelRatio));

@@ -1,6 +1,7 @@
 import type { World } from '../layout/guests.ts';
 import type { Disc, Point } from '../layout/scene.ts';
 import { clamp } from '../model/collections.ts';
+import type { Drawing } from '../model/drawing.ts';
 import type { Palette } from './palette.ts';
 
 export type Pen = CanvasRenderingContext2D;
@@ -32,13 +33,27 @@ export function frameOf(world: World, camera: Camera, width: number, height: num
   const { k, x: left, y: top } = camera;
   const room = world.scene.spacing * k;
   const nodeRadius = clamp(0.55 * Math.sqrt(room), 1.2, 5);
+  // Close up, the links among nodes at one place get long enough to click.
+  const spread = nodeRadius * clamp(room / 90, 1, 4);
   const points = new Map<string, Point>();
   for (const [id, { x, y, offset }] of world.scene.spots)
-    points.set(id, { x: x * k + left + (offset?.x ?? 0) * nodeRadius, y: y * k + top + (offset?.y ?? 0) * nodeRadius });
+    points.set(id, { x: x * k + left + (offset?.x ?? 0) * spread, y: y * k + top + (offset?.y ?? 0) * spread });
   const discs = new Map(
     [...world.scene.discs].map(([id, { x, y, r }]) => [id, { x: x * k + left, y: y * k + top, r: r * k }]),
   );
   return { ...world, camera, width, height, palette, nodeRadius, room, points, discs };
+}
+
+/** The domains that a drawing passes, if it has any lines. The others step back. */
+export function focusOf({ network }: World, { lines, arrows = [], sources, leaves }: Drawing): Set<string> | undefined {
+  if (lines.length + arrows.length === 0) return undefined;
+  const nodes = [...sources, ...leaves, ...lines.flatMap(({ from, to }) => [from, to])];
+  const open = [...network.domains.values()].filter(({ isOpen }) => isOpen).map(({ id }) => id);
+  return new Set([
+    ...(open.length === 1 ? open : []),
+    ...arrows.flat(),
+    ...nodes.flatMap((id) => network.nodes.get(id)?.domain ?? []),
+  ]);
 }
 
 /** Whether any of the box between two points may be in sight. */

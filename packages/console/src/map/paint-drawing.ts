@@ -79,7 +79,15 @@ function paintLines(pen: Pen, frame: Frame, { lines }: Drawing): void {
     });
     const isBold = tone === 'tree' || tone === 'backup';
     const alpha = isBold ? 1 : clamp(Math.sqrt(60 / curves.length), 0.15, tone === 'faint' ? 0.5 : 0.9);
-    const width = isBold ? bold : tone === 'former' ? 2.4 : curves.length > 200 ? 1 : 1.4;
+    const width = isBold
+      ? bold
+      : tone === 'former'
+        ? 2.4
+        : curves.length > 200
+          ? 1
+          : tone === 'offer' && curves.length < 60
+            ? 2.2
+            : 1.4;
     for (const curve of isBold ? curves : []) {
       trace(pen, curve);
       stroke(pen, palette.paper, width + 3, 0.8);

@@ -3,43 +3,49 @@ import { clamp, groupBy } from '../model/collections.ts';
 import type { Drawing } from '../model/drawing.ts';
 import { nameIn } from '../model/network.ts';
 import { curveOf, pointOn } from './curves.ts';
-import { type Frame, inSight, type Pen } from './frame.ts';
+import { type Frame, focusOf, inSight, type Pen } from './frame.ts';
 import { AROUND, type Label, Labeller, ON_TOP } from './labels.ts';
 import { endRadius } from './paint-drawing.ts';
-import { domainColour } from './palette.ts';
+import { domainColour, FEW_DOMAINS } from './palette.ts';
 
 /** With less room between nodes than this, names would bury the network. */
 const ROOM_FOR_NAMES = 42;
 const MAX_NAMES = 220;
+const FEW_NODES = 60;
 const ABOVE_FIRST: Label['sides'] = [
   [0, -1],
   [0, 1],
-  [1, 0],
-  [-1, 0],
 ];
 
-function nameDomains(labeller: Labeller, frame: Frame, { notes, arrows = [] }: Drawing): void {
+function nameDomains(labeller: Labeller, frame: Frame, drawing: Drawing, aside: boolean): void {
+  const { notes } = drawing;
   const { network, palette, points } = frame;
   const nodesOf = groupBy(network.nodes.values(), ({ domain }) => domain);
-  const inTree = new Set(arrows.flat());
-  const rank = (id: string): number => (nodesOf.get(id)?.length ?? 0) + (notes?.has(id) || inTree.has(id) ? 1e6 : 0);
+  const focus = focusOf(frame, drawing);
+  const rank = (id: string): number => nodesOf.get(id)?.length ?? 0;
   for (const { id, name, isOpen } of [...network.domains.values()].sort((a, b) => rank(b.id) - rank(a.id))) {
     const disc = frame.discs.get(id);
-    if (!disc && frame.room > ROOM_FOR_NAMES && !notes?.has(id) && !inTree.has(id)) continue;
+    const isAside = focus !== undefined && !focus.has(id);
+    if (isAside !== aside) continue;
+    if (!disc && (isAside || (network.domains.size <= FEW_DOMAINS && !notes))) continue;
     const at = disc ?? centreOf((nodesOf.get(id) ?? []).flatMap((node) => points.get(node.id) ?? []));
     const label = {
       text: name,
       at,
-      colour: domainColour(id, palette.theme),
-      weight: 700,
+      colour: isAside && network.domains.size > FEW_DOMAINS ? palette.faint : domainColour(id, palette.theme),
+      weight: isAside ? 400 : 700,
       size: Math.round(clamp((disc?.r ?? 60) / 5, 10, 15)),
     };
     const box =
       (disc &&
         !isOpen &&
-        disc.r > 30 &&
+        (disc.r > 40 || (disc.r > 3 * name.length && !focus?.has(id))) &&
         labeller.write({ ...label, gap: disc.r / 4, sides: [...ON_TOP, [0, -1], [0, 1]] })) ||
-      labeller.write({ ...label, gap: disc ? disc.r + frame.nodeRadius + 4 : 14, sides: ABOVE_FIRST });
+      labeller.write({
+        ...label,
+        gap: disc ? disc.r + (disc.r > 45 ? frame.nodeRadius + 3 : -3) : notes ? 30 : 12,
+        sides: ABOVE_FIRST,
+      });
     const note = notes?.get(id);
     if (!box || !note) continue;
     const middle = { x: (box.left + box.right) / 2, y: (box.top + box.bottom) / 2 };
@@ -79,7 +85,10 @@ export function paintLabels(pen: Pen, frame: Frame, drawing: Drawing): void {
   const curves = drawing.lines.flatMap((line) => (line.label ? [{ line, curve: curveOf(frame, line) }] : []));
 
   keepClear(ends, endRadius(frame) - 2);
-  if (drawing.notes) nameDomains(labeller, frame, drawing);
+  const domainsFirst = drawing.notes !== undefined || frame.discs.size > FEW_DOMAINS;
+  if (domainsFirst) nameDomains(labeller, frame, drawing, false);
+  // The domain tree is about domains, and other names would only hide its arrows.
+  if (drawing.arrows) return;
   for (const { line, curve } of curves) {
     if (!curve || distance(curve.a, curve.b) < 30) continue;
     const label = { text: line.label ?? '', gap: 0, sides: ON_TOP, colour: palette[line.tone], size: 11, weight: 700 };
@@ -111,7 +120,8 @@ export function paintLabels(pen: Pen, frame: Frame, drawing: Drawing): void {
     if (at && inSight(frame, at)) labeller.write({ ...endStyle, text: nameIn(network, id), at, sides: place(id) });
   }
   for (const mark of routeMarks) labeller.keepClear(mark, 0.5);
-  if (!drawing.notes) nameDomains(labeller, frame, drawing);
+  if (!domainsFirst) nameDomains(labeller, frame, drawing, false);
+  nameDomains(labeller, frame, drawing, true);
   if (room < ROOM_FOR_NAMES * 0.7) return;
   keepClear(points.keys(), nodeRadius - 1);
   const gap = nodeRadius + 5;
@@ -119,7 +129,13 @@ export function paintLabels(pen: Pen, frame: Frame, drawing: Drawing): void {
     bold.flatMap(({ from, to }) => [from, to]),
     { gap, colour: palette.ink, size: 10, weight: 400 },
   );
-  const isBusy = drawing.lines.length > 0 || drawing.arrows !== undefined;
+  const open = [...network.nodes.values()].filter(({ domain }) => network.domains.get(domain)?.isOpen);
+  const isBusy = drawing.lines.length > 0;
+  if (!isBusy || open.length <= FEW_NODES)
+    name(
+      open.map(({ id }) => id),
+      { gap, colour: palette.quiet, size: 10, weight: 400 },
+    );
   if (room >= (isBusy ? 2.5 : 1) * ROOM_FOR_NAMES)
     name(points.keys(), { gap, colour: palette.quiet, size: 10, weight: 400 });
 }

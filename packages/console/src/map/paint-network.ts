@@ -2,7 +2,7 @@ import { clamp, groupBy } from '../model/collections.ts';
 import type { Link } from '../model/network.ts';
 import { circle, type Frame, fill, inSight, type Pen, segment, stroke } from './frame.ts';
 import { type Outline, paintLand } from './land.ts';
-import { domainColour } from './palette.ts';
+import { domainColour, FEW_DOMAINS } from './palette.ts';
 
 /** One stroke for each link: a single path with thousands of crossings is far slower to fill. */
 function paintLinks(
@@ -23,7 +23,7 @@ function paintLinks(
   }
 }
 
-function paintDiscs(pen: Pen, frame: Frame): void {
+function paintDiscs(pen: Pen, frame: Frame, strengthOf: (domain: string) => number): void {
   const { palette, network, scene } = frame;
   for (const [id, disc] of frame.discs) {
     const { isOpen, isAway } = network.domains.get(id) ?? {};
@@ -31,9 +31,15 @@ function paintDiscs(pen: Pen, frame: Frame): void {
     circle(pen, disc, disc.r);
     if (!(isOpen && (scene.land || frame.discs.size === 1))) {
       fill(pen, palette.paper, isOpen ? 0.8 : 0.88);
-      fill(pen, colour, isOpen ? 0.07 : 0.16);
+      fill(pen, colour, strengthOf(id) * (isOpen ? 0.09 : 0.18));
     }
-    stroke(pen, isAway ? palette.down : colour, isOpen ? 1 : 1.6, isOpen ? 0.45 : 0.85, isAway ? [5, 4] : []);
+    stroke(
+      pen,
+      isAway ? palette.down : colour,
+      isOpen ? 1 : 1.6,
+      strengthOf(id) * (isOpen ? 0.7 : 0.95),
+      isAway ? [5, 4] : [],
+    );
   }
 }
 
@@ -55,24 +61,26 @@ function paintGround(pen: Pen, frame: Frame, land: readonly Outline[]): void {
 }
 
 /** All that stays the same while a user points and picks. It steps back where something is drawn over it. */
-export function paintNetwork(pen: Pen, frame: Frame, land: readonly Outline[], isBackdrop: boolean): void {
+export function paintNetwork(pen: Pen, frame: Frame, land: readonly Outline[], focus?: ReadonlySet<string>): void {
   const { network, palette, nodeRadius, room } = frame;
-  const strength = isBackdrop ? 0.62 : 1;
+  const faded = network.domains.size > FEW_DOMAINS ? 0.36 : 0.6;
+  const strengthOf = (domain: string): number => (!focus || focus.has(domain) ? 1 : faded);
   const width = room > 45 ? 1.5 : 1;
   const linksOf = groupBy(network.links.values(), ({ a, isPeering }) =>
     isPeering ? undefined : network.nodes.get(a)?.domain,
   );
   const peerings = linksOf.get(undefined) ?? [];
   paintGround(pen, frame, land);
-  paintLinks(pen, frame, peerings, palette.peering, 1, strength * clamp(130 / peerings.length, 0.1, 0.7));
-  paintDiscs(pen, frame);
+  paintLinks(pen, frame, peerings, palette.peering, 1, (focus ? 0.5 : 1) * clamp(130 / peerings.length, 0.08, 0.7));
+  paintDiscs(pen, frame, strengthOf);
   for (const [domain, links] of linksOf) {
-    const alpha = strength * clamp(Math.sqrt(150 / links.length), 0.3, 0.7);
-    if (domain !== undefined) paintLinks(pen, frame, links, domainColour(domain, palette.theme), width, alpha);
+    if (domain === undefined) continue;
+    const alpha = strengthOf(domain) * clamp(Math.sqrt(40 / links.length), 0.25, focus ? 0.55 : 0.7);
+    paintLinks(pen, frame, links, domainColour(domain, palette.theme), width, alpha);
   }
   for (const [domain, nodes] of groupBy(network.nodes.values(), (node) => node.domain)) {
     pen.beginPath();
-    fill(pen, domainColour(domain, palette.theme), isBackdrop ? 0.8 : 1);
+    fill(pen, domainColour(domain, palette.theme), strengthOf(domain));
     stroke(pen, palette.paper, 1, pen.globalAlpha);
     for (const { id } of nodes) {
       const point = frame.points.get(id);

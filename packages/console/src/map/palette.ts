@@ -27,6 +27,9 @@ export const PALETTES: Readonly<Record<Theme, Palette>> = {
   },
 };
 
+/** More colours than this cannot be told apart, so the map names the domains and the legend does not. */
+export const FEW_DOMAINS = 12;
+
 /** A domain has one colour in every view. Neighbouring AS numbers lie far apart, and orange and red are kept free. */
 export function domainColour(domain: string, theme: Theme): string {
   const number = domain.split(/\D+/).reduce((sum, part) => sum + Number(part), 0);

@@ -99,7 +99,8 @@ export function stepsOf(result: ResultJson, leaves: readonly string[], network: 
     },
     {
       title: 'Grafts',
-      caption: 'All at once, each domain joins its entries to its exits and leaves by its own cheapest forest.',
+      caption:
+        'All at once, each domain joins its entries to its exits and leaves by its own cheapest forest, here in blue.',
       lines: tree.map((line) => (feeding.has(line) ? line : { ...line, tone: 'backup' })),
       notes: leafNotes,
     },

@@ -1,11 +1,8 @@
 import type { VNode } from 'preact';
 import type { Picture } from '../map/canvas-map.ts';
 import type { Thing } from '../map/frame.ts';
-import { domainColour, type Theme } from '../map/palette.ts';
+import { domainColour, FEW_DOMAINS, type Theme } from '../map/palette.ts';
 import { isDown, type Link, linkName, type NetNode, type Network } from '../model/network.ts';
-
-/** More colours than this cannot be told apart, and the map names the domains itself. */
-const MAX_LISTED = 12;
 
 export function Swatch({ domain, theme }: { domain?: string; theme: Theme }): VNode {
   return <i class="swatch" style={{ background: domain && domainColour(domain, theme) }} />;
@@ -13,7 +10,7 @@ export function Swatch({ domain, theme }: { domain?: string; theme: Theme }): VN
 
 export function Legend({ world, drawing, theme, onReveal }: Picture & { onReveal(thing: Thing): void }): VNode | null {
   const { domains } = world.network;
-  const listed = world.scene.discs.size === 0 && domains.size <= MAX_LISTED ? [...domains.values()] : [];
+  const listed = world.scene.discs.size === 0 && domains.size <= FEW_DOMAINS ? [...domains.values()] : [];
   const { lines, sources, leaves, missed } = drawing;
   const marks = Object.entries({
     source: sources.length > 0 && 'source',

@@ -27,12 +27,14 @@ interface MapProps {
   readonly selected?: Thing;
   /** The map goes to each new one. */
   readonly revealed?: Thing;
+  /** The map goes to the routes when this changes to a value. */
+  readonly subject?: string;
   /** What a click would do. */
   readonly clicks: { readonly picks?: Draft; readonly fails: boolean };
   readonly children: ComponentChildren;
   onClick(thing: Thing | undefined): void;
   onFind(thing: Thing): void;
-  onEscape(): void;
+  onInspect(thing: Thing | undefined): void;
 }
 
 function tipOf(
@@ -55,7 +57,17 @@ function tipOf(
   ];
 }
 
-export function MapView({ picture, selected, revealed, clicks, children, onClick, onFind, onEscape }: MapProps): VNode {
+export function MapView({
+  picture,
+  selected,
+  revealed,
+  subject,
+  clicks,
+  children,
+  onClick,
+  onFind,
+  onInspect,
+}: MapProps): VNode {
   const host = useRef<HTMLDivElement>(null);
   const map = useRef<CanvasMap | undefined>(undefined);
   const [hover, setHover] = useState<Thing & Point>();
@@ -65,6 +77,7 @@ export function MapView({ picture, selected, revealed, clicks, children, onClick
     return () => map.current?.close();
   }, []);
   useLayoutEffect(() => map.current?.show({ world, drawing, theme }), [world, drawing, theme]);
+  useLayoutEffect(() => (subject === undefined ? undefined : map.current?.showRoutes()), [subject]);
   useLayoutEffect(() => revealed && map.current?.reveal(revealed), [revealed]);
   useLayoutEffect(
     () => map.current?.highlight([selected, hover].flatMap((thing) => thing ?? [])),
@@ -72,14 +85,14 @@ export function MapView({ picture, selected, revealed, clicks, children, onClick
   );
   useEffect(() => {
     const onKey = (event: KeyboardEvent): void => {
-      if (event.key === 'Escape') onEscape();
+      if (event.key === 'Escape') onInspect(undefined);
       if (event.key !== '/' || event.target instanceof HTMLInputElement) return;
       event.preventDefault();
       document.getElementById('search')?.focus();
     };
     addEventListener('keydown', onKey);
     return () => removeEventListener('keydown', onKey);
-  }, [onEscape]);
+  }, [onInspect]);
 
   const under = ({ clientX, clientY }: MouseEvent): (Thing & Point) | undefined => {
     const { left = 0, top = 0 } = host.current?.getBoundingClientRect() ?? {};
@@ -116,7 +129,7 @@ export function MapView({ picture, selected, revealed, clicks, children, onClick
           const thing = under(event);
           if (!thing) return;
           event.preventDefault();
-          onFind(thing);
+          onInspect(thing);
         }}
         onPointerMove={(event) => setHover(event.buttons ? undefined : under(event))}
         onPointerLeave={() => setHover(undefined)}

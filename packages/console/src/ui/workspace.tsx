@@ -123,7 +123,8 @@ function Loaded(props: WorkspaceProps & { network: Network; snapshot: Snapshot; 
         picture={{ world, drawing, theme }}
         {...{ selected, revealed, onClick }}
         onFind={reveal}
-        onEscape={() => setSelected(undefined)}
+        onInspect={select}
+        subject={drawing.lines.length > 0 || drawing.arrows ? JSON.stringify(live ?? round) : undefined}
         clicks={{ picks: tab === 'tree' ? draft : undefined, fails: view.isInLab }}
       >
         <div class="corner">
