@@ -111,7 +111,7 @@ test.each([
   ['a.json', 'null', 'a.json:1:1: expected an object, but found nothing'],
   ['a.json', JSON.stringify(alpha()).replace('{', '{"__proto__": {},'), 'a.json:1:2: __proto__: unknown field'],
   ['a.json', ' \n', 'a.json: is empty'],
-  ['a.json', Buffer.from([0x50, 0x4b, 3, 4, 0, 0]), 'a.json: is not text'],
+  ['a.json', Buffer.from([0x50, 0x4b, 3, 4, 0, 0]), 'a.json: is a ZIP archive'],
   ['a.json', Buffer.from([0xff, 0xfe, 0x7b]), 'a.json: starts as UTF-16 text, but is cut short'],
   ['a.yaml', Buffer.concat([Buffer.from('# ö\n# '), Buffer.from([0xf6])]), 'a.yaml:2:3: this character is not UTF-8'],
   ['a.yaml', 'nodes: []\nnodes: []', 'a.yaml:2:1: this field is given twice'],

@@ -1,7 +1,7 @@
 import type { Names, Result, Timed, Written } from '@hpce/api';
 import { answersTo, buildJob, type Earlier, timed } from '@hpce/api';
 import type { Answer, PathRequest, PathService, Route } from '@hpce/root';
-import { InputError } from '@hpce/ted';
+import { didYouMean, InputError } from '@hpce/ted';
 import type { Cluster } from '../cluster.ts';
 import { readSaved } from '../requests/saved.ts';
 
@@ -64,7 +64,8 @@ export class Solver {
 
   async #earlier(name: string, lookIn: 'names' | 'files'): Promise<Earlier> {
     const tree = lookIn === 'files' ? readSaved(name) : this.#named.get(name);
-    if (!tree) throw new InputError(`no request before this one has the name "${name}"`);
+    if (!tree)
+      throw new InputError(`no request before this one has the name "${name}"${didYouMean(name, this.#named.keys())}`);
     return { ...tree, routes: (await this.#options.cluster?.hide(tree.routes)) ?? tree.routes };
   }
 

@@ -14,10 +14,17 @@ const MOST_LISTED = 12;
 /** The splits that name no attribute. */
 export const isBuiltInSplit = (split: string): boolean => ['none', ...FIELDS.as.names].includes(bare(split));
 
-/** Tools that hold every number as a float write 680.0. */
+/** Tools that hold every number as a float write 680.0, and spreadsheets 20,965. "1.916" could be RFC 5396's asdot. */
 export function asOf(text: string): number | undefined {
-  return readAs(text.replace(/[.,]0+$/, '').replace(/^ASN?[\s_-]*/i, ''));
+  return readAs(
+    text
+      .replace(/[.,]00?$/, '')
+      .replace(/(?<=\d)[,\s'’](?=\d{3}(?!\d))/g, '')
+      .replace(/^ASN?[\s_-]*/i, ''),
+  );
 }
+
+const addressOf = (text: string): string | undefined => canonicalAddress(text.trim().replace(/\/\d+$/, ''));
 
 function localeOf({ delimiter, links }: Tables): Locale | undefined {
   if (delimiter === undefined) return undefined;
@@ -40,9 +47,12 @@ function groupsOf(attributes: Attributes, split: string | undefined, reading: Re
 
 function nodesOf({ nodes }: Tables, attributes: Attributes, split: string | undefined, reading: Reading): GraphNode[] {
   const names = attributes.texts(FIELDS.name);
-  const ids = attributes.read(attributes.columnOf(FIELDS.id), ADDRESS, (text) =>
-    canonicalAddress(text.replace(/\/\d+$/, '')),
-  );
+  const idColumn = attributes.columnOf(FIELDS.id);
+  // An "address" may be a street's.
+  const isPostal =
+    bare(idColumn?.name ?? '') === 'address' &&
+    !nodes.some(({ values }) => addressOf(values.get(idColumn?.name ?? '') ?? ''));
+  const ids = attributes.read(isPostal ? undefined : idColumn, ADDRESS, addressOf);
   const ases = attributes.read(attributes.columnOf(FIELDS.as), 'an AS number such as 680 or "AS680"', (text) =>
     text === '0' ? 0 : asOf(text),
   );
@@ -104,13 +114,17 @@ function linksOf(tables: Tables, attributes: Attributes, reading: Reading): Grap
     integerWithin(text, 0, MAX_UINT32),
   );
   const [fromAddresses, toAddresses] = [FIELDS.fromAddress, FIELDS.toAddress].map((field) =>
-    attributes.read(attributes.columnOf(field), ADDRESS, (text) => canonicalAddress(text.replace(/\/\d+$/, ''))),
+    attributes.read(attributes.columnOf(field), ADDRESS, addressOf),
   );
   const source = attributes.columnOf(MEASURES.metric)?.name ?? '';
   // Gephi gives every edge a weight, which is 1 unless someone has set it.
   const isUnset = bare(source) === 'weight' && metrics.every((metric) => (metric ?? 1) === 1);
   if (isUnset) reading.assume(`${shown(source)} is 1 throughout, so it is not used.`);
   else if (source && bare(source) !== 'metric') reading.assume(`The metric is ${shown(source)}.`);
+  const gap = tables.links.find((_, at) => (metrics[at] ?? igpMetrics[at]) === undefined);
+  if (tables.delimiter && source && !isUnset && gap) {
+    reading.fail(gap.line, `${source}: has no number; give all links a metric, or none`);
+  }
   return tables.links.map(({ from, to, directed, line }, at) => ({
     from: endOf(from, line),
     to: endOf(to, line),

@@ -50,13 +50,14 @@ function keysOf(graph: Graph, split: string | undefined, reading: Reading): Key[
   const { nodes } = graph;
   if (split !== undefined && bare(split) === 'none') return nodes.map(() => undefined);
   const byAs = split === undefined || isBuiltInSplit(split);
-  const keys: Key[] = nodes.map(({ as, group }) => (byAs ? as : group));
-  const what = byAs ? 'an AS number' : shown(split);
+  const byOperator = split === undefined && nodes.every(({ as }) => !as) && nodes.some(({ network }) => network);
+  const keys: Key[] = nodes.map(({ as, network, group }) => (byOperator ? network : byAs ? as : group));
+  const what = byOperator ? 'an operator' : byAs ? 'an AS number' : shown(split);
   if (split !== undefined && keys.every((key) => key === undefined)) {
     reading.fail(undefined, `--split: no node has ${what}`);
   }
   if (!graph.homeIsUnmarked) fillGaps(keys, graph, what, reading);
-  if (new Set(keys).size > 1) reading.assume(`The domains are split by ${byAs ? 'AS number' : what}.`);
+  if (new Set(keys).size > 1) reading.assume(`The domains are split by ${what.replace(/^an /, '')}.`);
   return keys;
 }
 

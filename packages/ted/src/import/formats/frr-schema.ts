@@ -1,10 +1,11 @@
 import { z } from 'zod';
 import { addressSchema } from '../../address.ts';
+import { integerSchema, MAX_UINT32, numberSchema } from '../../input/scalars.ts';
 
 // FRR's releases add fields, so unknown ones pass. Keys and edge ids have been numbers in some and text in others.
 
 const key = z.union([z.number(), z.string()]).transform(String);
-const amount = z.number().nonnegative().optional();
+const amount = numberSchema(0, Number.MAX_SAFE_INTEGER).optional();
 const address = addressSchema.transform((text) => (text === '0.0.0.0' || text === '::' ? undefined : text)).optional();
 const status = z.string().optional();
 
@@ -28,7 +29,7 @@ const edgeSchema = z.object({
   'edge-attributes': z
     .object({
       'te-metric': amount,
-      'admin-group': z.number().optional(),
+      'admin-group': integerSchema(-(2 ** 31), MAX_UINT32).optional(),
       'local-address': address,
       'remote-address': address,
       'local-address-v6': address,
