@@ -4,11 +4,14 @@ import { parseArgs } from 'node:util';
 import { findNats, startNats } from '../test/support/nats.ts';
 import { benchCoreTree } from './core-tree.ts';
 import { type Comparison, printComparisons } from './figures.ts';
+import { benchGrowth } from './growth.ts';
 import { benchJoint } from './joint.ts';
+import { benchLargeChild } from './large-child.ts';
 import { readNetwork } from './networks.ts';
 import { benchPathSets } from './path-sets.ts';
 import { commandPeer, highsPeer } from './peer.ts';
 import { benchShortestPath } from './shortest-path.ts';
+import { benchSoak } from './soak.ts';
 import { benchSteiner } from './steiner.ts';
 import { benchTcp } from './tcp.ts';
 import { benchThroughput } from './throughput.ts';
@@ -42,12 +45,15 @@ const PARTS: Readonly<Record<string, Part>> = {
   'shortest-path': benchShortestPath,
   tcp: benchTcp,
   throughput: benchThroughput,
+  'large-child': benchLargeChild,
+  growth: () => benchGrowth(nats?.url),
+  soak: () => benchSoak(nats?.url),
 };
 
 console.log(`Node ${process.version} on ${availableParallelism()} cores of ${cpus()[0].model}`);
 const comparisons: Comparison[] = [];
 try {
-  for (const name of positionals.length > 0 ? positionals : Object.keys(PARTS)) {
+  for (const name of positionals.length > 0 ? positionals : Object.keys(PARTS).filter((part) => part !== 'soak')) {
     if (!Object.hasOwn(PARTS, name))
       throw new Error(`There is no part "${name}", only ${Object.keys(PARTS).join(', ')}`);
     if (name in ON_DATA && !process.env.HPCE_DATA)

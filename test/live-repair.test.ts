@@ -63,6 +63,7 @@ describe.each(['a child', 'the parent'])('when the topology changes under the se
     ['revised', 'enough bandwidth', 'b', withLink(B1, B2, { bandwidth: '1G' }), [B1, B2]],
     ['replaced', 'a transit node', 'b', withoutNode(B2), [B2]],
     ['replaced', 'a border node', 'b', withoutNode(B1), [B1]],
+    ['replaced', 'the way in', 'b', without('peerings', joins(B1, A4)), [A4, B1]],
     ['replaced', 'the way out', 'b', without('peerings', joins(B4, C1)), [B4, C1]],
   ])('%s without %s, only the one that used it moves', async (way, _, domain, change, avoided) => {
     const lab = await start(owner);

@@ -104,8 +104,7 @@ describe('configuration', () => {
     expect(JSON.parse(await child.line(/reloaded, but/)).needsRestart).toEqual(['workers']);
     expect([await child.cost(), await route()]).toEqual([7, [A, C]]);
 
-    config.redraw(triangle(9));
-    config.rewrite({ tokenFile: 'absent' });
+    config.rewrite({ tokenFile: 'absent', domain: scratch.write('dearer.json', triangle(9)) });
     child.signal('SIGHUP');
     expect(await child.line(/not reloaded/)).toContain('tokenFile');
     expect(await child.cost()).toBe(7);

@@ -26,6 +26,7 @@ export function jsonLines<Value>(text: string): Value[] {
 }
 
 export interface Running {
+  readonly pid?: number;
   /** Standard output and error so far. */
   output(): string;
   /** The first whole line that matches. */
@@ -46,6 +47,7 @@ export function startHpce(args: readonly string[], wrapper: readonly string[] = 
     });
   }
   return {
+    pid: child.pid,
     output: () => output,
     line: (pattern) =>
       eventually(() => {

@@ -45,6 +45,8 @@ interface Entry {
   readonly load: Load;
   /** The part of it that its last use needs. */
   readonly staying: Load;
+  /** How many of those stretches came in over a peering when it was booked. */
+  readonly entrances: number;
   refreshedAt: number;
   reason?: string;
 }
@@ -52,6 +54,14 @@ interface Entry {
 const keyOf = (owner: DomainId, id: string): string => `${owner} ${id}`;
 const storeKeyOf = ({ owner, id }: HoldPart): string =>
   PREFIX + createHash('sha256').update(keyOf(owner, id)).digest('base64url');
+
+function waysInto({ ted, boundary }: Landscape, { route, from }: Stretch): number[] {
+  return (boundary.get(ted.vertexOf(route[0].node) ?? -1) ?? []).filter((peering) => ted.peerings[peering].to === from);
+}
+
+const entrancesOf = (land: Landscape, { uses }: HoldPart): number =>
+  uses.at(-1)?.stretches.filter((stretch) => stretch.from !== undefined && waysInto(land, stretch).length > 0).length ??
+  0;
 
 /** The LSPs that pass through the domain, its own and those of others. It books their bandwidth and keeps their keys. */
 export class Ledger {
@@ -137,10 +147,10 @@ export class Ledger {
   rebook(): void {
     const entries = [...this.#entries];
     this.#entries.clear();
-    for (const [key, { part, refreshedAt, reason }] of entries) {
+    for (const [key, { part, refreshedAt, reason, entrances }] of entries) {
       this.#set({ ...part, force: true });
       // The next audit tells the owner if the reason has changed.
-      Object.assign(this.#entries.get(key) ?? {}, { refreshedAt, reason });
+      Object.assign(this.#entries.get(key) ?? {}, { refreshedAt, reason, entrances });
     }
   }
 
@@ -187,6 +197,7 @@ export class Ledger {
       arcs: arcs.at(-1) ?? [],
       load: greatest(loads),
       staying: loads.at(-1) ?? new Map(),
+      entrances: entrancesOf(land, part),
       refreshedAt: this.#options.clock.now(),
     };
     entry.reason = this.#breakOf(entry);
@@ -264,13 +275,14 @@ export class Ledger {
   }
 
   /** The words name nothing inside the domain, since they leave it. */
-  #breakOf({ part, arcs }: Entry): string | undefined {
+  #breakOf({ part, arcs, entrances }: Entry): string | undefined {
     const land = this.#options.land();
     const label = domainLabel(land.ted.id);
-    if (arcs.includes(undefined)) return `${label} no longer knows its route`;
-    const isCutOff = ({ route, from }: Stretch): boolean => {
-      const entry = land.ted.vertexOf(route[0].node) ?? -1;
-      const ways = (land.boundary.get(entry) ?? []).filter((peering) => land.ted.peerings[peering].to === from);
+    if (arcs.includes(undefined) || (entrances > 0 && entrancesOf(land, part) < entrances))
+      return `${label} no longer knows its route`;
+    const isCutOff = (stretch: Stretch): boolean => {
+      const entry = land.ted.vertexOf(stretch.route[0].node) ?? -1;
+      const ways = waysInto(land, stretch);
       return (
         land.down.vertices.has(entry) ||
         (ways.length > 0 && ways.every((peering) => land.down.arcs.has(land.terrain.linkArcCount + peering)))
