@@ -19,6 +19,7 @@ describe('a link list', () => {
       'UTF-16 with tabs': Buffer.from(`\ufeff${CLEAN.replaceAll(',', '\t')}`, 'utf16le'),
       'Windows-1252': Buffer.from(CLEAN.replace('š', '\x9a'), 'latin1'),
       'decomposed accents': CLEAN.normalize('NFD'),
+      "a terminal's colours": CLEAN.replace('Zürich', '\x1b[32mZürich\x1b[0m'),
       'spaces after commas': CLEAN.replaceAll(',', ', '),
       'aligned by spaces': CLEAN.replaceAll(',', '   '),
       'a title and empty rows': `Links from A to B,,,,\n,,,,\n\n${CLEAN.replace('10G\n', '10G\n,,,,\n# spare\n')}`,

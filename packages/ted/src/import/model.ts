@@ -1,3 +1,4 @@
+import { stripVTControlCharacters } from 'node:util';
 import { InputError } from '../input/input-error.ts';
 import type { Srgb } from '../sids.ts';
 
@@ -119,10 +120,10 @@ export function append<Key, Item>(lists: Map<Key, Item[]>, key: Key, item: Item)
 
 /** Text as a domain file's names must be: on one line, composed, and no longer than 255 characters. */
 export function tidyName(text: string | undefined): string | undefined {
-  const name = text
-    ?.normalize()
+  const name = stripVTControlCharacters(text ?? '')
+    .normalize()
     .replace(/[\u200b\u2060\ufeff]/g, '')
     .replace(/[\s\p{Cc}]+/gu, ' ')
     .trim();
-  return name?.slice(0, 255).replace(/\p{Cs}$/u, '') || undefined;
+  return name.slice(0, 255).replace(/\p{Cs}$/u, '') || undefined;
 }
