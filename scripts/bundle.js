@@ -35,13 +35,8 @@ async function bundleConsole() {
     target: 'es2023',
     logLevel: 'warning',
   });
-  try {
-    const countries = createRequire(import.meta.url).resolve('world-atlas/countries-50m.json');
-    copyFileSync(countries, join(repository, 'dist', 'console', 'countries.json'));
-  } catch (error) {
-    // The map does without coastlines.
-    if (error.code !== 'MODULE_NOT_FOUND') throw error;
-  }
+  const countries = createRequire(import.meta.url).resolve('world-atlas/countries-50m.json');
+  copyFileSync(countries, join(repository, 'dist', 'console', 'countries.json'));
 }
 
 if (process.argv[2] === 'bench') {
