@@ -293,7 +293,7 @@ it('gives every error one shape', async () => {
 it('describes every operation, with its bodies and errors', async () => {
   const document = await (await serve(fakePce())).get('openapi.json');
   const operations = Object.values(document.paths).flatMap(Object.values);
-  expect(new Set(operations.map(({ operationId }) => operationId)).size).toBe(15);
+  expect(new Set(operations.map(({ operationId }) => operationId)).size).toBe(operations.length);
   for (const { responses } of operations) {
     expect(responses.default.content['application/json'].schema.$ref).toBe('#/components/schemas/Error');
     expect(Object.keys(responses).some((status) => status.startsWith('2'))).toBe(true);

@@ -255,12 +255,14 @@ describe.skipIf(!program)('the console', () => {
     await shows(list(page, 'Hops'), /c2 → c4/);
   });
 
-  it('asks for the token, keeps it out of URLs, and says when the PCE has gone', async () => {
+  it('asks for the token, keeps it out of URLs, and says when the file is broken or the PCE has gone', async () => {
     scratch.write('api.token', 'sesame');
-    const config = { domain: 'network/0.json', listen: 0, tokenFile: 'api.token', workers: 0 };
+    const config = { domain: scratch.write('own.json', domains[0]), listen: 0, tokenFile: 'api.token', workers: 0 };
     const child = startHpce(['child', scratch.write('child.json', config)]);
     onTestFinished(() => child.stop());
     const { page, urls } = await visit(browser, JSON.parse(await child.line(/"listening"/)).http);
+    scratch.write('own.json', { ...domains[0], link: [] });
+    await child.line(/the last good topology stands/);
     const signIn = async (token) => {
       await page.getByLabel('Token').fill(token);
       await button(page, 'Sign in').click();
@@ -270,7 +272,8 @@ describe.skipIf(!program)('the console', () => {
     await signIn('sesame');
     await page.getByRole('application', { name: /5 nodes/ }).waitFor();
     expect([...urls, page.url()].join()).not.toMatch(/sesame|barley/);
+    await shows(page.getByRole('alert'), /^Topology: the domain file is not used: .*did you mean "links"/);
     await child.stop();
-    await shows(page.getByRole('alert'), /Not live/);
+    await shows(page.getByRole('alert').first(), /Not live/);
   });
 });

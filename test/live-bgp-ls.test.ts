@@ -57,6 +57,7 @@ describe.skipIf(!gobgpd)('a child that follows gobgpd', () => {
 
     await gobgp.stop();
     await child.says('the last topology stands');
+    expect(await child.warnings()).toContainEqual(expect.stringMatching(/^no BGP-LS, so the last topology stands/));
     const second = await gobgp.start();
     second.announce([...nodes, ...cheap]);
     await sleep(1500);
@@ -159,6 +160,7 @@ describe.skipIf(!gobgpd)('a child that follows gobgpd', () => {
       bgpLs: { address: gobgp.address.replace('127.0.0.1', 'localhost'), caFile: ca.certFile },
     });
     await misnamed.says('no topology yet');
+    expect(await misnamed.warnings()).toEqual([expect.stringMatching(/no topology yet/)]);
     expect(misnamed.said(TABLE)).toBe(0);
     expect([doubter.output().includes('Warning'), await doubter.stop()]).toEqual([false, 0]);
   });

@@ -42,12 +42,14 @@ it('follows writes, renames and swapped symbolic links, and keeps the last good 
 
   scratch.write('a.yaml', yaml('steep'));
   expect(await child.line(new RegExp(REFUSED))).toMatch(/a\.yaml:6:\d+: links\[2\]\.metric/);
+  expect(await child.warnings()).toEqual([expect.stringMatching(/not used: .*links\[2\]\.metric/)]);
   scratch.write('a.yaml', yaml(600_000).replace('64501', '64502'));
   await child.says('AS or area has changed');
   rmSync(at('a.yaml'));
   await child.says('no such file');
   scratch.write('a.yaml', `# The same, with a comment.\n${yaml(5)}`);
   await child.says('sound again');
+  expect(await child.warnings()).toEqual([]);
 
   // The first part is a sound file, without the direct link.
   const cut = yaml(5).lastIndexOf('  - ');

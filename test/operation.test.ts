@@ -26,12 +26,14 @@ it('is alive and ready without a token, and shows its metrics only with one', as
   expect([await status('readyz'), await status('metrics', bearing('t'))]).toEqual([200, 200]);
 });
 
-it('refuses all of /v1 as a standby, and serves it once it is the writer', async () => {
+it('refuses all of /v1 but the warnings as a standby, and serves it once it is the writer', async () => {
   const writer = fakePce();
   const { paths } = await (await serve(writer)).get('openapi.json');
   const pce = { role: 'child', isReady: false, isStandby: true };
   const { call, url } = await serve(pce);
-  for (const [path, methods] of Object.entries(paths)) {
+  const { '/v1/topology/warnings': _, ...refused } = paths;
+  expect((await call('GET', 'topology/warnings')).body).toEqual({ total: 0, items: [] });
+  for (const [path, methods] of Object.entries(refused)) {
     for (const method of Object.keys(methods)) {
       const { status, body } = await call(method.toUpperCase(), path.slice('/v1/'.length));
       expect([path, status, body.error]).toEqual([path, 503, expect.stringMatching(/standby/)]);

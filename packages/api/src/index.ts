@@ -6,6 +6,7 @@ export type { Page } from './http/paging.ts';
 export type { ResultJson } from './http/routes/computation.ts';
 export { MAX_WAIT_MS } from './http/routes/services.ts';
 export type { HealthJson } from './http/routes/state.ts';
+export type { WarningJson } from './http/routes/topology.ts';
 export { API_PORT, type Api, type ApiOptions, startApi } from './http/server.ts';
 export type { DomainJson, LinkJson, LspJson, NodeJson, ServiceJson, SessionJson } from './http/views.ts';
 export { buildJob, type Earlier } from './requests/build.ts';

@@ -41,6 +41,7 @@ export interface Served {
   readonly pce: Pce;
   readonly workload: Workload;
   readonly role: Pce['role'] | 'lab';
+  warnings(): readonly string[];
   /** A reload replaces these two. */
   names: Names;
   access: Access;

@@ -41,6 +41,8 @@ export interface ApiOptions {
   readonly teds?: readonly Ted[];
   readonly log?: Log;
   readonly workload?: Workload;
+  /** Why a child's topology may be out of date or incomplete. */
+  warnings?(): readonly string[];
   /** Makes this the lab's own listener, which may know every domain and passes requests on to these APIs. */
   readonly views?: ReadonlyMap<string, Listener>;
 }
@@ -61,9 +63,10 @@ function checkOptions({ role }: Pce, { endpoint: { host }, token, teds = [], vie
 
 export async function startApi(pce: Pce, options: ApiOptions): Promise<Api> {
   checkOptions(pce, options);
-  const { endpoint, token, teds, log, views, workload = new Workload() } = options;
+  const { endpoint, token, teds, log, views, workload = new Workload(), warnings = () => [] } = options;
   const role = views ? 'lab' : pce.role;
-  const served: Served = { pce, workload, role, names: new Names(teds, NAME_HINTS[role]), access: accessBy(token) };
+  const names = new Names(teds, NAME_HINTS[role]);
+  const served: Served = { pce, workload, role, warnings, names, access: accessBy(token) };
   const fail = (error: FastifyError, { id, method, url }: FastifyRequest, reply: FastifyReply): void => {
     const [status, body] = refusalOf(reworded(error)) ?? [500, { error: 'the PCE failed; its log has the cause' }];
     if (status === 500) log?.error({ request: id, err: error, method, url }, 'an HTTP request failed');

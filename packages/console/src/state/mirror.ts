@@ -8,6 +8,7 @@ import type {
   Page,
   ServiceJson,
   SessionJson,
+  WarningJson,
 } from '@hpce/api';
 import { type Client, messageOf } from '../client.ts';
 import { type Interior, type Link, type NetNode, type Network, networkOf } from '../model/network.ts';
@@ -15,7 +16,7 @@ import { type Interior, type Link, type NetNode, type Network, networkOf } from 
 /** Events come in bursts. */
 const GATHER_MS = 80;
 const RETRY_MS = 2000;
-/** Counts of messages change without an event. */
+/** Warnings and counts of messages change without an event. */
 const POLL_MS = 10_000;
 const MAX_NEWS = 40;
 
@@ -37,6 +38,8 @@ export interface Snapshot {
   readonly services?: Page<ServiceJson>;
   readonly lsps?: Page<LspJson>;
   readonly sessions?: Page<SessionJson>;
+  /** Only an operator's view has them. */
+  readonly warnings?: readonly WarningJson[];
   /** The newest first. */
   readonly news: readonly News[];
   /** Grows when a topology has changed. */
@@ -153,14 +156,15 @@ export class Mirror {
   }
 
   async #read(stale: ReadonlySet<string>, isChanged: boolean): Promise<Partial<Snapshot>> {
-    const { client } = this.#view;
-    const [services, lsps, sessions, network] = await Promise.all([
+    const { role, client } = this.#view;
+    const [services, lsps, sessions, warnings, network] = await Promise.all([
       client.call<Page<ServiceJson>>('GET', 'services'),
       client.call<Page<LspJson>>('GET', 'lsps'),
       client.call<Page<SessionJson>>('GET', 'sessions'),
+      role === 'child' ? client.all<WarningJson>('topology/warnings') : undefined,
       isChanged || stale.size > 0 ? this.#readNetwork(stale) : this.#snapshot.network,
     ]);
-    return { services, lsps, sessions, network };
+    return { services, lsps, sessions, warnings, network };
   }
 
   async #readNetwork(stale: ReadonlySet<string>): Promise<Network> {

@@ -129,6 +129,9 @@ function Loaded(props: WorkspaceProps & { network: Network; snapshot: Snapshot; 
       >
         <div class="corner">
           {snapshot.fault && <Fault>{`Not live: ${snapshot.fault}. Trying again…`}</Fault>}
+          {snapshot.warnings?.map(({ message }) => (
+            <Fault key={message}>{`Topology: ${message}`}</Fault>
+          ))}
           <Fault>{marking.fault}</Fault>
           {selected && (
             <Inspector

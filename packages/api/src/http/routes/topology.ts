@@ -2,6 +2,7 @@ import { type TopologyChange, type TopologyControl, UnknownElement } from '@hpce
 import { bandwidthSchema, integerSchema, nameSchema, numberSchema } from '@hpce/ted';
 import { z } from 'zod';
 import { FieldError, inField } from '../../field-error.ts';
+import type { Json } from '../../json.ts';
 import type { Names } from '../../requests/names.ts';
 import { STANDBY } from '../admission.ts';
 import type { App, Served } from '../app.ts';
@@ -9,6 +10,7 @@ import { HttpError } from '../errors.ts';
 import { pageOf, pageQuery, pageSchema } from '../paging.ts';
 import { linkJson, linkSchema, nodeSchema } from '../views.ts';
 
+const NO_TOPOLOGY = "the parent has no topology; ask the domain's own PCE";
 const MAX_UINT32 = 2 ** 32 - 1;
 const measure = numberSchema(0, MAX_UINT32);
 
@@ -26,6 +28,10 @@ const changeSchema = z
   })
   .partial()
   .describe('Either "node" and "up", or "from", "to" and what changes on that link, in both directions.');
+
+const warningSchema = z.object({ message: z.string() }).meta({ id: 'Warning' });
+
+export type WarningJson = Json<typeof warningSchema>;
 
 function readChange(written: z.output<typeof changeSchema>, index: number, names: Names): TopologyChange {
   const refuse = (cause: string, ...field: string[]): never => {
@@ -52,7 +58,7 @@ export function topologyRoutes(app: App, served: Served): void {
   const topology = (): TopologyControl => {
     if (pce.topology) return pce.topology;
     if (pce.role === 'child') throw new HttpError(503, STANDBY);
-    throw new HttpError(404, "the parent has no topology; ask the domain's own PCE");
+    throw new HttpError(404, NO_TOPOLOGY);
   };
   // Before the body is judged, which would only lead the client astray.
   const onRequest = async (): Promise<void> => void topology();
@@ -81,6 +87,24 @@ export function topologyRoutes(app: App, served: Served): void {
       },
     },
     ({ query }) => pageOf(topology().links(), query, linkJson),
+  );
+
+  app.get(
+    '/topology/warnings',
+    {
+      // A child that waits for its first topology is a standby, and this says why.
+      config: { isProbe: true },
+      schema: {
+        operationId: 'listWarnings',
+        summary: 'List the reasons why the topology may be out of date or incomplete',
+        querystring: pageQuery,
+        response: { 200: pageSchema(warningSchema) },
+      },
+    },
+    ({ query }) => {
+      if (pce.role !== 'child') throw new HttpError(404, NO_TOPOLOGY);
+      return pageOf(served.warnings(), query, (message) => ({ message }));
+    },
   );
 
   app.post(
