@@ -96,7 +96,7 @@ it('hpce sessions sends the token to the URL that it is given', async () => {
   const sessions = () => [{ ...session, capabilities: ['stateful', 'sr'], msd: 4, synchronised: true }];
   const { url } = await serve(fakePce({ sessions }), { token: 'sesame' });
   expect(await run({}, 'sessions', '--api', url)).toEqual(failure(1, /set HPCE_TOKEN/));
-  expect((await run({ HPCE_TOKEN: 'sesame', HPCE_API: 'ftp://x' }, 'sessions', '--url', `${url}/v1/`)).stdout).toMatch(
+  expect((await run({ HPCE_TOKEN: 'sesame', HPCE_API: 'ftp://x' }, 'sessions', '--api', `${url}/v1/`)).stdout).toMatch(
     /127.0.0.2 +router +10.1.0.1 +\d+ d +yes +3 +stateful, sr, MSD 4/,
   );
 });

@@ -18,6 +18,8 @@ export interface ClusterOptions extends Pick<PceOptions, 'defaults' | 'waitMs'> 
   /** Where each PCE takes TCP, if it does: the parent is number 0, and the domains follow. */
   readonly listen?: (index: number) => Endpoint;
   readonly child?: (ted: Ted) => Partial<ChildOptions>;
+  /** Before each child starts. */
+  readonly onStarting?: (done: number, total: number) => void;
 }
 
 /** A cluster that does not listen serves only the command that started it. */
@@ -92,6 +94,7 @@ export class Cluster {
     }
     const peers = withParent ? [] : teds.map(({ id }) => ({ domain: id }));
     for (const [index, ted] of teds.entries()) {
+      this.#options.onStarting?.(index, teds.length);
       const own = {
         ted,
         peers,

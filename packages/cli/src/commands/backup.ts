@@ -2,8 +2,10 @@ import { writeFileSync } from 'node:fs';
 import { createLog } from '@hpce/runtime';
 import { InputError, printable, readDocument } from '@hpce/ted';
 import { type Bucket, isKey, LEASE_KEY, LEASE_MS, Lease, Seal, SealError, type StoreError } from '@hpce/transport';
+import type { Command } from 'commander';
 import { z } from 'zod';
 import { readSettings, type Settings } from '../config/read.ts';
+import { exiting } from '../exit.ts';
 import { counted, print } from '../output/text.ts';
 import { connectNats, openBucket } from '../replica/storage.ts';
 import { using } from '../resources.ts';
@@ -37,7 +39,7 @@ function withBucket(file: string, settings: Settings, work: (bucket: Bucket) => 
   });
 }
 
-export function runBackup(config: string, file: string, { force }: { force?: boolean }): Promise<number> {
+function runBackup(config: string, file: string, { force }: { force?: boolean }): Promise<number> {
   const settings = readSettings(config);
   return withBucket(config, settings, async (bucket) => {
     const records = (await bucket.list(''))
@@ -76,7 +78,7 @@ function readRecords(file: string, { name, secret }: Settings): { key: string; v
 }
 
 /** It is the bucket's writer meanwhile, so no replica can be. */
-export function runRestore(config: string, file: string, { force }: { force?: boolean }): Promise<number> {
+function runRestore(config: string, file: string, { force }: { force?: boolean }): Promise<number> {
   const settings = readSettings(config);
   const records = readRecords(file, settings);
   return withBucket(config, settings, async (bucket) => {
@@ -100,4 +102,22 @@ export function runRestore(config: string, file: string, { force }: { force?: bo
     }
     print(printable(`${counted(countOf(records), 'record')} of ${settings.name} restored`));
   });
+}
+
+export function addBackupCommands(program: Command): void {
+  program
+    .command('backup')
+    .description('copy what a PCE has stored to a file, while it runs')
+    .argument('<config>', "the PCE's configuration")
+    .argument('<file>')
+    .option('--force', 'replace the file if it exists')
+    .action(exiting(runBackup));
+
+  program
+    .command('restore')
+    .description('put a backup into the store of a PCE that is stopped')
+    .argument('<config>', "the PCE's configuration")
+    .argument('<file>')
+    .option('--force', 'replace the records that the store has')
+    .action(exiting(runRestore));
 }

@@ -1,10 +1,12 @@
 import { statSync } from 'node:fs';
 import { loadNetwork, printable } from '@hpce/ted';
+import type { Command } from 'commander';
 import { readSettings } from '../config/read.ts';
+import { exiting } from '../exit.ts';
 import { counted, print } from '../output/text.ts';
 
 /** It opens no connection. */
-export function runCheck(path: string): number {
+function runCheck(path: string): number {
   if (statSync(path, { throwIfNoEntry: false })?.isDirectory()) {
     print(printable(`${path}: a sound network of ${counted(loadNetwork(path).length, 'domain')}`));
     return 0;
@@ -16,4 +18,12 @@ export function runCheck(path: string): number {
       : 'a parent';
   print(printable(`${path}: a sound configuration for ${whose}`));
   return 0;
+}
+
+export function addCheckCommand(program: Command): void {
+  program
+    .command('check')
+    .description('check a configuration and the files that it names, or a network, and start nothing')
+    .argument('<config>', "a child's or a parent's file, or a folder of domain files")
+    .action(exiting(runCheck));
 }

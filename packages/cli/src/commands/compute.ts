@@ -1,20 +1,22 @@
 import { Names, type Result, requestSchema, resultJson, type Written } from '@hpce/api';
 import { createLog, LOG_LEVELS, RequestRefused } from '@hpce/runtime';
-import { InputError, integerSchema, type JsonLine, loadNetwork, parseValue, readJsonLines, type Ted } from '@hpce/ted';
+import { InputError, integerSchema, type JsonLine, loadNetwork, parseValue, readJsonLines } from '@hpce/ted';
 import { dialTcp, type Session } from '@hpce/transport';
+import type { Command } from 'commander';
 import { z } from 'zod';
 import { clientOver } from '../client.ts';
 import { Cluster } from '../cluster.ts';
 import { identitySchema, tlsOf } from '../config/trust.ts';
 import { endpointSchema } from '../endpoint.ts';
+import { exiting } from '../exit.ts';
 import { exporterTo } from '../output/export/export.ts';
-import { progress } from '../output/progress.ts';
+import { progress, showStarting } from '../output/progress.ts';
 import { resultText } from '../output/report.ts';
 import { complain, print } from '../output/text.ts';
-import { writtenFrom } from '../requests/flags.ts';
+import { addRequestFlags, writtenFrom } from '../requests/flags.ts';
 import { writeSaved } from '../requests/saved.ts';
+import { Solver } from '../requests/solver.ts';
 import { type Resources, using } from '../resources.ts';
-import { Solver } from './solver.ts';
 
 const off = z.boolean().default(false);
 
@@ -37,6 +39,7 @@ const flagsSchema = z.object({
   compare: off,
 });
 
+type Given = Readonly<Record<string, unknown>>;
 type Flags = z.output<typeof flagsSchema>;
 
 function checkUsage(
@@ -78,11 +81,9 @@ async function openSolver(flags: Flags, resources: Resources): Promise<{ solver:
     return { solver: new Solver({ service, names, expand, compare }), names };
   }
   const [bus, pool] = [await resources.bus(flags.nats, log), await resources.pool(flags.workers)];
-  const child = (ted: Ted): object => {
-    progress.show('Starting the PCEs', teds.indexOf(ted), teds.length);
-    return {};
-  };
-  const cluster = resources.hold(await Cluster.start({ teds, bus, pool, log, withParent: flags.parent, child }));
+  const cluster = resources.hold(
+    await Cluster.start({ teds, bus, pool, log, withParent: flags.parent, onStarting: showStarting }),
+  );
   return { solver: new Solver({ service: await cluster.client(), names, cluster, expand, compare }), names };
 }
 
@@ -129,11 +130,7 @@ function withNodes(written: Written, nodes: readonly string[], kind: 'tree' | 'p
 }
 
 /** With a file of requests, the flags give the fields that a line leaves out. */
-export function runCompute(
-  kind: 'tree' | 'path',
-  nodes: readonly string[],
-  given: Readonly<Record<string, unknown>>,
-): Promise<number> {
+function runCompute(kind: 'tree' | 'path', nodes: readonly string[], given: Given): Promise<number> {
   const flags = parseValue(given, flagsSchema, 'the options');
   const written = writtenFrom(given);
   checkUsage(flags, nodes, written);
@@ -154,4 +151,42 @@ export function runCompute(
     progress.show('Computing');
     return lines ? answerAll(lines, written, flags, answer) : answer(withNodes(written, nodes, kind));
   });
+}
+
+function computing(command: Command, kind: 'tree' | 'path'): Command {
+  command
+    .option('--network <dir>', 'start a PCE for each domain file in this folder')
+    .option('--pce <host:port>', 'ask a PCE that is running')
+    .option('--tls-cert <file>', 'with --pce: use TLS, with this certificate')
+    .option('--tls-key <file>', "the certificate's private key")
+    .option('--tls-ca <file>', "the CA of the PCE's certificate")
+    .option('--tls-peer <identity>', "the name or sha256:FINGERPRINT of the PCE's certificate (default: its host)")
+    .option('--requests <file>', 'answer each line of a JSON Lines file')
+    .option('--json', 'print one line of JSON for each request')
+    .option('--expand', "have each domain's PCE open its path keys")
+    .option('--export <file>', 'also write the answer as .graphml, .dot or .svg')
+    .option('--save <file>', 'keep the answer for --change or --diverse-from')
+    .option('--nats <url>', 'let the PCEs talk over this NATS server')
+    .option('--no-parent', "make the source's PCE the root")
+    .option('--workers <n>', 'worker threads (default: one for each core)')
+    .option('--log <level>', 'debug, info, warn, error or silent');
+  if (kind === 'tree') command.option('--compare', 'also show the shortest-path, core-tree and joint costs');
+  return addRequestFlags(command, kind);
+}
+
+export function addComputeCommands(program: Command): void {
+  computing(program.command('tree'), 'tree')
+    .description('compute a tree from a source to its leaves')
+    .argument('[nodes...]', 'the source, then the leaves, by id or name')
+    .action(exiting((nodes: string[], given: Given) => runCompute('tree', nodes, given)));
+
+  computing(program.command('path'), 'path')
+    .description('compute a path from one node to another')
+    .argument('[source]')
+    .argument('[destination]')
+    .action(
+      exiting((_source: unknown, _destination: unknown, given: Given, { args }: Command) =>
+        runCompute('path', args, given),
+      ),
+    );
 }

@@ -8,6 +8,7 @@ import type { PceOptions } from '@hpce/root';
 import { createLog, type Log, Workload } from '@hpce/runtime';
 import { InputError } from '@hpce/ted';
 import { MemoryStore } from '@hpce/transport';
+import type { Command } from 'commander';
 import {
   type ChildSettings,
   type ParentSettings,
@@ -15,6 +16,7 @@ import {
   readParentSettings,
   type Settings,
 } from '../config/read.ts';
+import { exiting } from '../exit.ts';
 import { TopologyFeed } from '../feeds/topology-feed.ts';
 import { type Footing, runReplica } from '../replica/replica.ts';
 import { Seat } from '../replica/seat.ts';
@@ -197,7 +199,7 @@ class Daemon<Own extends Settings, Running extends Child | Parent> {
   }
 }
 
-export function runParent(file: string): Promise<number> {
+function runParent(file: string): Promise<number> {
   const daemon = new Daemon<ParentSettings, Parent>({
     name: 'parent',
     read: () => readParentSettings(file),
@@ -207,7 +209,7 @@ export function runParent(file: string): Promise<number> {
   return using((resources) => daemon.run(resources));
 }
 
-export function runChild(file: string): Promise<number> {
+function runChild(file: string): Promise<number> {
   const daemon = new Daemon<ChildSettings, Child>({
     name: 'child',
     read: () => readChildSettings(file),
@@ -231,4 +233,18 @@ export function runChild(file: string): Promise<number> {
     follow: (child, { trust }) => child.trust(trust),
   });
   return using((resources) => daemon.run(resources));
+}
+
+export function addDaemonCommands(program: Command): void {
+  program
+    .command('child')
+    .description("run one domain's PCE")
+    .argument('<config>', 'a JSON or YAML file')
+    .action(exiting(runChild));
+
+  program
+    .command('parent')
+    .description('run the parent PCE')
+    .argument('<config>', 'a JSON or YAML file')
+    .action(exiting(runParent));
 }

@@ -1,6 +1,8 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { decodeStream, describeMessage, messageToJson } from '@hpce/pcep';
 import { InputError, printable } from '@hpce/ted';
+import type { Command } from 'commander';
+import { exiting } from '../exit.ts';
 import { print } from '../output/text.ts';
 
 /** Undefined unless the text is hex digits, perhaps set apart or with 0x in front. */
@@ -27,9 +29,18 @@ function readBytes(source: string): Uint8Array {
   return fromHex(bytes.toString(bytes[0] === 0xff && bytes[1] === 0xfe ? 'utf16le' : 'utf8'), source) ?? bytes;
 }
 
-export function runDecode(source: string, { json }: { json?: boolean }): number {
+function runDecode(source: string, { json }: { json?: boolean }): number {
   const { messages, error } = decodeStream(readBytes(source));
   for (const { message } of messages) print(json ? JSON.stringify(messageToJson(message)) : describeMessage(message));
   if (error) process.stderr.write(`hpce: malformed at offset ${error.offset}: ${printable(error.cause)}\n`);
   return error ? 1 : 0;
+}
+
+export function addDecodeCommand(program: Command): void {
+  program
+    .command('decode')
+    .description('show PCEP messages')
+    .argument('<source>', 'a file of bytes or hex, - for standard input, or hex digits')
+    .option('--json', 'print one line of JSON for each message')
+    .action(exiting(runDecode));
 }

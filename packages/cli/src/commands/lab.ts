@@ -5,13 +5,17 @@ import { PCEP_PORT } from '@hpce/pcep';
 import { PROCEDURES } from '@hpce/root';
 import { createLog, type Endpoint, LOG_LEVELS } from '@hpce/runtime';
 import { canonicalAddress, InputError, integerSchema, loadNetwork, parseValue, type Ted } from '@hpce/ted';
+import type { Command } from 'commander';
 import { z } from 'zod';
 import { Cluster } from '../cluster.ts';
 import { Emulation } from '../emulation.ts';
 import { LOOPBACK_HOST } from '../endpoint.ts';
+import { exiting } from '../exit.ts';
 import { allSeeing } from '../lab/all-seeing.ts';
 import { openInBrowser } from '../lab/browser.ts';
+import { progress, showStarting } from '../output/progress.ts';
 import { print, table } from '../output/text.ts';
+import { gather } from '../requests/flags.ts';
 import { stopSignal, using } from '../resources.ts';
 
 const flagsSchema = z.object({
@@ -45,8 +49,9 @@ function readRouters(flags: readonly string[], teds: readonly Ted[]): [address: 
  * The parent takes the first port and the domains the next ones. After a `--port`, the HTTP ports follow PCEP's.
  * The lab's own listener comes last.
  */
-export function runLab(folder: string, given: unknown): Promise<number> {
+function runLab(folder: string, given: unknown): Promise<number> {
   const flags = parseValue(given, flagsSchema, 'the options');
+  progress.show('Reading the network');
   const teds = loadNetwork(folder, { inventSids: true });
   const count = teds.length + 1;
   const [pcepPort, httpPort] =
@@ -71,14 +76,28 @@ export function runLab(folder: string, given: unknown): Promise<number> {
     const [bus, pool] = [await resources.bus(flags.nats, log), await resources.pool()];
     const defaults = { procedure: flags.procedure };
     const cluster = resources.hold(
-      await Cluster.start({ teds, bus, pool, log, listen, defaults, child, withParent: true }),
+      await Cluster.start({
+        teds,
+        bus,
+        pool,
+        log,
+        listen,
+        defaults,
+        child,
+        withParent: true,
+        onStarting: showStarting,
+      }),
     );
-    if (emulation) await resources.hold(emulation).start(cluster);
-    emulation?.followPces();
+    if (emulation) {
+      progress.show('Starting the routers');
+      await resources.hold(emulation).start(cluster);
+      emulation.followPces();
+    }
     const serve = async (index: number, pce: Pce, options: Partial<ApiOptions>): Promise<Api> =>
       resources.hold(await startApi(pce, { endpoint: endpointAt(httpPort, index), log, ...options }));
     const views = new Map<string, Api>();
     const http = async (view: string, pce: Pce, own?: readonly Ted[]): Promise<string> => {
+      progress.show('Starting the HTTP APIs', views.size, count);
       const api = await serve(views.size, pce, { teds: own, workload: cluster.workloads.get(pce) });
       views.set(view, api);
       return api.url;
@@ -107,4 +126,20 @@ export function runLab(folder: string, given: unknown): Promise<number> {
     await stopped;
     return 0;
   });
+}
+
+export function addLabCommand(program: Command): void {
+  program
+    .command('lab')
+    .description('run a parent and every child of a network on loopback')
+    .argument('<dir>', 'a folder of domain files')
+    .option('--nats <url>', 'let the PCEs talk over this NATS server')
+    .option('--port <n>', 'the first port; 0 takes free ones (default: 4189, and 8189 for HTTP)')
+    .option('--router <address=node>', 'the router that connects from this address; repeat it for more', gather)
+    .option('--routers', 'also run an emulated RSVP-TE router for each node')
+    .option('--procedure <name>', 'for requests that name none: core-tree or joint')
+    .option('--open', 'open the console in a browser, if there is a desktop and a terminal')
+    .option('--json', 'print the addresses as one line of JSON')
+    .option('--log <level>', 'debug, info, warn, error or silent')
+    .action(exiting(runLab));
 }

@@ -1,7 +1,7 @@
 import { type LinkJson, type LspJson, MAX_WAIT_MS, type NodeJson, type ServiceJson, type SessionJson } from '@hpce/api';
 import { SERVICE_NAME } from '@hpce/control';
 import { InputError, integerSchema, parseValue, printable } from '@hpce/ted';
-import { type Command, Option } from 'commander';
+import type { Command } from 'commander';
 import { print } from '../output/text.ts';
 import { ApiClient, DEFAULT_API, Refused } from '../remote/api-client.ts';
 import { blameFile, readServiceFile } from '../remote/service-file.ts';
@@ -11,7 +11,6 @@ const DEFAULT_WAIT_MS = 5000;
 
 interface Flags {
   readonly api?: string;
-  readonly url?: string;
   readonly json?: boolean;
   readonly waitMs?: string;
   readonly state?: string;
@@ -20,7 +19,7 @@ interface Flags {
   readonly interface?: string;
 }
 
-const clientFor = ({ api, url }: Flags): ApiClient => new ApiClient(api ?? url);
+const clientFor = ({ api }: Flags): ApiClient => new ApiClient(api);
 
 /** The escapes of `printable` are JSON's too. */
 function show({ json }: Flags, value: unknown, text: () => string): void {
@@ -81,7 +80,6 @@ function remote(command: Command, description: string): Command {
   return command
     .description(description)
     .option('--api <url>', `the PCE's HTTP API (default: HPCE_API, or ${DEFAULT_API}); HPCE_TOKEN has its token`)
-    .addOption(new Option('--url <url>').hideHelp().conflicts('api'))
     .option('--json', 'print one line of JSON');
 }
 

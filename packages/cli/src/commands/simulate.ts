@@ -1,19 +1,22 @@
 import { buildService, FieldError, Names } from '@hpce/api';
-import { defaultPceIds } from '@hpce/child';
+import { type ChildOptions, defaultPceIds } from '@hpce/child';
 import { InvalidService } from '@hpce/control';
 import { PARENT_ID } from '@hpce/parent';
 import { busNameOf } from '@hpce/root';
 import type { Element } from '@hpce/router';
 import { type Bus, createLog, LOG_LEVELS } from '@hpce/runtime';
 import { InputError, loadNetwork, parseValue, type Ted } from '@hpce/ted';
+import type { Command } from 'commander';
 import { z } from 'zod';
 import { Capture } from '../capture.ts';
 import { Cluster } from '../cluster.ts';
 import { Emulation, routerName } from '../emulation.ts';
-import { progress } from '../output/progress.ts';
+import { exiting } from '../exit.ts';
+import { progress, showStarting } from '../output/progress.ts';
 import { isFaultless, stagesJson, stagesText } from '../output/stages.ts';
 import { print } from '../output/text.ts';
 import { blameFile, readServiceFile } from '../remote/service-file.ts';
+import { gather } from '../requests/flags.ts';
 import { using } from '../resources.ts';
 import { audienceOf, Simulation, type Stage } from '../simulation.ts';
 
@@ -70,7 +73,7 @@ function listen(capture: Capture, emulation: Emulation, bus: Bus, teds: readonly
   });
 }
 
-export async function runSimulate(file: string, given: unknown): Promise<number> {
+async function runSimulate(file: string, given: unknown): Promise<number> {
   const flags = parseValue(given, flagsSchema, 'the options');
   const teds = loadNetwork(flags.network);
   const names = new Names(teds);
@@ -89,9 +92,9 @@ export async function runSimulate(file: string, given: unknown): Promise<number>
     const emulation = new Emulation();
     const capture = flags.pcap === undefined ? undefined : new Capture();
     if (capture) listen(capture, emulation, bus, teds);
-    progress.show('Starting the PCEs');
+    const child = (ted: Ted): Partial<ChildOptions> => emulation.childOptions(ted);
     const cluster = resources.hold(
-      await Cluster.start({ teds, bus, pool, log, withParent: true, child: (ted) => emulation.childOptions(ted) }),
+      await Cluster.start({ teds, bus, pool, log, withParent: true, child, onStarting: showStarting }),
     );
     progress.show('Starting the routers');
     await resources.hold(emulation).start(cluster, { onRsvp: capture?.onRsvp });
@@ -107,4 +110,17 @@ export async function runSimulate(file: string, given: unknown): Promise<number>
     if (flags.pcap !== undefined) capture?.write(flags.pcap);
     return isFaultless(stages[stages.length - 1], audience) ? 0 : 1;
   });
+}
+
+export function addSimulateCommand(program: Command): void {
+  program
+    .command('simulate')
+    .description('set a service up on emulated routers, and follow a packet from each sender')
+    .argument('<file>', 'a service file')
+    .requiredOption('--network <dir>', 'a folder of domain files')
+    .option('--fail <link-or-node>', 'then fail a node, or a link as NODE,NODE; repeat it for more', gather)
+    .option('--pcap <file>', 'write the PCEP and RSVP exchange for Wireshark')
+    .option('--json', 'print one line of JSON')
+    .option('--log <level>', 'debug, info, warn, error or silent')
+    .action(exiting(runSimulate));
 }

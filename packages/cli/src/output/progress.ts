@@ -51,3 +51,7 @@ export class Progress {
 }
 
 export const progress: Progress = new Progress(process.stderr);
+
+export function showStarting(done: number, total: number): void {
+  progress.show('Starting the PCEs', done, total);
+}

@@ -3,7 +3,7 @@ import { answersTo, buildJob, type Earlier, timed } from '@hpce/api';
 import type { Answer, PathRequest, PathService, Route } from '@hpce/root';
 import { didYouMean, InputError } from '@hpce/ted';
 import type { Cluster } from '../cluster.ts';
-import { readSaved } from '../requests/saved.ts';
+import { readSaved } from './saved.ts';
 
 const COMPARED: Readonly<Record<string, Partial<PathRequest>>> = {
   'shortest-path': { objective: 'spt', procedure: 'core-tree', enumerate: false },
