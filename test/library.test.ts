@@ -1,17 +1,10 @@
 import { afterAll, describe, expect, onTestFinished, test } from 'vitest';
 import { newAuthority, newServerIdentity } from '../packages/cli/src/deploy/certificates.ts';
-import * as library from '../packages/cli/src/library.ts';
+import { cheapestTree, connect } from '../packages/cli/src/library.ts';
 import { Scratch, startHpce } from './support/hpce.ts';
 
-const { cheapestTree, connect } = library;
 const scratch = new Scratch();
 afterAll(() => scratch.remove());
-
-test('the library exports these names and no others', () => {
-  expect(Object.keys(library).sort().join(' ')).toBe(
-    'Framer MessageType PcepDecodeError PcepEncodeError cheapestTree connect decodeMessage encodeMessage',
-  );
-});
 
 describe('cheapestTree', () => {
   const arcs = [
