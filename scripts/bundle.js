@@ -1,14 +1,15 @@
 // Bundles the workspaces into dist/, or with "bench" the benchmark. Libraries stay outside, as dependencies.
-import { chmodSync, copyFileSync, readFileSync } from 'node:fs';
+import { chmodSync, copyFileSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { build } from 'esbuild';
+import { withQuickSpreads } from './spreads.js';
 
 const repository = join(import.meta.dirname, '..');
 const { dependencies, devDependencies } = JSON.parse(readFileSync(join(repository, 'package.json'), 'utf8'));
 
-function bundle(entry, outfile, more = {}) {
-  return build({
+async function bundle(entry, outfile, more = {}) {
+  const { outputFiles } = await build({
     absWorkingDir: repository,
     entryPoints: [entry],
     outfile,
@@ -18,8 +19,12 @@ function bundle(entry, outfile, more = {}) {
     target: 'node20',
     external: Object.keys({ ...dependencies, ...devDependencies }),
     logLevel: 'warning',
+    write: false,
     ...more,
   });
+  const [{ path, text }] = outputFiles;
+  mkdirSync(dirname(path), { recursive: true });
+  writeFileSync(path, withQuickSpreads(text));
 }
 
 /** The page holds its libraries, since it may fetch nothing from elsewhere. */
