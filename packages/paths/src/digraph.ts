@@ -17,12 +17,23 @@ export type Allocate = (length: number) => Int32Array;
 
 function indexBy(ends: Int32Array, vertexCount: number, allocate: Allocate): [Int32Array, Int32Array] {
   const start = allocate(vertexCount + 1);
-  for (const end of ends) start[end + 1]++;
+  for (let arc = 0; arc < ends.length; arc++) start[ends[arc]]++;
   for (let vertex = 0; vertex < vertexCount; vertex++) start[vertex + 1] += start[vertex];
-  const next = start.slice(0, vertexCount);
+  // Each vertex's mark goes down from the end of its arcs to their start.
   const arcs = allocate(ends.length);
-  for (let arc = 0; arc < ends.length; arc++) arcs[next[ends[arc]]++] = arc;
+  for (let arc = ends.length - 1; arc >= 0; arc--) arcs[--start[ends[arc]]] = arc;
   return [start, arcs];
+}
+
+/** Each buffer costs about as much as indexing a hundred arcs, so the arrays share one. */
+function carving(total: number): Allocate {
+  const buffer = new ArrayBuffer(total * Int32Array.BYTES_PER_ELEMENT);
+  let used = 0;
+  return (length) => {
+    const array = new Int32Array(buffer, used, length);
+    used += array.byteLength;
+    return array;
+  };
 }
 
 /** Arc i runs from `tails[i]` to `heads[i]`. Pass `allocate` to place the arrays in shared memory. */
@@ -30,7 +41,7 @@ export function buildDigraph(
   vertexCount: number,
   tails: ArrayLike<number>,
   heads: ArrayLike<number>,
-  allocate: Allocate = (length) => new Int32Array(length),
+  allocate: Allocate = carving(4 * tails.length + 2 * (vertexCount + 1)),
 ): Digraph {
   const tail = allocate(tails.length);
   const head = allocate(heads.length);

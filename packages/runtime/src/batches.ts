@@ -37,6 +37,7 @@ export class Batches {
 
   /** The batches that one message completes. `refused` has the ids of its faulty requests. */
   take(items: readonly PathRequest[], sets: readonly SynchronisedSet[], refused: readonly number[]): Batch[] {
+    if (items.length === 1 && sets.length + this.#sets.size === 0) return [{ requests: items }];
     for (const set of sets) if (set.svec.requestIds.length > 0) this.#await(set);
     const setsOf = new Map<number, WaitingSet[]>();
     for (const waiting of this.#sets) for (const id of waiting.ids) obtain(setsOf, id, () => []).push(waiting);

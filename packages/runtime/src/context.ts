@@ -1,5 +1,6 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { randomUUID } from 'node:crypto';
+import type { Signal } from './cancellation.ts';
 import type { Phase, Statistics } from './statistics.ts';
 
 /** What all the work for one request shares, without its being passed from call to call. */
@@ -8,7 +9,7 @@ export interface RequestContext {
   readonly id?: string;
   /** Who asked. Parties take turns at the pool. */
   readonly party?: string;
-  readonly signal?: AbortSignal;
+  readonly signal?: Signal;
   readonly statistics?: Statistics;
 }
 
@@ -34,7 +35,7 @@ export function currentRequest(): RequestContext | undefined {
 }
 
 /** Aborts when the request under way is cancelled. Undefined for work that must run to its end. */
-export function currentSignal(): AbortSignal | undefined {
+export function currentSignal(): Signal | undefined {
   return currentRequest()?.signal;
 }
 
@@ -55,20 +56,4 @@ export async function inPhase<Result>(phase: Phase, work: () => Promise<Result>)
   } finally {
     statistics?.time({ phase, ms: performance.now() - start });
   }
-}
-
-/** Rejects as soon as the signal aborts, whether or not the work heeds it. */
-export function untilAborted<Result>(work: Promise<Result>, signal: AbortSignal | undefined): Promise<Result> {
-  if (!signal) return work;
-  return new Promise((resolve, reject) => {
-    const abort = (): void => reject(signal.reason);
-    if (signal.aborted) abort();
-    signal.addEventListener('abort', abort);
-    work.then(resolve, reject).finally(() => signal.removeEventListener('abort', abort));
-  });
-}
-
-/** For work that another process asked for, and can cancel. */
-export function withSignal<Result>(signal: AbortSignal, work: () => Promise<Result>): Promise<Result> {
-  return withinRequest({ ...currentRequest(), signal }, work);
 }

@@ -1,3 +1,4 @@
+import type { Signal } from './cancellation.ts';
 import { obtain } from './collections.ts';
 
 /** How long a party waits behind others before it gets the spare place. */
@@ -24,7 +25,7 @@ export class FairQueue {
   }
 
   /** Resolves when the party has a place, which it must `leave`. Rejects with the signal's reason. */
-  enter(party: string, signal?: AbortSignal): Promise<void> {
+  enter(party: string, signal?: Signal): Promise<void> {
     return new Promise((resolve, reject) => {
       signal?.throwIfAborted();
       const line = obtain(this.#waiting, party, () => new Set());

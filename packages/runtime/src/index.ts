@@ -1,6 +1,7 @@
 export type { Bus, Clock, Store } from '@hpce/transport';
 export { StoreError } from '@hpce/transport';
 export type { Batch } from './batches.ts';
+export { untilAborted } from './cancellation.ts';
 export * from './collections.ts';
 export * from './context.ts';
 export type * from './endpoint.ts';

@@ -1,6 +1,7 @@
 import { availableParallelism } from 'node:os';
 import { Piscina } from 'piscina';
-import { currentRequest, currentSignal, inPhase, untilAborted } from './context.ts';
+import { type Signal, untilAborted } from './cancellation.ts';
+import { currentRequest, currentSignal, inPhase } from './context.ts';
 import { FairQueue } from './fair-queue.ts';
 
 /** A new worker takes a while to load, so a cancelled task gets this long to end by itself. */
@@ -70,7 +71,7 @@ class WorkerPool implements Pool {
     return this.#piscina.destroy();
   }
 
-  async #occupy(job: Job, signal: AbortSignal | undefined): Promise<unknown> {
+  async #occupy(job: Job, signal: Signal | undefined): Promise<unknown> {
     if (!signal) return this.#piscina.run(job);
     signal.throwIfAborted();
     const killer = new AbortController();

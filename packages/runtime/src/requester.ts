@@ -54,17 +54,20 @@ export class Requester {
         : [{ svec: { kind: 'svec' as const, flags: svecFlags, requestIds, processingRule: true } }];
     this.#send(buildRequests(requests, { sets }));
     this.#statistics.count('req-sent', requests.length);
-    this.#statistics.count('svec-sent', sets.length);
-    this.#statistics.count('svec-req-sent', sets.length * requests.length);
+    if (sets.length > 0) {
+      this.#statistics.count('svec-sent');
+      this.#statistics.count('svec-req-sent', requests.length);
+    }
     const sentAtMs = this.#clock.now();
     const responses = requestIds.map(
       (id) => new Promise<PathResponse>((resolve, reject) => this.#waiting.set(id, { resolve, reject, sentAtMs })),
     );
     const withdraw = (error: unknown, outcome: SentOutcome): void => {
+      if (!requestIds.some((id) => this.#waiting.has(id))) return;
       const about = requests.map(({ rp }) => rp).filter(({ requestId }) => this.#waiting.has(requestId));
       for (const { requestId } of about) this.fail(requestId, error, outcome);
       const codes = [{ kind: 'notification' as const, ...Notification.PccCancelsRequests, tlvs: [] }];
-      if (about.length > 0) this.#send(buildNotifications([{ about, codes }]));
+      this.#send(buildNotifications([{ about, codes }]));
     };
     const cancel = (): void => withdraw(signal?.reason, 'cancel-sent');
     const cancelTimer = this.#clock.after(timeoutMs, () =>
@@ -72,7 +75,7 @@ export class Requester {
     );
     signal?.addEventListener('abort', cancel);
     try {
-      return await Promise.all(responses);
+      return responses.length === 1 ? [await responses[0]] : await Promise.all(responses);
     } finally {
       cancelTimer();
       signal?.removeEventListener('abort', cancel);

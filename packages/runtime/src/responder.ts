@@ -92,7 +92,7 @@ export class Responder {
     this.#count('error-sent', refused.length);
     const reply: Replier = (responses, _, ms) => {
       const monitored = query && monitor?.answer(query, this.#overloaded, ms);
-      send(buildResponses(responses.map((response) => ({ ...response, monitored }))));
+      send(buildResponses(monitored ? responses.map((response) => ({ ...response, monitored })) : responses));
     };
     this.#serveAll(this.#batches.take(items, sets, refused), reply);
   }

@@ -1,5 +1,5 @@
-import { setMaxListeners } from 'node:events';
-import { RequestCancelled, untilAborted, withinRequest } from './context.ts';
+import { Cancellation, untilAborted } from './cancellation.ts';
+import { RequestCancelled, withinRequest } from './context.ts';
 import type { Log } from './log.ts';
 import type { RequestKind, Statistics } from './statistics.ts';
 
@@ -29,7 +29,7 @@ export class Ticket {
   readonly order: Order;
   readonly #statistics: Statistics;
   readonly #start = performance.now();
-  readonly #controller: AbortController | undefined;
+  readonly #cancellation: Cancellation | undefined;
   #release: (() => void) | undefined;
 
   constructor(id: string, order: Order, statistics: Statistics, release: () => void) {
@@ -37,27 +37,20 @@ export class Ticket {
     this.order = order;
     this.#statistics = statistics;
     this.#release = release;
-    if (order.kind === 'state' || order.kind === 'read') return;
-    this.#controller = new AbortController();
-    // Every task and every question to another PCE listens.
-    setMaxListeners(0, this.#controller.signal);
+    this.#cancellation = order.kind === 'state' || order.kind === 'read' ? undefined : new Cancellation();
   }
 
   /** Rejects with RequestCancelled at once if the request is cancelled. */
   run<Result>(work: () => Promise<Result>): Promise<Result> {
-    const signal = this.#controller?.signal;
+    const signal = this.#cancellation;
     const context = { id: this.id, party: partyOf(this.order), signal, statistics: this.#statistics };
-    const heeding = async (): Promise<Result> => {
-      signal?.throwIfAborted();
-      return work();
-    };
-    return untilAborted(withinRequest(context, heeding), signal);
+    return signal?.aborted ? Promise.reject(signal.reason) : untilAborted(withinRequest(context, work), signal);
   }
 
   /** False for a request that must run to its end. */
   cancel(reason: string): boolean {
-    this.#controller?.abort(new RequestCancelled(reason));
-    return this.#controller !== undefined;
+    this.#cancellation?.abort(new RequestCancelled(reason));
+    return this.#cancellation !== undefined;
   }
 
   /** Call it once the answer has been sent. */
@@ -68,7 +61,10 @@ export class Ticket {
     this.#release();
     this.#release = undefined;
     if (!isEndless) this.#statistics.time({ kind, ms });
+    const level = this.#cancellation ? 'info' : 'debug';
+    if (!log?.isLevelEnabled(level)) return;
     const line = { request: this.id, kind, ...details, ms: Math.round(ms * 10) / 10 };
-    log?.[this.#controller ? 'info' : 'debug'](line, 'a request ended');
+    // The answer leaves first.
+    process.nextTick(() => log[level](line, 'a request ended'));
   }
 }

@@ -11,7 +11,7 @@ export interface Channel {
   /** Bytes written that the peer has not taken yet. */
   readonly backlog: number;
   start(receiver: ChannelReceiver): void;
-  /** Everything written in one microtask leaves together. */
+  /** Everything written before the microtasks run out leaves together. */
   write(bytes: Uint8Array): void;
   /** Resolves once the backlog is small, or the channel has ended. */
   drained(): Promise<void>;
@@ -53,7 +53,7 @@ export abstract class BatchingChannel implements Channel {
 
   write(bytes: Uint8Array): void {
     if (this.#ended) return;
-    if (this.#batch.length === 0) queueMicrotask(() => this.flush());
+    if (this.#batch.length === 0) process.nextTick(() => this.flush());
     this.#batch.push(bytes);
     this.#batchBytes += bytes.length;
   }

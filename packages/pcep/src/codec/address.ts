@@ -55,7 +55,12 @@ export function addressLength(address: string): number {
 
 export function addressToBytes(address: string): Uint8Array {
   const value = parseIpv4(address);
-  if (value >= 0) return Uint8Array.of(value >>> 24, value >>> 16, value >>> 8, value);
+  if (value >= 0) {
+    // Uint8Array.of takes several times as long.
+    const quad = new Uint8Array(IPV4_LENGTH);
+    for (let at = 0; at < IPV4_LENGTH; at++) quad[at] = value >>> (24 - 8 * at);
+    return quad;
+  }
   const bytes = parseIpv6(address);
   if (!bytes) throw new AddressError(`${JSON.stringify(address)} is not an IPv4 or IPv6 address`);
   return Uint8Array.from(bytes);

@@ -91,7 +91,8 @@ class Carrier<Value> {
     const bytes = this.#codec.encode(value);
     return Array.from({ length: Math.ceil(bytes.length / CHUNK_BYTES) }, (_, index): OpaqueObject => {
       const chunk = bytes.subarray(index * CHUNK_BYTES, (index + 1) * CHUNK_BYTES);
-      const body = Buffer.alloc(LENGTH_BYTES + 4 * Math.ceil(chunk.length / 4));
+      const body = Buffer.allocUnsafe(LENGTH_BYTES + 4 * Math.ceil(chunk.length / 4));
+      body.writeUInt32BE(0, body.length - 4);
       body.writeUInt32BE(chunk.length);
       body.set(chunk, LENGTH_BYTES);
       return { kind: 'opaque', objectClass: OBJECT_CLASS, objectType: OBJECT_TYPE, body, processingRule: true };
@@ -99,12 +100,13 @@ class Carrier<Value> {
   }
 
   read(objects: readonly PcepObject[]): Value {
-    const chunks = objects.filter(isExtension).map(({ body }) => {
-      const length = body.length < LENGTH_BYTES ? Infinity : new DataView(body.buffer, body.byteOffset).getUint32(0);
+    const chunks = objects.filter(isExtension).map((object) => {
+      const body = Buffer.from(object.body.buffer, object.body.byteOffset, object.body.length);
+      const length = body.length < LENGTH_BYTES ? Infinity : body.readUInt32BE();
       if (LENGTH_BYTES + length > body.length) throw new FormatError('A private object is shorter than it says');
       return body.subarray(LENGTH_BYTES, LENGTH_BYTES + length);
     });
-    return this.#codec.decode(Buffer.concat(chunks));
+    return this.#codec.decode(chunks.length === 1 ? chunks[0] : Buffer.concat(chunks));
   }
 }
 

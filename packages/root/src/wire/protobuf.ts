@@ -76,10 +76,9 @@ function itemMapping({ resolvedType, type, name }: protobuf.Field): Mapping {
   if (resolvedType instanceof protobuf.Enum) return enumMapping(resolvedType);
   if (resolvedType) {
     // Looked up late, since a type may hold itself.
-    return {
-      toWire: (value) => typeMapping(resolvedType).toWire(value),
-      fromWire: (value) => typeMapping(resolvedType).fromWire(value),
-    };
+    let found: Mapping | undefined;
+    const mapping = (): Mapping => (found ??= typeMapping(resolvedType));
+    return { toWire: (value) => mapping().toWire(value), fromWire: (value) => mapping().fromWire(value) };
   }
   if (type === 'bytes')
     return {
@@ -93,7 +92,7 @@ function itemMapping({ resolvedType, type, name }: protobuf.Field): Mapping {
 
 function fieldMapping(field: protobuf.Field): Mapping {
   const item = itemMapping(field);
-  if (!field.repeated) return item;
+  if (!field.repeated || item.fromWire === same) return item;
   return {
     toWire: (list) => (list as unknown[]).map(item.toWire),
     fromWire: (list) => (list as unknown[]).map(item.fromWire),
@@ -113,28 +112,24 @@ function messageMapping(type: protobuf.Type): Mapping {
       fromWire: (message) => fields[0].fromWire((message as Fields).items),
     };
   }
+  // Generated like protobufjs's own code, since one loop for all types is several times slower.
+  const toWire = protobuf.util.codegen(['value'], `${type.name}$toWire`)('return {');
+  const fromWire = protobuf.util.codegen(['message'], `${type.name}$fromWire`)('const value = {}');
+  fields.forEach(({ name, wireName, isOptional }, at) => {
+    toWire('%j: value[%j] === undefined ? undefined : fields[%i].toWire(value[%j]),', wireName, name, at, name);
+    if (isOptional) fromWire('if (message[%j] != null && Object.hasOwn(message, %j))', wireName, wireName);
+    fromWire('value[%j] = fields[%i].fromWire(message[%j])', name, at, wireName);
+  });
   return {
-    toWire(value) {
-      const message: Fields = {};
-      for (const { name, wireName, toWire } of fields) {
-        if ((value as Fields)[name] !== undefined) message[wireName] = toWire((value as Fields)[name]);
-      }
-      return message;
-    },
-    fromWire(message) {
-      const value: Fields = {};
-      for (const { name, wireName, isOptional, fromWire } of fields) {
-        if (!isOptional || Object.hasOwn(message as Fields, wireName))
-          value[name] = fromWire((message as Fields)[wireName]);
-      }
-      return value;
-    },
+    toWire: toWire('}')({ fields }) as Mapping['toWire'],
+    fromWire: fromWire('return value')({ fields }) as Mapping['fromWire'],
   };
 }
 
 function typeMapping(type: protobuf.Type): Mapping {
   return obtain(mappings, type, () => {
     const plain = messageMapping(type);
+    if (!REFINEMENTS[type.name]) return plain;
     const { toWire = same, fromWire = same } = REFINEMENTS[type.name] ?? {};
     return { toWire: (value) => plain.toWire(toWire(value)), fromWire: (message) => fromWire(plain.fromWire(message)) };
   });

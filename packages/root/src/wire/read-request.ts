@@ -101,6 +101,7 @@ function readObjective(
 }
 
 function recordedIn({ groups }: P2mpRequest): Route[] {
+  if (groups.every(({ routes }) => routes.length === 0)) return [];
   const { source } = groups[0].endPoints;
   try {
     return expandTree(
@@ -121,6 +122,8 @@ function readLeaves(
     throw new RequestRefused(PcepError.InconsistentEndPoints, 'they have several sources');
   const ofType = (type: number): string[] =>
     unique(groups.flatMap(({ endPoints }) => (endPoints.leafType === type ? endPoints.destinations : [])));
+  if (groups.every(({ endPoints }) => endPoints.leafType === LeafType.Add))
+    return { source, leaves: ofType(LeafType.Add), oldLeaves: [] };
   const routeTo = new Map<string, Route>();
   const wanted = new Set(Object.values(LEAF_TYPES).flatMap(ofType));
   for (const route of recorded)
@@ -220,16 +223,20 @@ export function readRequest(asked: Asked, homeAs: number | undefined, rest: Part
   const { rp } = asked;
   const p2mp = asked.kind === 'p2mp';
   const { metric, firstType, bounds, reported } = readMetrics(asked, decline);
-  const { sequences, ...routing } = readRouting(asked.iros, asked.xro, {
+  const { sequences, exclude, include, borders } = readRouting(asked.iros, asked.xro, {
     p2mp,
     homeAs,
     isBrpc: (rp.flags & RpFlag.Vspt) !== 0,
   });
   const hpce = findTlv(rp.tlvs, 'h-pce-flag')?.flags ?? 0;
-  const { bandwidth = 0, affinities } = readConstraints(asked);
+  const attributes = readConstraints(asked);
+  const { bandwidth = 0, affinities } = attributes;
   const constraints: Constraints = {
-    ...Object.fromEntries(Object.entries({ ...routing, bounds }).filter(([, list]) => list.length > 0)),
-    ...readConstraints(asked),
+    ...(exclude.length > 0 && { exclude }),
+    ...(include.length > 0 && { include }),
+    ...(borders.length > 0 && { borders }),
+    ...(bounds.length > 0 && { bounds }),
+    ...attributes,
     ...(rp.flags & RpFlag.Bidirectional && { coRouted: { bandwidth, affinities } }),
     ...(p2mp && asked.bnc && { branchNodes: readBranchNodes(asked.bnc) }),
     ...(hpce & HpceFlag.NoReentry && { noReentry: true }),

@@ -33,9 +33,9 @@ export const NO_REQUEST: PathRequest = {
   constraints: {},
 };
 
-function draftOf(peer: PcepPeer, { request, question, ...options }: Call): Draft<PcepRequest> {
-  const { draft, rest } = writeRequest(request, options);
-  const needed = Object.entries(rest).flatMap(([name, value]) => (value === undefined ? [] : [name]));
+function draftOf(peer: PcepPeer, { request, question, flags, hierarchical }: Call): Draft<PcepRequest> {
+  const { draft, rest } = writeRequest(request, { flags, hierarchical });
+  const needed = (Object.keys(rest) as (keyof PathRequest)[]).filter((name) => rest[name] !== undefined);
   if (hasExtension(peer.session.peerOpen))
     return {
       ...draft,

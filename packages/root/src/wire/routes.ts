@@ -9,23 +9,26 @@ export function isStandardRoute(route: Route): boolean {
 }
 
 export function writeRoute(route: Route): Subobject[] {
-  return route.flatMap(({ node, key, link }, at): Subobject[] => {
-    if (key) return [{ kind: 'path-key', ...key }, nodeHop(node)];
-    if (link === undefined || isIpv6(route[at - 1].node)) return [nodeHop(node)];
-    return [{ kind: 'unnumbered', routerId: route[at - 1].node, interfaceId: link }, nodeHop(node)];
+  const subobjects: Subobject[] = [];
+  route.forEach(({ node, key, link }, at) => {
+    if (key) subobjects.push({ kind: 'path-key', ...key });
+    else if (link !== undefined && !isIpv6(route[at - 1].node))
+      subobjects.push({ kind: 'unnumbered', routerId: route[at - 1].node, interfaceId: link });
+    subobjects.push(nodeHop(node));
   });
+  return subobjects;
 }
 
 /** Labels and other subobjects that name no place are passed over. A route that leaves out its `source` gets it. */
 export function readRoute(subobjects: readonly Subobject[], source?: string): Route {
   const route: Hop[] = source === undefined ? [] : [{ node: source }];
-  let via: { key?: PathKey; link?: number } = {};
+  let via: { key?: PathKey; link?: number } | undefined;
   for (const subobject of subobjects) {
     if (subobject.kind === 'path-key') via = { key: { key: subobject.key, pceId: subobject.pceId } };
     if (subobject.kind !== 'prefix' && subobject.kind !== 'unnumbered') continue;
     const node = subobject.kind === 'prefix' ? subobject.address : subobject.routerId;
-    if (node !== route.at(-1)?.node) route.push({ node, ...(route.length > 0 && via) });
-    via = subobject.kind === 'unnumbered' ? { link: subobject.interfaceId } : {};
+    if (node !== route.at(-1)?.node) route.push(route.length > 0 && via ? { node, ...via } : { node });
+    via = subobject.kind === 'unnumbered' ? { link: subobject.interfaceId } : undefined;
   }
   return route;
 }

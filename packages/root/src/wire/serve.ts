@@ -190,13 +190,10 @@ function expand(backend: Backend, { rp, pathKey }: KeyExpansionRequest): Respons
 export function serve(backend: Backend): BatchHandler {
   return async ({ requests, set }: Batch) => {
     const wish = set && readDiversity(set);
-    if (!wish || wish.diverse.length === 0 || requests.length === 1) {
-      return Promise.all(
-        requests.map(async (each) =>
-          each.kind === 'key-expansion' ? expand(backend, each) : serveOne(backend, hear(backend, each)),
-        ),
-      );
-    }
+    const serveAlone = (each: Batch['requests'][number]): Response | Promise<Response> =>
+      each.kind === 'key-expansion' ? expand(backend, each) : serveOne(backend, hear(backend, each));
+    if (requests.length === 1) return [await serveAlone(requests[0])];
+    if (!wish || wish.diverse.length === 0) return Promise.all(requests.map(async (each) => serveAlone(each)));
     const heard = requests.flatMap((each) => (each.kind === 'key-expansion' ? [] : [hear(backend, each)]));
     if (heard.length !== 2 || requests.length !== 2) throw unsupported('diversity among more than two requests');
     return servePair(backend, heard, { first: heard[0].request, second: heard[1].request, ...wish });

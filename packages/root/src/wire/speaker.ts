@@ -90,8 +90,9 @@ export function speakWith(
 ): PcepPeer {
   const isExtended = hasExtension(session.peerOpen);
   const handlerOf = (own: NonNullable<typeof backend>): BatchHandler => {
-    const serveWith = (batch: Batch, paths = own.paths): ReturnType<BatchHandler> =>
-      serve({ ...own, paths, isExtended })(batch);
+    const usual = serve({ ...own, isExtended });
+    const serveWith = (batch: Batch, paths?: Backend['paths']): ReturnType<BatchHandler> =>
+      (paths ? serve({ ...own, paths, isExtended }) : usual)(batch);
     return (batch) => own.intercept?.(batch, serveWith) ?? serveWith(batch);
   };
   return new PcepPeer(session, {

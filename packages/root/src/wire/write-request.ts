@@ -54,7 +54,7 @@ function groupsOf({ source, leaves, oldLeaves = [] }: PathRequest): RequestedLea
     endPoints: { kind: 'p2mp-end-points', leafType, source, destinations: [...destinations] },
     routes,
   });
-  const old = Object.entries(LEAF_TYPES).map(([fate, leafType]) => {
+  const old = (oldLeaves.length > 0 ? Object.entries(LEAF_TYPES) : []).map(([fate, leafType]) => {
     const routes = oldLeaves.filter((leaf) => leaf.fate === fate).map(({ route }) => route);
     return group(
       leafType,
@@ -126,7 +126,13 @@ export function writeRequest(request: PathRequest, options: WriteOptions = {}): 
   );
   const { surcharges, procedure, saveCore, useCore, enumerate, budgetMs, sharing } = request;
   const rest = {
-    ...{ surcharges, procedure, saveCore, useCore, enumerate, budgetMs, sharing },
+    surcharges,
+    procedure,
+    saveCore,
+    useCore,
+    enumerate,
+    budgetMs,
+    sharing,
     ...(!standardEnds && { source, leaves, oldLeaves }),
     ...(!standardConstraints && { constraints }),
     ...(!standardReport && { reported }),

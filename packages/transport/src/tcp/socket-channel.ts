@@ -4,11 +4,14 @@ import type { Clock } from '../clock.ts';
 import { messageOf } from '../errors.ts';
 
 const LINGER_MS = 2000;
+/** Then the event loop gets a turn, or a peer that floods would keep the others waiting. */
+const BYTES_PER_TURN = 4096;
 
 /** A channel on a socket, which may still be connecting. */
 export class SocketChannel extends BatchingChannel {
   readonly #socket: Socket;
   readonly #clock: Clock;
+  #readSincePause = 0;
 
   constructor(socket: Socket, peer: string, clock: Clock) {
     super(peer);
@@ -22,7 +25,9 @@ export class SocketChannel extends BatchingChannel {
       .setNoDelay(true)
       .on('data', (bytes) => {
         this.deliver(bytes);
-        // One read for each turn of the loop, or a peer that floods would keep the others waiting.
+        this.#readSincePause += bytes.length;
+        if (this.#readSincePause < BYTES_PER_TURN) return;
+        this.#readSincePause = 0;
         this.#socket.pause();
         setImmediate(() => this.#socket.resume());
       })
