@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { RpFlag } from '@hpce/pcep';
+import { eventually } from '../support/hpce.ts';
 import { connectPcc, pathsOf, rp } from '../support/pcc.ts';
 import { FILES, writerOf } from './deployment.ts';
 
@@ -92,16 +93,24 @@ export class Trees {
       }
     }
     for (const [name, { at }] of this.#keys) if (Date.now() - at > RECHECK_MS) this.#keys.delete(name);
-    for (const { domain } of FILES) await this.#open(domain.name);
+    for (const { domain } of FILES) {
+      // A NATS server that returns may set off one more election, and a writer that steps down closes its sessions.
+      for (let tries = 1; !(await this.#open(domain.name)); tries++) assert(tries < 4, 'the writer keeps changing');
+    }
     for (const { request, tree } of trees) this.#checkTree(request, tree);
   }
 
+  /** False if the session ended first. */
   async #open(domain) {
-    const operator = await connectPcc((await writerOf(this.#pces[domain])).pcep);
+    const operator = await eventually(async () => connectPcc((await writerOf(this.#pces[domain])).pcep));
+    const closed = new Promise((resolve) => operator.session.onClose(() => resolve(undefined)));
     const own = [...this.#keys.values()].filter(({ from }) => domainOf(from) === domain);
     for (const [index, known] of own.entries()) {
       const subobjects = [{ kind: 'path-key', key: known.key, pceId: known.pceId }];
-      const [hops] = pathsOf(await operator.ask([rp(RpFlag.PathKey, index + 1), { kind: 'path-key', subobjects }]));
+      const asking = operator.ask([rp(RpFlag.PathKey, index + 1), { kind: 'path-key', subobjects }]);
+      const response = await Promise.race([asking, closed]);
+      if (!response) return false;
+      const [hops] = pathsOf(response);
       assert(hops, `a key was lost: ${JSON.stringify(known)}`);
       assert.deepEqual(
         [hops[0], hops.at(-1), hops],
@@ -111,6 +120,7 @@ export class Trees {
       known.hops = hops;
     }
     operator.close();
+    return true;
   }
 
   #checkTree({ source, leaves }, tree) {
