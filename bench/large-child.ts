@@ -59,7 +59,7 @@ function reportsOf(source: string, neighbours: ReadonlyMap<string, string[]>, ra
         ],
       },
       ero: { kind: 'ero', subobjects: writeRoute(nodes.slice(1).map((node) => ({ node }))) },
-      bandwidth: { kind: 'bandwidth', bytesPerSecond: 1e6 },
+      bandwidth: { kind: 'bandwidth', bytesPerSecond: 1000 * random.int(100, 10_000) },
     };
   });
   reports.push({ kind: 'end-of-sync', lsp: { kind: 'lsp', plspId: 0, flags: 0, tlvs: [] } });

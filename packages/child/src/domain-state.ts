@@ -52,7 +52,7 @@ export class DomainState {
     this.topology = new LiveTopology(ted, (isRenumbered) => {
       if (isRenumbered) this.#ledger.rebook();
       announce();
-      this.#ledger.auditSoon();
+      this.#ledger.followTopology();
       this.control.followTopology();
     });
     const notify = (owner: DomainId, troubles: readonly Trouble[]): void => this.#notify(owner, troubles);

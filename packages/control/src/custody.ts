@@ -1,4 +1,3 @@
-import { obtain } from '@hpce/runtime';
 import type { Cancel, Clock } from '@hpce/transport';
 import type { LspTable } from './lsp-table.ts';
 import { type LspName, lspKey } from './model/lsp.ts';
@@ -29,8 +28,9 @@ export class Custody {
   }
 
   claim(lsp: LspName, session: object): void {
-    this.release(lsp, session);
-    obtain(this.#keepers, lspKey(lsp), () => []).push(session);
+    const key = lspKey(lsp);
+    const others = this.#keepers.get(key)?.filter((keeper) => keeper !== session);
+    this.#keepers.set(key, others ? [...others, session] : [session]);
   }
 
   release(lsp: LspName, session: object): void {

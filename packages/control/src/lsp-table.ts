@@ -59,6 +59,7 @@ export class LspTable {
 
   /** A group vanishes with its last member (RFC 8697, 6.4). */
   #regroup(key: string, before: readonly Membership[], after: readonly Membership[]): void {
+    if (before.length + after.length === 0) return;
     const staying = new Set(after.map(groupKey));
     for (const group of before.map(groupKey).filter((each) => !staying.has(each))) {
       const members = this.#groups.get(group);

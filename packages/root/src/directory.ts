@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { obtain } from '@hpce/runtime';
 import type { Announcement } from './model/announcement.ts';
 import type { DomainId } from './model/domain-tree.ts';
@@ -50,8 +51,10 @@ export class Directory {
   }
 
   add(announcement: Announcement): void {
+    const known = this.#announcements.get(announcement.domain);
     this.#announcements.set(announcement.domain, announcement);
-    this.#index = undefined;
+    // Most bring only a new version, and the index is of every domain.
+    if (!known || !isDeepStrictEqual(known, { ...announcement, version: known.version })) this.#index = undefined;
   }
 
   remove(domain: DomainId): void {

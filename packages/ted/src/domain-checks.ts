@@ -120,7 +120,7 @@ export function checkMetrics(file: DomainFile, report: Report): void {
 
 /** A path names one of several parallel links by its interface id, so those must differ. */
 export function checkInterfaceIds({ nodes, peerings, snapshot }: Ted, report: Report): void {
-  const { graph, interfaceId, link, linkArcCount } = snapshot;
+  const { graph, interfaceId, link } = snapshot;
   const seen = new Map<string, number>();
   const note = (list: string, index: number, from: string, to: string, id: number): void => {
     const key = `${from} ${to} ${id}`;
@@ -128,13 +128,17 @@ export function checkInterfaceIds({ nodes, peerings, snapshot }: Ted, report: Re
     if (first === undefined) seen.set(key, index);
     else report([list, index], `interface ${id} of ${from} is also that of the parallel ${list}[${first}]`);
   };
+  const metFrom = new Int32Array(graph.vertexCount).fill(-1);
   for (let vertex = 0; vertex < nodes.length; vertex++) {
-    const arcs = graph.outArcs
-      .subarray(graph.outStart[vertex], graph.outStart[vertex + 1])
-      .filter((arc) => arc < linkArcCount);
-    const parallel = new Set(Array.from(arcs, (arc) => graph.head[arc])).size < arcs.length;
-    if (!parallel) continue;
-    for (const arc of arcs) note('links', link[arc], nodes[vertex].id, nodes[graph.head[arc]].id, interfaceId[arc]);
+    const arcs = graph.outArcs.subarray(graph.outStart[vertex], graph.outStart[vertex + 1]);
+    const parallel = new Set<number>();
+    for (const arc of arcs) {
+      if (metFrom[graph.head[arc]] === vertex) parallel.add(graph.head[arc]);
+      metFrom[graph.head[arc]] = vertex;
+    }
+    for (const arc of arcs)
+      if (parallel.has(graph.head[arc]))
+        note('links', link[arc], nodes[vertex].id, nodes[graph.head[arc]].id, interfaceId[arc]);
     seen.clear();
   }
   for (const [index, { from, to, domain, interfaceId: id }] of peerings.entries()) {

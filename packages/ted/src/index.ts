@@ -9,8 +9,8 @@ export { bandwidthSchema, integerSchema, nameSchema, numberSchema } from './inpu
 export { readText } from './input/text.ts';
 export { parseValue, validate } from './input/validate.ts';
 export { closest, didYouMean, printable } from './input/words.ts';
-export { type LoadOptions, loadDomain, loadNetwork, parseDomain } from './load.ts';
+export { isUnchanged, type LoadOptions, loadDomain, loadNetwork, parseDomain } from './load.ts';
 export type { Srgb } from './sids.ts';
 export type { Snapshot } from './snapshot.ts';
-export type { Ted } from './ted.ts';
+export { Ted } from './ted.ts';
 export type { Peering, Policy, TedNode } from './topology.ts';

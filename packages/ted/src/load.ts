@@ -1,3 +1,4 @@
+import { hash } from 'node:crypto';
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { checkInterfaceIds, checkMetrics, type Report, resolveReferences } from './domain-checks.ts';
@@ -5,10 +6,11 @@ import { type DomainFile, domainFileSchema, type PeeringEntry } from './domain-f
 import { readSource } from './input/document.ts';
 import { InputError, MAX_PROBLEMS } from './input/input-error.ts';
 import { labelled, Problems, type Source } from './input/source.ts';
-import { accessing } from './input/text.ts';
+import { accessing, readText } from './input/text.ts';
 import { validate } from './input/validate.ts';
 import { closest } from './input/words.ts';
 import { checkAgreement, checkIdentities, type Member, unlistedEntries } from './network-checks.ts';
+import { partsOf } from './parts.ts';
 import { checkSids, inventSids } from './sids.ts';
 import { Ted } from './ted.ts';
 
@@ -27,6 +29,8 @@ function reporter(problems: Problems, source: Source): Report {
   return (path, cause) => problems.add(source, path, cause);
 }
 
+const digestOf = (text: string): string => hash('sha256', text, 'base64');
+
 function domainOf(source: Source, options: LoadOptions): Domain {
   const content = validate(source, domainFileSchema);
   const problems = new Problems();
@@ -36,14 +40,14 @@ function domainOf(source: Source, options: LoadOptions): Domain {
   if (options.inventSids) inventSids(content, report);
   checkSids(content, report);
   problems.throwIfAny();
-  const ted = new Ted(content, owners);
+  const ted = new Ted({ ...partsOf(content, owners), digest: source.text && digestOf(source.text) });
   checkInterfaceIds(ted, report);
   problems.throwIfAny();
   return { ted, content, owners };
 }
 
 function withPeerings({ ted, content, owners }: Domain, more: readonly PeeringEntry[] = []): Ted {
-  return more.length === 0 ? ted : new Ted({ ...content, peerings: [...content.peerings, ...more] }, owners);
+  return more.length === 0 ? ted : new Ted(partsOf({ ...content, peerings: [...content.peerings, ...more] }, owners));
 }
 
 /** The schema reads numbers from text too, and so can tell the name 007 from 7, and the area 49.0000 from 49. */
@@ -58,6 +62,11 @@ export function parseDomain(value: unknown, label: string, options: LoadOptions 
 
 export function loadDomain(path: string, options: LoadOptions = {}): Ted {
   return domainOf(readDomainSource(path), options).ted;
+}
+
+/** Whether the file still says what it said when a Ted with this digest was loaded. Throws InputError. */
+export function isUnchanged(path: string, digest: string | undefined): boolean {
+  return digest !== undefined && digestOf(readText(path)) === digest;
 }
 
 export function isDomainFileName(name: string): boolean {

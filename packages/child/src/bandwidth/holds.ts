@@ -54,7 +54,8 @@ export interface HoldsOptions {
 /** An LSP that is down holds nothing, unless it is the PCE's to bring up. */
 function usesOf({ earlier, routes, bandwidth, state, delegated }: Lsp): Use[] {
   const current = state !== 'down' || delegated ? [{ routes, bandwidth }] : [];
-  return [...(earlier ? [earlier] : []), ...current].filter((use) => use.routes.length > 0);
+  // What `filter` gives has room to grow, and this is kept.
+  return (earlier ? [earlier, ...current] : current).filter((use) => use.routes.length > 0).slice();
 }
 
 const allUses = ({ reported, pending }: Claim): Use[] => [...reported, ...(pending ? [pending] : [])];
@@ -81,11 +82,10 @@ export class Holds {
       options.clock,
     );
     options.table.changes.subscribe(({ lsp, isRemoved }) => {
-      const claim = Object.assign(this.#claimOf(lsp), {
-        share: shareOf(lsp),
-        movable: lsp.delegated,
-        reported: isRemoved ? [] : usesOf(lsp),
-      });
+      const claim = this.#claimOf(lsp);
+      claim.share = shareOf(lsp, claim.id);
+      claim.movable = lsp.delegated;
+      claim.reported = isRemoved ? [] : usesOf(lsp);
       void this.#follow(claim);
     });
   }
@@ -184,6 +184,9 @@ export class Holds {
       share: id,
       movable: false,
       reported: [],
+      pending: undefined,
+      booked: undefined,
+      turn: undefined,
       sequence: 0,
       holders: [],
       troubles: new Map(),
@@ -204,7 +207,10 @@ export class Holds {
 
   async #follow(claim: Claim): Promise<void> {
     try {
-      await this.#inTurn(claim, async () => claim.booked === textOf(claim) || this.#push(claim, true));
+      await this.#inTurn(
+        claim,
+        async () => (claim.booked !== undefined && claim.booked === textOf(claim)) || this.#push(claim, true),
+      );
     } catch (error) {
       this.#options.log.error({ err: error }, 'bandwidth could not be booked');
     }
@@ -239,11 +245,11 @@ export class Holds {
     let own: Trouble[];
     try {
       own = ledger.setOwn({
-        ...terms,
         uses: uses.map(({ bandwidth, routes }) => ({
           bandwidth,
-          stretches: routes.flatMap((route) => ownStretches(land(), route)),
+          stretches: routes.flatMap((route) => ownStretches(land(), route)).slice(),
         })),
+        ...terms,
       });
     } catch (error) {
       if (error instanceof NoPathError) return new LspFailure('contention', error.message);

@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { hash } from 'node:crypto';
 import { OVERBOOKED } from '@hpce/control';
 import {
   type DomainId,
@@ -15,8 +15,9 @@ import type { Cancel, Clock } from '@hpce/transport';
 import { openRoute } from '../keys/hiding.ts';
 import type { PathKeys } from '../keys/path-keys.ts';
 import { roomOn } from '../topology/fitness.ts';
-import type { Landscape } from '../topology/landscape.ts';
-import { greatest, type Load } from '../topology/reservations.ts';
+import { isSameSet, type Landscape } from '../topology/landscape.ts';
+import { greatest, type Load, NO_LOAD } from '../topology/reservations.ts';
+import { Backlog } from './backlog.ts';
 
 export const REFRESH_MS = 60_000;
 /** Less than a path key lives, and long enough to outlast a parent's restart. */
@@ -48,15 +49,21 @@ interface Entry {
   /** How many of those stretches came in over a peering when it was booked. */
   readonly entrances: number;
   refreshedAt: number;
-  reason?: string;
+  reason: string | undefined;
 }
 
 const keyOf = (owner: DomainId, id: string): string => `${owner} ${id}`;
-const storeKeyOf = ({ owner, id }: HoldPart): string =>
-  PREFIX + createHash('sha256').update(keyOf(owner, id)).digest('base64url');
+const storeKeyOf = (key: string): string => PREFIX + hash('sha256', key, 'base64url');
 
 function waysInto({ ted, boundary }: Landscape, { route, from }: Stretch): number[] {
   return (boundary.get(ted.vertexOf(route[0].node) ?? -1) ?? []).filter((peering) => ted.peerings[peering].to === from);
+}
+
+function loadOn(stretches: Entry['arcs'], bandwidth: number): Load {
+  if (!(bandwidth > 0)) return NO_LOAD;
+  const load = new Map<number, number>();
+  for (const arcs of stretches) for (const arc of arcs ?? []) load.set(arc, bandwidth);
+  return load;
 }
 
 const entrancesOf = (land: Landscape, { uses }: HoldPart): number =>
@@ -69,9 +76,11 @@ export class Ledger {
   readonly #entries = new Map<string, Entry>();
   /** By hold, the write that is under way. */
   readonly #writes = new Map<string, Promise<unknown>>();
+  readonly #backlog = new Backlog();
   #cancelAudit: Cancel | undefined;
   #cancelPurge: Cancel | undefined;
   #isCrowded = false;
+  #followed: Landscape | undefined;
 
   constructor(options: LedgerOptions) {
     this.#options = options;
@@ -91,13 +100,11 @@ export class Ledger {
 
   /** The domain's own LSPs come back from its routers, so nobody waits for the store. Throws as `setDurably` rejects. */
   setOwn(part: HoldPart): Trouble[] {
-    const isLoaded = (): boolean => Boolean(this.#entries.get(keyOf(part.owner, part.id))?.load.size);
+    const key = keyOf(part.owner, part.id);
+    const isLoaded = (): boolean => Boolean(this.#entries.get(key)?.load.size);
     const wasLoaded = isLoaded();
-    const troubles = this.#set(part);
-    if (wasLoaded || isLoaded())
-      this.#write(part, isLoaded()).catch((err: unknown) =>
-        this.#options.log.error({ err }, 'a hold could not be stored'),
-      );
+    const troubles = this.#set(part, key);
+    if (wasLoaded || isLoaded()) this.#backlog.add(key, () => this.#writeOwn(key));
     return troubles;
   }
 
@@ -107,7 +114,7 @@ export class Ledger {
    */
   async setDurably(part: HoldPart): Promise<Trouble[]> {
     const troubles = this.#set(part);
-    await Promise.all([this.#options.keys.save(), this.#write(part, true)]);
+    await Promise.all([this.#options.keys.save(), this.#write(keyOf(part.owner, part.id), true)]);
     return troubles;
   }
 
@@ -146,9 +153,10 @@ export class Ledger {
   /** Books every hold again, on a topology whose arcs have new numbers and no bookings. */
   rebook(): void {
     const entries = [...this.#entries];
+    this.#followed = undefined;
     this.#entries.clear();
     for (const [key, { part, refreshedAt, reason, entrances }] of entries) {
-      this.#set({ ...part, force: true });
+      this.#set(part.force ? part : { ...part, force: true }, key);
       // The next audit tells the owner if the reason has changed.
       Object.assign(this.#entries.get(key) ?? {}, { refreshedAt, reason, entrances });
     }
@@ -168,7 +176,19 @@ export class Ledger {
     await Promise.all(lapsed.map(({ part }) => this.setDurably({ ...part, uses: [], force: true })));
   }
 
-  auditSoon(): void {
+  /** A change of metric or delay breaks no route, so it costs no pass over the holds. */
+  followTopology(): void {
+    const [before, now] = [this.#followed, this.#options.land()];
+    this.#followed = now;
+    const isSame =
+      before?.ted === now.ted &&
+      before.terrain.bandwidth === now.terrain.bandwidth &&
+      isSameSet(before.down.arcs, now.down.arcs) &&
+      isSameSet(before.down.vertices, now.down.vertices);
+    if (!isSame) this.#auditSoon();
+  }
+
+  #auditSoon(): void {
     this.#cancelAudit ??= this.#options.clock.after(0, () => {
       this.#cancelAudit = undefined;
       this.#audit();
@@ -178,53 +198,56 @@ export class Ledger {
   close(): void {
     this.#cancelAudit?.();
     this.#cancelPurge?.();
+    this.#backlog.clear();
   }
 
   /** A part that is out of date changes nothing, and its trouble gives the sequence to beat. */
-  #set(part: HoldPart): Trouble[] {
+  #set(part: HoldPart, key: string = keyOf(part.owner, part.id)): Trouble[] {
     const land = this.#options.land();
-    const key = keyOf(part.owner, part.id);
     const before = this.#entries.get(key);
     if (before && before.part.sequence > part.sequence) return [this.#troubleOf(before)];
     if (part.force) this.#renewKeys(part);
     const arcs = part.uses.map(({ stretches }) => stretches.map((stretch) => this.#arcsOf(stretch)));
-    const loads = part.uses.map(
-      ({ bandwidth }, use): Load =>
-        new Map(bandwidth > 0 ? arcs[use].flatMap((own) => own ?? []).map((arc) => [arc, bandwidth]) : []),
-    );
+    const loads = part.uses.map(({ bandwidth }, use) => loadOn(arcs[use], bandwidth));
     const entry: Entry = {
       part,
       arcs: arcs.at(-1) ?? [],
       load: greatest(loads),
-      staying: loads.at(-1) ?? new Map(),
+      staying: loads.at(-1) ?? NO_LOAD,
       entrances: entrancesOf(land, part),
       refreshedAt: this.#options.clock.now(),
+      reason: undefined,
     };
     entry.reason = this.#breakOf(entry);
     const hasRoom = roomOn(land, [part.share]);
-    const fits = [...entry.staying].every(([arc, bandwidth]) => hasRoom(arc, bandwidth));
+    const fits = [...entry.staying.keys()].every((arc) => hasRoom(arc, part.uses[part.uses.length - 1].bandwidth));
     if (!part.force && (entry.reason || !fits))
       throw new NoPathError('no-resources', entry.reason ? 'the route has failed there' : 'the bandwidth is not free');
     if (!part.force) this.#renewKeys(part);
     const isFirst = !land.reservations.haveBeenMade;
-    if (before && before.part.share !== part.share) land.reservations.set(before.part.share, key, new Map());
+    if (before && before.part.share !== part.share) land.reservations.set(before.part.share, key, NO_LOAD);
     land.reservations.set(part.share, key, entry.load);
     if (part.uses.length > 0) this.#entries.set(key, entry);
     else this.#entries.delete(key);
     if (isFirst && land.reservations.haveBeenMade) this.#options.onFirstBooking();
-    if (!fits || before?.reason || this.#isCrowded) this.auditSoon();
+    if (!fits || before?.reason || this.#isCrowded) this.#auditSoon();
     if ([...(before?.load ?? [])].some(([arc, bandwidth]) => (entry.load.get(arc) ?? 0) < bandwidth))
       this.#options.onFreed();
     return entry.reason ? [this.#troubleOf(entry)] : [];
   }
 
+  #writeOwn(key: string): Promise<unknown> {
+    return this.#write(key, Boolean(this.#entries.get(key)?.load.size)).catch((err: unknown) =>
+      this.#options.log.error({ err }, 'a hold could not be stored'),
+    );
+  }
+
   /** Writes of one hold go one after the other, and each stores it as it is by then. */
-  #write(part: HoldPart, isKept: boolean): Promise<unknown> {
+  #write(key: string, isKept: boolean): Promise<unknown> {
     const { store } = this.#options;
-    const key = keyOf(part.owner, part.id);
     const write = (): Promise<unknown> => {
       const entry = isKept && this.#entries.get(key);
-      return entry ? store.put(storeKeyOf(part), codec.encode(entry.part)) : store.delete(storeKeyOf(part));
+      return entry ? store.put(storeKeyOf(key), codec.encode(entry.part)) : store.delete(storeKeyOf(key));
     };
     const writing = this.#writes.get(key)?.then(write, write) ?? write();
     this.#writes.set(key, writing);
@@ -235,17 +258,21 @@ export class Ledger {
   #audit(): void {
     const { terrain, reservations, ted } = this.#options.land();
     const excess = new Map(
-      [...reservations.arcs].map((arc) => [arc, reservations.on(arc) - withRoundingRoom(terrain.bandwidth[arc])]),
+      reservations
+        .fullerThan(terrain.bandwidth, 0)
+        .map((arc) => [arc, reservations.on(arc) - withRoundingRoom(terrain.bandwidth[arc])]),
     );
-    const relieve = (arc: number, bandwidth: number): unknown => excess.set(arc, (excess.get(arc) ?? 0) - bandwidth);
+    const relieve = (arc: number, bandwidth: number): unknown =>
+      excess.has(arc) && excess.set(arc, (excess.get(arc) ?? 0) - bandwidth);
     const entries = [...this.#entries.values()].reverse();
     // What is already on its way out is no reason for another to go.
     for (const { load, staying } of entries)
-      for (const [arc, bandwidth] of load) relieve(arc, bandwidth - (staying.get(arc) ?? 0));
+      if (load !== staying) for (const [arc, bandwidth] of load) relieve(arc, bandwidth - (staying.get(arc) ?? 0));
     const changed: Entry[] = [];
     this.#isCrowded = [...excess.values()].some((bandwidth) => bandwidth > 0);
     for (const entry of entries) {
-      const crowds = entry.part.movable && [...entry.staying.keys()].some((arc) => (excess.get(arc) ?? 0) > 0);
+      const crowds =
+        this.#isCrowded && entry.part.movable && [...entry.staying.keys()].some((arc) => (excess.get(arc) ?? 0) > 0);
       const reason = crowds ? `a link on its route in ${domainLabel(ted.id)} ${OVERBOOKED}` : this.#breakOf(entry);
       if (crowds) for (const [arc, bandwidth] of entry.staying) relieve(arc, bandwidth);
       if (reason !== entry.reason) changed.push(Object.assign(entry, { reason }));
@@ -277,25 +304,24 @@ export class Ledger {
   /** The words name nothing inside the domain, since they leave it. */
   #breakOf({ part, arcs, entrances }: Entry): string | undefined {
     const land = this.#options.land();
-    const label = domainLabel(land.ted.id);
     if (arcs.includes(undefined) || (entrances > 0 && entrancesOf(land, part) < entrances))
-      return `${label} no longer knows its route`;
+      return `${domainLabel(land.ted.id)} no longer knows its route`;
+    if (land.down.arcs.size + land.down.vertices.size === 0) return undefined;
     const isCutOff = (stretch: Stretch): boolean => {
       const entry = land.ted.vertexOf(stretch.route[0].node) ?? -1;
-      const ways = waysInto(land, stretch);
+      const ways = stretch.from === undefined ? [] : waysInto(land, stretch);
       return (
         land.down.vertices.has(entry) ||
         (ways.length > 0 && ways.every((peering) => land.down.arcs.has(land.terrain.linkArcCount + peering)))
       );
     };
     const hasFailed =
-      land.down.arcs.size + land.down.vertices.size > 0 &&
-      (arcs.flat().some((arc = -1) => land.down.arcs.has(arc)) || part.uses.at(-1)?.stretches.some(isCutOff));
-    return hasFailed ? `a link or node on its route in ${label} has failed` : undefined;
+      arcs.some((own) => own?.some((arc) => land.down.arcs.has(arc))) || part.uses.at(-1)?.stretches.some(isCutOff);
+    return hasFailed ? `a link or node on its route in ${domainLabel(land.ted.id)} has failed` : undefined;
   }
 
   #renewKeys(part: HoldPart): void {
-    for (const { key } of part.uses.flatMap(({ stretches }) => stretches.flatMap(({ route }) => route)))
-      if (key) this.#options.keys.renew(key);
+    for (const { stretches } of part.uses)
+      for (const { route } of stretches) for (const { key } of route) if (key) this.#options.keys.renew(key);
   }
 }

@@ -3,6 +3,7 @@ import type { Landscape } from '../topology/landscape.ts';
 
 /** The parts of a route that lie open in the domain. */
 export function ownStretches(land: Landscape, route: Route): Stretch[] {
+  if (route.length > 0 && !leavesDomain(land, [route])) return [{ route }];
   const stretches: { route: Hop[]; from?: string }[] = [];
   let isOpen = false;
   for (const [at, hop] of route.entries()) {

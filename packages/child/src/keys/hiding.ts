@@ -23,6 +23,7 @@ export function hideRoute(route: Route, land: Landscape, keys: PathKeys): Route 
 
 /** Opens the domain's own keys, and leaves those of others. */
 export function openRoute(route: Route, keys: PathKeys): Route {
+  if (!route.some(({ key }) => key)) return route;
   return route.flatMap((hop, at) => {
     if (!hop.key || !keys.owns(hop.key)) return [hop];
     const segment = keys.segment(hop.key);

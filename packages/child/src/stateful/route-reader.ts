@@ -11,7 +11,7 @@ export class DomainRouteReader implements RouteReader {
   readonly #land: () => Landscape;
   readonly #segments: Segments;
   readonly #confidences: Confidences;
-  readonly #routers: Readonly<Record<string, string>>;
+  readonly #routers: ReadonlyMap<string, string>;
 
   constructor(
     land: () => Landscape,
@@ -22,21 +22,45 @@ export class DomainRouteReader implements RouteReader {
     this.#land = land;
     this.#segments = segments;
     this.#confidences = confidences;
-    this.#routers = routers;
+    this.#routers = new Map(Object.entries(routers));
   }
 
   readonly nodeOf = (address: string): string => {
     const { ted } = this.#land();
-    const named = Object.hasOwn(this.#routers, address) ? this.#routers[address] : address;
+    const named = this.#routers.get(address) ?? address;
     return ted.nodes[ted.vertexOfAddress(named) ?? -1]?.id ?? address;
   };
 
   routeOf(source: string, hops: readonly Subobject[]): Route | undefined {
     if (hops.some(({ kind }) => kind === 'sr')) return this.#segments.routeOf(source, hops)?.route;
-    const route: Hop[] = [];
-    for (const hop of this.#listed(this.#opened(readRoute(hops, source))))
-      route.push(...this.#stepsTo(route.at(-1)?.node, hop));
+    const written = readRoute(hops, source);
+    const route = this.#plain(written) ?? this.#followed(written);
     return route.length > 1 ? route : undefined;
+  }
+
+  /** Most routes go from neighbour to neighbour by router id, and need no more than this check. */
+  #plain(route: Route): Route | undefined {
+    const land = this.#land();
+    const { ted } = land;
+    const plain: Hop[] = [];
+    let from: number | undefined;
+    for (const { node, key, link } of route) {
+      const vertex = ted.vertexOf(node);
+      if (vertex === undefined || vertex === from || key || link !== undefined) return undefined;
+      const { id } = ted.nodes[vertex];
+      if (this.#routers.has(node) || ted.arcsOfInterface(node).length > 0) return undefined;
+      if (from !== undefined && land.arcsBetween(from, id).length === 0) return undefined;
+      plain.push({ node: id });
+      from = vertex;
+    }
+    // An array that has been pushed to keeps room to grow.
+    return plain.slice();
+  }
+
+  #followed(written: Route): Route {
+    const route: Hop[] = [];
+    for (const hop of this.#listed(this.#opened(written))) route.push(...this.#stepsTo(route.at(-1)?.node, hop));
+    return route;
   }
 
   #opened(route: Route): Route {

@@ -97,11 +97,13 @@ export class Steward {
 
   /** Empty for an LSP with nothing to meet but its bandwidth, since then any path that works will do. */
   #termsOf(lsp: Lsp, members: readonly Lsp[], group: Membership | undefined): string {
-    const { bandwidth, ...constraints } = typeof lsp.request === 'string' ? {} : lsp.request.constraints;
-    const resized = (bandwidth ?? 0) !== lsp.bandwidth && bandwidth;
+    const all = typeof lsp.request === 'string' ? {} : lsp.request.constraints;
+    const resized = (all.bandwidth ?? 0) !== lsp.bandwidth && all.bandwidth;
+    const hasRules = Object.entries(all).some(([name, rule]) => name !== 'bandwidth' && rule !== undefined);
+    if (!group && !resized && !hasRules) return '';
+    const constraints = { ...all, bandwidth: undefined };
     const others = members.map((other) => [lspKey(other), this.#mayMove(other, group) || routesText(other)]);
-    const isPlain = !group && !resized && Object.values(constraints).every((rule) => rule === undefined);
-    return isPlain ? '' : JSON.stringify([constraints, resized, others, relationIn(group)]);
+    return JSON.stringify([constraints, resized, others, relationIn(group)]);
   }
 
   #isWanting(lsp: Lsp, terms: string): boolean {

@@ -18,9 +18,10 @@ export class Layers {
   /** Start i is reached by arc `firstStartArc + i`. */
   readonly firstStartArc: number;
   readonly #terrain: Terrain;
-  readonly #tails: number[] = [];
-  readonly #heads: number[] = [];
-  readonly #real: number[] = [];
+  readonly #tails: Int32Array;
+  readonly #heads: Int32Array;
+  readonly #real: Int32Array;
+  #arcCount = 0;
   #vertexCount: number;
 
   constructor(terrain: Terrain, { passages }: Rules, starts: readonly Place[] = []) {
@@ -28,11 +29,15 @@ export class Layers {
     this.lastLeg = passages.length;
     this.top = this.at({ vertex: 0, leg: this.lastLeg + 1 });
     this.#vertexCount = this.top + 1;
+    const joints = passages.reduce((count, { vertices, runs }) => count + vertices.length + runs.flat().length, 0);
+    const most = (this.lastLeg + 1) * terrain.te.length + joints + starts.length;
+    [this.#tails, this.#heads, this.#real] = [new Int32Array(most), new Int32Array(most), new Int32Array(most)];
     for (let leg = 0; leg <= this.lastLeg; leg++) this.#addLayer(leg, passages.at(leg));
-    this.firstStartArc = this.#real.length;
+    this.firstStartArc = this.#arcCount;
     for (const start of starts) this.#add(this.top, this.at(start), -1);
-    this.graph = buildDigraph(this.#vertexCount, this.#tails, this.#heads);
-    this.real = Int32Array.from(this.#real);
+    const used = (column: Int32Array): Int32Array => column.subarray(0, this.#arcCount);
+    this.graph = buildDigraph(this.#vertexCount, used(this.#tails), used(this.#heads));
+    this.real = used(this.#real);
   }
 
   at({ vertex, leg }: Place): number {
@@ -72,9 +77,9 @@ export class Layers {
   }
 
   #add(tail: number, head: number, real: number): void {
-    this.#tails.push(tail);
-    this.#heads.push(head);
-    this.#real.push(real);
+    this.#tails[this.#arcCount] = tail;
+    this.#heads[this.#arcCount] = head;
+    this.#real[this.#arcCount++] = real;
   }
 
   #addLayer(leg: number, next: Passage | undefined): void {

@@ -61,7 +61,7 @@ export function suits(groups: number, { excludeAny, includeAny, includeAll }: Af
 
 /** What the objective pays for each arc, with no regard to what is forbidden. */
 export function plainCosts(terrain: Terrain, rules: Rules): Float64Array {
-  const cost = Float64Array.from(arcValues(terrain, rules.metric));
+  const cost = new Float64Array(arcValues(terrain, rules.metric));
   for (const { metric, factor } of rules.surcharges) {
     const values = arcValues(terrain, metric);
     for (let arc = 0; arc < cost.length; arc++) cost[arc] += factor * values[arc];
@@ -88,7 +88,7 @@ export function arcCosts(terrain: Terrain, rules: Rules): Float64Array {
 }
 
 export function mayBranch(terrain: Terrain, rules: Rules): Uint8Array {
-  const may = Uint8Array.from(terrain.canBranch);
+  const may = new Uint8Array(terrain.canBranch);
   for (const vertex of rules.unbranching) may[vertex] = 0;
   return may;
 }

@@ -35,7 +35,9 @@ export function unfitFor(
 ): Pick<Rules, 'unfitArcs' | 'noWayBack' | 'needsBandwidth'> {
   const { bandwidth = 0, coRouted } = request.constraints;
   const hasRoom = roomOn(land, request.sharing);
-  const full = bandwidth > 0 ? [...land.reservations.arcs].filter((arc) => !hasRoom(arc, bandwidth)) : [];
+  const tight = bandwidth > 0 ? land.reservations.fullerThan(land.terrain.bandwidth, bandwidth) : [];
+  // The task itself takes out what is too thin even when empty.
+  const full = tight.filter((arc) => land.terrain.bandwidth[arc] >= bandwidth && !hasRoom(arc, bandwidth));
   const needsBandwidth = bandwidth + (coRouted?.bandwidth ?? 0) > 0;
   if (!coRouted) return { unfitArcs: full, noWayBack: [], needsBandwidth };
   const fits = fitsBackwards(land, request);

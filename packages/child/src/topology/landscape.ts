@@ -11,6 +11,9 @@ export interface Down {
 
 export const NOTHING_DOWN: Down = { arcs: new Set(), vertices: new Set() };
 
+export const isSameSet = (one: ReadonlySet<number>, other: ReadonlySet<number>): boolean =>
+  one.size === other.size && [...one].every((item) => other.has(item));
+
 /** How the domain differs from its file just now. */
 export interface Conditions {
   readonly snapshot?: Snapshot;
@@ -20,7 +23,7 @@ export interface Conditions {
   readonly changes?: number;
 }
 
-type Fixtures = Pick<Landscape, 'boundary' | 'lacking'> & Pick<Terrain, 'areaArcs'>;
+type Fixtures = Pick<Landscape, 'boundary' | 'lacking'> & Pick<Terrain, 'areaArcs'> & { readonly outHeads: Int32Array };
 
 /** No change touches these, so they are found once for each Ted. */
 const FIXTURES = new WeakMap<Ted, Fixtures>();
@@ -31,6 +34,7 @@ function fixturesOf(ted: Ted): Fixtures {
   const without = (means: 'p2mp' | 'stitch'): number[] => [...nodes.keys()].filter((vertex) => !nodes[vertex][means]);
   return {
     lacking: { p2mp: without('p2mp'), stitch: without('stitch') },
+    outHeads: graph.outArcs.map((arc) => graph.head[arc]),
     areaArcs: peerings.flatMap(({ from, to }, peering) => (from === to ? [linkArcCount + peering] : [])),
     boundary: groupBy(peerings.keys(), (peering) => graph.tail[linkArcCount + peering]),
   };
@@ -49,6 +53,8 @@ export class Landscape {
   /** The vertices that lack each means of building a tree. */
   readonly lacking: Readonly<Record<'p2mp' | 'stitch', readonly number[]>>;
   readonly #changes: number;
+  /** The heads of `outArcs`, side by side: on a large domain, looking each up misses the processor's cache. */
+  readonly #outHeads: Int32Array;
 
   constructor(
     ted: Ted,
@@ -61,6 +67,7 @@ export class Landscape {
     this.down = down;
     this.lacking = fixtures.lacking;
     this.#changes = changes;
+    this.#outHeads = fixtures.outHeads;
     this.terrain = { ...snapshot, areaArcs: fixtures.areaArcs };
     this.boundary = fixtures.boundary;
   }
@@ -88,10 +95,16 @@ export class Landscape {
 
   /** The cheapest first. */
   arcsBetween(vertex: number, node: string): number[] {
-    const { graph, te } = this.terrain;
-    return this.arcsOutOf(vertex)
-      .filter((arc) => this.nodeAt(graph.head[arc]) === node && te[arc] < Infinity)
-      .sort((a, b) => te[a] - te[b]);
+    const { graph, te, nodeCount } = this.terrain;
+    const own = this.ted.vertexOf(node);
+    const arcs: number[] = [];
+    for (let slot = graph.outStart[vertex]; slot < graph.outStart[vertex + 1]; slot++) {
+      const head = this.#outHeads[slot];
+      if (head !== own && (head < nodeCount || this.nodeAt(head) !== node)) continue;
+      const arc = graph.outArcs[slot];
+      if (te[arc] < Infinity && this.nodeAt(head) === node) arcs.push(arc);
+    }
+    return arcs.length > 1 ? arcs.sort((a, b) => te[a] - te[b]) : arcs;
   }
 
   /** Both directions of the links that these arcs belong to. */

@@ -9,14 +9,11 @@ import {
 import { obtain } from '@hpce/runtime';
 import type { Snapshot, Ted } from '@hpce/ted';
 import { type Edition, editionOf, withValues } from './edition.ts';
-import { Landscape } from './landscape.ts';
+import { isSameSet, Landscape } from './landscape.ts';
 
 const COLUMNS = { metric: 'te', igpMetric: 'igp', delayUs: 'delayUs', bandwidth: 'bandwidth' } as const;
 
 type ColumnName = (typeof COLUMNS)[keyof typeof COLUMNS];
-
-const isSameSet = (one: ReadonlySet<number>, other: ReadonlySet<number>): boolean =>
-  one.size === other.size && [...one].every((item) => other.has(item));
 
 /** The topology that the source gives, with what the operator has changed. Each change gives a new Landscape. */
 export class LiveTopology implements TopologyControl {

@@ -104,8 +104,7 @@ function matchArcs(base: Baseline, ted: Ted, tags: Float64Array): Int32Array | u
 }
 
 /** What makes the baseline into `ted`. Undefined unless all that differs is links that have changed, gone or come back. */
-export function revisionTo(ted: Ted, base: Baseline): Revision | undefined {
-  const { digest, tags } = outlineOf(ted);
+export function revisionTo(ted: Ted, base: Baseline, { digest, tags }: Outline = outlineOf(ted)): Revision | undefined {
   const match = digest === base.digest ? matchArcs(base, ted, tags) : undefined;
   if (!match) return undefined;
   const arcs = new Map<number, ArcValues | undefined>();

@@ -9,7 +9,7 @@ import {
   MergedTopology,
   type Overlay,
   type Revision,
-  type Ted,
+  Ted,
 } from '@hpce/ted';
 import { compareAside } from './comparison.ts';
 
@@ -35,21 +35,27 @@ export interface Source {
 export class FileSource implements Source {
   edition: Edition;
   #outline: Outline;
+  /** Of the text that the edition came from. It saves loading a large file again when it is first watched. */
+  #digest: string | undefined;
 
   constructor(ted: Ted) {
     this.edition = editionOf(ted);
     this.#outline = outlineOf(ted);
+    this.#digest = ted.parts.digest;
   }
 
   read(file: string, ted: Ted = loadDomain(file)): Reading {
-    const revision = revisionTo(ted, this.#baseline);
-    return revision ? this.#revising(revision) : this.#replacing(ted);
+    const outline = outlineOf(ted);
+    const revision = revisionTo(ted, this.#baseline, outline);
+    return revision ? this.#revising(revision) : this.#replacing(ted, outline);
   }
 
   async readAside(file: string, bytes: number, signal: AbortSignal): Promise<Reading> {
     if (bytes < ASIDE_BYTES) return this.read(file);
-    const revision = await compareAside({ file, base: this.#baseline }, signal);
-    return revision ? this.#revising(revision) : this.#replacing(loadDomain(file));
+    const verdict = await compareAside({ file, base: this.#baseline, digest: this.#digest }, signal);
+    return 'revision' in verdict
+      ? this.#revising(verdict.revision)
+      : this.#replacing(new Ted(verdict.parts), verdict.outline);
   }
 
   get #baseline(): Baseline {
@@ -58,14 +64,14 @@ export class FileSource implements Source {
 
   #revising(revision: Revision): Reading {
     const take = (): void => {
-      this.edition = revised(this.edition, revision);
+      [this.edition, this.#digest] = [revised(this.edition, revision), undefined];
     };
     return { take };
   }
 
-  #replacing(ted: Ted): Reading {
+  #replacing(ted: Ted, outline: Outline): Reading {
     const take = (): void => {
-      [this.edition, this.#outline] = [editionOf(ted), outlineOf(ted)];
+      [this.edition, this.#outline, this.#digest] = [editionOf(ted), outline, ted.parts.digest];
     };
     return { domain: ted, take };
   }

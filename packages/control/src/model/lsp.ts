@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { hash } from 'node:crypto';
 import { AssociationType, type Attributes, type Subobject } from '@hpce/pcep';
 import type { Affinities, Diversity, PathRequest, PathService, Route } from '@hpce/root';
 import { parseSubLspName } from './sub-lsps.ts';
@@ -50,7 +50,7 @@ export function lspKey({ head, name }: LspName): string {
 
 /** Names an LSP's bandwidth in other domains, and tells them nothing more. */
 export function holdIdOf(lsp: LspName): string {
-  return createHash('sha256').update(lspKey(lsp)).digest('base64url').slice(0, 22);
+  return hash('sha256', lspKey(lsp), 'base64url').slice(0, 22);
 }
 
 /** All generations of a tree's sub-LSPs count once on a link. */
@@ -59,11 +59,11 @@ export function serviceShare(service: string): string {
 }
 
 /** The two ends of a single-sided pair both report its reverse LSP, which must be counted once. */
-export function shareOf(lsp: LspName & Pick<Lsp, 'source' | 'associations'>): string {
+export function shareOf(lsp: LspName & Pick<Lsp, 'source' | 'associations'>, holdId?: string): string {
   const tree = parseSubLspName(lsp.name);
   if (tree) return serviceShare(tree.service);
   const pair = lsp.associations.find(({ type }) => type === AssociationType.SingleSidedBidirectional);
-  return holdIdOf(pair ? { head: lsp.source, name: groupKey(pair) } : lsp);
+  return pair ? holdIdOf({ head: lsp.source, name: groupKey(pair) }) : (holdId ?? holdIdOf(lsp));
 }
 
 /** Ends the names of the LSPs of a parent's services, so that a child knows them after any restart. */

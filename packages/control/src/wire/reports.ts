@@ -45,8 +45,9 @@ const ERROR_WORDS: Readonly<Record<number, string | undefined>> = {
 function errorOf({ lsp }: Report, reader: RouteReader): Pick<Lsp, 'error' | 'errorNode'> {
   const code = findTlv(lsp.tlvs, 'lsp-error-code')?.code;
   const words = code === undefined ? undefined : (ERROR_WORDS[code] ?? 'it gives no reason');
-  const spec = Buffer.from(findTlv(lsp.tlvs, 'rsvp-error-spec')?.data ?? []);
-  if (spec.length !== 12 && spec.length !== 24) return { error: words };
+  const data = findTlv(lsp.tlvs, 'rsvp-error-spec')?.data;
+  if (data?.length !== 12 && data?.length !== 24) return { error: words };
+  const spec = Buffer.from(data);
   const error = `${words ?? 'RSVP reports a fault'} (RSVP error ${spec[spec.length - 3]}/${spec.readUInt16BE(spec.length - 2)})`;
   return { error, errorNode: reader.nodeOf(bytesToAddress(spec.subarray(4, -4))) };
 }
@@ -94,6 +95,14 @@ function withAttributes(report: Report, base: Lsp | undefined): Report {
   return base && !statesAny && !report.srp?.srpId ? { ...report, ...base.attributes } : report;
 }
 
+/** What a path asks when its report states nothing but bandwidth and affinities, as most do. */
+let plainRequest: PathRequest | undefined;
+
+function isPlain({ kind, of, bandwidth, metrics, iros, utilisations, others }: Report): boolean {
+  const more = metrics.length + iros.length + utilisations.length + others.length;
+  return kind === 'p2p' && !of && more === 0 && (bandwidth?.bytesPerSecond ?? 0) >= 0;
+}
+
 function requestOf(
   report: Report,
   source: string,
@@ -101,6 +110,10 @@ function requestOf(
   homeAs: number | undefined,
 ): PathRequest | string {
   if (leaves.length === 0) return 'its router has not said where it ends';
+  if (isPlain(report)) {
+    plainRequest ??= readReported(report, source, leaves, homeAs);
+    return { ...plainRequest, source, leaves, constraints: readConstraints(report) };
+  }
   try {
     return readReported(report, source, leaves, homeAs);
   } catch (error) {
@@ -123,10 +136,18 @@ export function readReport(sent: Report, name: LspName, reader: RouteReader, bac
   const bytesPerSecond = (report.actualBandwidth ?? report.bandwidth)?.bytesPerSecond ?? 0;
   // What was signalled stands in for an intention that is not stated (RFC 8231, 6.1).
   const bandwidth = report.bandwidth ?? (bytesPerSecond > 0 ? { kind: 'bandwidth', bytesPerSecond } : undefined);
+  const { error, errorNode } = errorOf(report, reader);
+  // Every field is written out: spreading costs more than all the rest, and a child may read 100,000 of these at once.
   return {
-    ...name,
-    ...shape,
-    ...errorOf(report, reader),
+    head: name.head,
+    name: name.name,
+    leaves: shape.leaves,
+    routes: shape.routes,
+    downLeaves: shape.downLeaves,
+    segments: shape.segments,
+    error,
+    errorNode,
+    trouble: undefined,
     plspId,
     p2mp: report.kind === 'p2mp',
     source,
@@ -144,7 +165,12 @@ export function readReport(sent: Report, name: LspName, reader: RouteReader, bac
     associations: known?.associations ?? [],
     tunnelId: identifiers?.tunnelId,
     instances: [identifiers?.lspId ?? 0],
-    request: requestOf({ ...report, bandwidth }, source, shape.leaves, homeAs),
+    request: requestOf(
+      bandwidth === report.bandwidth ? report : { ...report, bandwidth },
+      source,
+      shape.leaves,
+      homeAs,
+    ),
     stale: false,
   };
 }

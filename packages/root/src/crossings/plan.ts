@@ -1,4 +1,4 @@
-import { type ConstrainedTree, parentArcs, pathTo } from '@hpce/paths';
+import { type ConstrainedTree, parentArcs } from '@hpce/paths';
 import { obtain } from '@hpce/runtime';
 import type { DomainEdge, DomainId } from '../model/domain-tree.ts';
 import type { Progress } from '../model/graft.ts';
@@ -32,10 +32,15 @@ export function hasCycle(edges: readonly DomainEdge[]): boolean {
   return false;
 }
 
-interface Passing {
+/** The way from the source to a vertex. */
+interface Arrival {
   readonly depth: number;
   readonly cost: number;
   readonly used: readonly number[];
+  readonly crossed: readonly number[];
+}
+
+interface Passing extends Arrival {
   /** For each bound, what it may add to `used`. */
   spare: number[];
 }
@@ -49,30 +54,39 @@ export function planOf(joined: BoundaryGraph, tree: ConstrainedTree, request: Pa
   const parentArc = parentArcs(joined.graph, tree.arcs);
   const unreachable = new Set(tree.unreachable);
   const passings = new Map<number, Passing>();
-  const arcsTo = new Map<string, number[]>();
+  const arcsTo = new Map<string, readonly number[]>();
+  const arrivals = new Map<number, Arrival>();
+  const start: Arrival = { depth: 0, cost: 0, used: limits.map(() => 0), crossed: [] };
+  const arrivalAt = (end: number): Arrival => {
+    const arcs: number[] = [];
+    let vertex = end;
+    for (; parentArc[vertex] >= 0 && !arrivals.has(vertex); vertex = joined.graph.tail[parentArc[vertex]])
+      arcs.push(parentArc[vertex]);
+    let at = arrivals.get(vertex) ?? start;
+    for (const arc of arcs.reverse()) {
+      const { cost, weights, crossing } = joined.arcs[arc];
+      at = {
+        depth: at.depth + (crossing ? 1 : 0),
+        cost: at.cost + cost,
+        used: at.used.map((used, bound) => used + (weights[bound] ?? 0)),
+        crossed: crossing ? [...at.crossed, arc] : at.crossed,
+      };
+      arrivals.set(joined.graph.head[arc], at);
+      if (crossing) passings.set(arc, { ...at, spare: limits.map(() => Infinity) });
+    }
+    return at;
+  };
   for (const { domain, targets } of joined.offers) {
     for (const { port, leaves } of targets) {
       if (unreachable.has(joined.vertexOf(domain, port))) continue;
-      const crossed: number[] = [];
-      let at = { depth: 0, cost: 0, used: limits.map(() => 0) };
-      for (const arc of pathTo(joined.graph, parentArc, joined.vertexOf(domain, port))) {
-        const { cost, weights, crossing } = joined.arcs[arc];
-        at = {
-          depth: at.depth + (crossing ? 1 : 0),
-          cost: at.cost + cost,
-          used: at.used.map((used, bound) => used + (weights[bound] ?? 0)),
-        };
-        if (!crossing) continue;
-        crossed.push(arc);
-        obtain(passings, arc, () => ({ ...at, spare: limits.map(() => Infinity) }));
-      }
-      for (const passing of crossed.flatMap((arc) => passings.get(arc) ?? [])) {
+      const at = arrivalAt(joined.vertexOf(domain, port));
+      for (const passing of limits.length > 0 ? at.crossed.flatMap((arc) => passings.get(arc) ?? []) : []) {
         const share = request.objective === 'spt' ? 0 : passing.depth / (at.depth + 1);
         passing.spare = passing.spare.map((spare, bound) =>
           Math.min(spare, Math.max(0, limits[bound] - at.used[bound]) * share),
         );
       }
-      for (const leaf of leaves) arcsTo.set(leaf, crossed);
+      for (const leaf of leaves) arcsTo.set(leaf, at.crossed);
     }
   }
   const planned = new Map<number, Planned>();
@@ -93,7 +107,13 @@ export function planOf(joined: BoundaryGraph, tree: ConstrainedTree, request: Pa
       weights: used.map((weight, bound) => weight + spare[bound]),
     });
   }
-  const ways = new Map([...arcsTo].map(([leaf, arcs]) => [leaf, arcs.flatMap((arc) => planned.get(arc) ?? [])]));
+  const wayOver = new Map<readonly number[], Planned[]>();
+  const ways = new Map<string, Planned[]>();
+  for (const [leaf, arcs] of arcsTo)
+    ways.set(
+      leaf,
+      obtain(wayOver, arcs, () => arcs.flatMap((arc) => planned.get(arc) ?? [])),
+    );
   const singles = joined.offers.flatMap(({ ports, targets }) => targets.filter(({ port }) => ports[port].node));
   const forgone = new Set(singles.flatMap(({ leaves }) => leaves.filter((leaf) => !ways.has(leaf))));
   return { crossings: [...planned.values()], ways, forgone };

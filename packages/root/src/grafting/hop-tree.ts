@@ -22,6 +22,8 @@ export interface Piece {
 export class HopTree {
   readonly source: string;
   readonly #steps: Map<string, Step>;
+  /** By node. The leaves behind a crossing share the pieces that lead to it. */
+  readonly #pieces = new Map<string, readonly Piece[]>();
 
   constructor(source: string, steps: Iterable<[string, Step]> = []) {
     this.source = source;
@@ -58,16 +60,20 @@ export class HopTree {
     return [{ node: this.source }, ...this.stepsTo(node).map(({ hop }) => hop)];
   }
 
-  piecesTo(node: string): Piece[] {
-    const steps = this.stepsTo(node);
-    const pieces: Piece[] = [];
-    let route: Hop[] = [{ node: this.source }];
-    steps.forEach(({ hop, domain, leaves }, at) => {
-      route.push(hop);
-      if (!leaves && steps[at + 1]?.domain === domain) return;
-      pieces.push({ domain, route, text: routeText(route), leaves });
-      route = [{ node: endOf(route) }];
-    });
+  piecesTo(node: string): readonly Piece[] {
+    const [known, last] = [this.#pieces.get(node), this.#steps.get(node)];
+    if (known || !last) return known ?? [];
+    const { domain, leaves } = last;
+    const route = [last.hop];
+    let start = last.from;
+    for (let step = this.#steps.get(start); step?.domain === domain && !step.leaves; step = this.#steps.get(start)) {
+      route.push(step.hop);
+      start = step.from;
+    }
+    route.push({ node: start });
+    route.reverse();
+    const pieces = [...this.piecesTo(start), { domain, route, text: routeText(route), leaves }];
+    this.#pieces.set(node, pieces);
     return pieces;
   }
 }

@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { hash } from 'node:crypto';
 import { groupBy, largest, sum, unique } from '@hpce/runtime';
 import { LRUCache } from 'lru-cache';
 import { askEach, type RootContext } from '../federation.ts';
@@ -49,7 +49,13 @@ export class Measurements {
 function keyOf(domain: DomainId, request: PathRequest, branches: Iterable<string>): string {
   const metrics = [measuredMetrics(request, 'tree'), measuredMetrics(request, 'leaf')];
   const question = [domain, ...metrics, JSON.stringify(request.constraints.include ?? []), [...branches].sort()];
-  return createHash('sha256').update(question.join('|')).digest('base64');
+  return hash('sha256', question.join('|'), 'base64');
+}
+
+function allOf(byLeaf: Measured['pieces']): Set<Piece> {
+  const all = new Set<Piece>();
+  for (const pieces of byLeaf.values()) for (const piece of pieces) all.add(piece);
+  return all;
 }
 
 /** A tree, and the sums along it. */
@@ -87,8 +93,10 @@ export class Measured {
   /** By domain, the nodes at which the tree starts in it or comes in. */
   entries(): Map<DomainId, string[]> {
     const starts: [DomainId, string][] = [[this.#placement.sourceDomain, this.tree.source]];
+    const seen = new Set<Piece>();
     for (const [leaf, pieces] of this.pieces) {
-      for (const { domain, route } of pieces) starts.push([domain, route[0].node]);
+      for (const piece of pieces)
+        if (seen.size < seen.add(piece).size) starts.push([piece.domain, piece.route[0].node]);
       const own = this.#placement.domainOf.get(leaf);
       if (own !== undefined && own !== pieces.at(-1)?.domain) starts.push([own, leaf]);
     }
@@ -99,7 +107,7 @@ export class Measured {
 
   /** The nodes and PCE ids that the routes show, each with a domain that has it. */
   owners(): [address: string, domain: DomainId][] {
-    return distinct([...this.pieces.values()].flat()).flatMap(({ domain, route, leaves }) =>
+    return [...allOf(this.pieces)].flatMap(({ domain, route, leaves }) =>
       (leaves ? route.slice(0, -1) : route)
         .flatMap(({ node, key }) => (key ? [node, key.pceId] : [node]))
         .map((address): [string, DomainId] => [address, domain]),
@@ -181,7 +189,7 @@ export async function measure(
   forests: ReadonlyMap<DomainId, Tally> = new Map(),
 ): Promise<Measured> {
   const pieces = new Map(leaves.map((leaf) => [leaf, tree.piecesTo(leaf)]));
-  const piecesOf = groupBy([...pieces.values()].flat(), ({ domain }) => domain);
+  const piecesOf = groupBy(allOf(pieces), ({ domain }) => domain);
   const losses: Loss[] = [];
   const ask = (domain: DomainId, own: Piece[]): Promise<Tally> =>
     tallyFor(site, domain, distinct(own), forests.get(domain));

@@ -1,6 +1,7 @@
 import { isIPv4 } from 'node:net';
 import { isDeepStrictEqual } from 'node:util';
 import { type LinkEntry, MAX_LABEL } from '../domain-file.ts';
+import { partsOf } from '../parts.ts';
 import { Ted } from '../ted.ts';
 import type { Adjacency, LinkState, Touched } from './link-state.ts';
 import type { Overlay } from './overlay.ts';
@@ -64,7 +65,7 @@ export class MergedTopology {
       }
     }
     const domain = { ...overlay.domain, srgb: roster.srgb };
-    this.ted = new Ted({ ...overlay, domain, nodes: roster.nodes, links }, roster.owners);
+    this.ted = new Ted(partsOf({ ...overlay, domain, nodes: roster.nodes, links }, roster.owners));
     this.first = { arcs, vertices: new Map(roster.igpIds.map((ids, vertex) => [vertex, ids.length > 0])) };
   }
 

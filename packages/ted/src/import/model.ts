@@ -3,7 +3,7 @@ import { InputError } from '../input/input-error.ts';
 import type { Srgb } from '../sids.ts';
 
 export const MAX_NODES = 1_000_000;
-export const MAX_LINKS = 2_000_000;
+const MAX_LINKS = 2_000_000;
 
 /** A node or a link with its attributes, named and spelt as in the file. */
 export interface Row {

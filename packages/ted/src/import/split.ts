@@ -4,7 +4,7 @@ import { bare } from './fields.ts';
 import { isBuiltInSplit } from './interpret.ts';
 import { append, type Graph, type Reading, tidyName } from './model.ts';
 
-export const MAX_DOMAINS = 10_000;
+const MAX_DOMAINS = 10_000;
 
 /** The nodes of one domain. */
 export interface Part {

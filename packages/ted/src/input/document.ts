@@ -36,7 +36,7 @@ function refusePlainJson(file: string, text: string): void {
 export function readSource(file: string, options: YamlOptions = {}): Source {
   const text = readContent(file);
   const excerpt = { file, text, firstLine: 1 };
-  return isJson(file, text) ? parseJson(excerpt) : parseYaml(excerpt, options);
+  return { ...(isJson(file, text) ? parseJson(excerpt) : parseYaml(excerpt, options)), text };
 }
 
 /** A JSON or YAML file. Build the schema from `z.strictObject`, so that an unknown field is an error. */

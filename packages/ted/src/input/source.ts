@@ -10,6 +10,8 @@ export type Path = readonly PropertyKey[];
 /** A document that is parsed but not yet checked. */
 export interface Source {
   readonly value: unknown;
+  /** That of a whole file. */
+  readonly text?: string;
   /** For each path, `file:line:column` of that value, or of the nearest one around it. It may be slow. */
   placesOf(paths: readonly Path[]): string[];
 }

@@ -1,0 +1,84 @@
+import { MultiGraph } from 'graphology';
+import { prefixesCover } from './address.ts';
+import { compile } from './compile.ts';
+import type { DomainFile, LinkEntry, NodeEntry } from './domain-file.ts';
+import { peeringsOf } from './peerings.ts';
+import { type Srgb, srgbOf } from './sids.ts';
+import type { Snapshot } from './snapshot.ts';
+import type { Peering, Policy, TedNode, Topology } from './topology.ts';
+
+export type LinkLabels = Pick<LinkEntry, 'fromAddress' | 'toAddress' | 'lan'>;
+
+/** What a Ted is made of. Finding it is the slow part, and it passes cheaply from one thread to another. */
+export interface TedParts {
+  readonly domain: DomainFile['domain'];
+  readonly prefixesCoverNodes: boolean;
+  readonly policy: Policy;
+  readonly srgb: Srgb;
+  readonly nodes: readonly TedNode[];
+  readonly peerings: readonly Peering[];
+  readonly snapshot: Snapshot;
+  /** The vertex that has each address. */
+  readonly owners: ReadonlyMap<string, number>;
+  /** By the snapshot's `link`, for those that have any. */
+  readonly labels: ReadonlyMap<number, LinkLabels>;
+  /** Of the text of its file, if it had one. */
+  readonly digest?: string;
+}
+
+function nodeOf({ id, name, lat, lon, branch, bud, p2mp, stitch, leafBandwidth, sid }: NodeEntry): TedNode {
+  return Object.freeze({
+    id,
+    name: name ?? id,
+    lat: lat ?? undefined,
+    lon: lon ?? undefined,
+    branch: branch ?? true,
+    bud: bud ?? true,
+    p2mp: p2mp ?? true,
+    stitch: stitch ?? true,
+    leafBandwidth: leafBandwidth ?? undefined,
+    sid: sid ?? undefined,
+  });
+}
+
+function policyOf({ policy }: DomainFile): Policy {
+  return Object.freeze({
+    transit: Object.freeze(policy?.transit ?? true),
+    disclosure: policy?.disclosure ?? 'summary',
+    maxPaths: policy?.maxPaths ?? undefined,
+  });
+}
+
+function topologyOf(nodes: readonly TedNode[], { links }: DomainFile): Topology {
+  const topology: Topology = new MultiGraph({ allowSelfLoops: false });
+  for (const [vertex, node] of nodes.entries()) topology.addNode(node.id, { vertex, node });
+  for (const [index, link] of links.entries()) {
+    if (link.oneWay) topology.addDirectedEdgeWithKey(index, link.from, link.to, link);
+    else topology.addUndirectedEdgeWithKey(index, link.from, link.to, link);
+  }
+  return topology;
+}
+
+function labelsOf(entries: readonly LinkLabels[]): Map<number, LinkLabels> {
+  const labels = new Map<number, LinkLabels>();
+  entries.forEach(({ fromAddress, toAddress, lan }, link) => {
+    if (fromAddress || toAddress || lan) labels.set(link, { fromAddress, toAddress, lan });
+  });
+  return labels;
+}
+
+/** Takes a file that has passed its checks, and the vertex that owns each address in it. */
+export function partsOf(file: DomainFile, owners: ReadonlyMap<string, number>): TedParts {
+  const [nodes, peerings] = [file.nodes.map(nodeOf), peeringsOf(file)];
+  return {
+    domain: file.domain,
+    prefixesCoverNodes: prefixesCover(file.domain.prefixes, [...owners.keys()]),
+    policy: policyOf(file),
+    srgb: srgbOf(file),
+    nodes,
+    peerings,
+    snapshot: compile(topologyOf(nodes, file), peerings),
+    owners,
+    labels: labelsOf([...file.links, ...peerings]),
+  };
+}
