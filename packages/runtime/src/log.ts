@@ -6,7 +6,32 @@ export type Log = Logger;
 export const LOG_LEVELS = ['debug', 'info', 'warn', 'error', 'silent'] as const;
 export type LogLevel = (typeof LOG_LEVELS)[number];
 
+const GATHER_MS = 25;
+
+let gathered: DestinationStream | undefined;
+
+/** A write for each line would take as long as a short path, so lines that follow one closely leave together. */
+function standardError(): DestinationStream {
+  const out = destination({ fd: 2, sync: true });
+  let [waiting, isGathering] = ['', false];
+  const flush = (): void => {
+    isGathering = waiting !== '';
+    if (!isGathering) return;
+    out.write(waiting);
+    waiting = '';
+    setTimeout(flush, GATHER_MS).unref();
+  };
+  process.on('exit', flush);
+  return {
+    write(line) {
+      waiting += line;
+      if (!isGathering) flush();
+    },
+  };
+}
+
 /** JSON lines on standard error, which leaves standard output to results. One written for a request has its id. */
-export function createLog(level: LogLevel, out: DestinationStream = destination({ fd: 2, sync: true })): Log {
-  return pino({ level, base: undefined, mixin: () => ({ request: currentRequest()?.id }) }, out);
+export function createLog(level: LogLevel, out?: DestinationStream): Log {
+  gathered ??= standardError();
+  return pino({ level, base: undefined, mixin: () => ({ request: currentRequest()?.id }) }, out ?? gathered);
 }
