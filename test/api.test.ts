@@ -97,6 +97,17 @@ describe('services', () => {
     expect((await call('POST', 'services?waitMs=5', service)).body.state).toBe('pending');
   });
 
+  it('are waited for while their routers still signal', async () => {
+    const pce = fakePce();
+    const comeUp = (name) => {
+      pce.services.get(name).state = 'up';
+      pce.events.publish({ type: 'service', name, state: 'up' });
+    };
+    pce.services.settled = async (name) => void setTimeout(comeUp, 20, name);
+    const { call } = await serve(pce);
+    expect((await call('POST', 'services?waitMs=60000', service)).body.state).toBe('up');
+  });
+
   it('are refused with the field and the cause, and nothing is stored', async () => {
     const pce = fakePce();
     const { call } = await serve(pce);

@@ -53,6 +53,14 @@ describe('hpce service', () => {
     expect(await hpce('service', 'delete', '..')).toEqual(failure(2, /cannot be the name/));
   });
 
+  it('lists the ends of every kind', async () => {
+    const { url, call } = await serve(fakePce());
+    await call('POST', 'services', { name: 'in', kind: 'mp2p', sources: ['a1', 'a2'], destination: 'a4' });
+    await call('POST', 'services', { name: 'mesh', kind: 'mp2mp', members: ['a1', 'a2', 'a4'], senders: ['a1', 'a2'] });
+    const { stdout } = await run({ HPCE_API: url }, 'service', 'list');
+    expect(stdout).toMatch(/mp2p +2 senders +a4 .*\n.*mp2mp +2 senders +3 receivers /);
+  });
+
   it('gives the line and column of a fault, whether it or the PCE finds it', async () => {
     const pce = fakePce();
     const hpce = await clientOf(pce);

@@ -1,3 +1,3 @@
-export { Cluster, type ClusterOptions } from './cluster.ts';
+export { Cluster } from './cluster.ts';
 export { Emulation, linksOf } from './emulation.ts';
 export { audienceOf, Simulation } from './simulation.ts';

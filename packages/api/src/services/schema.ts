@@ -15,7 +15,7 @@ const flag = z.preprocess(
 );
 
 /** A number is refused, since YAML has made 7 of 007 by now. */
-export const serviceNameSchema = z
+const serviceNameSchema = z
   .string({ error: ({ input }) => (typeof input === 'number' ? 'expected text; put a number in quotes' : undefined) })
   .regex(SERVICE_NAME, 'expected up to 48 ASCII letters, digits, ".", "-" and "_", starting with a letter or digit');
 

@@ -33,9 +33,11 @@ async function runInit(network: string | undefined, { out, host, natsServers }: 
     process.getgid?.() ?? IMAGE_USER,
   );
   const { members } = await initialise(out, empty, network);
-  advise(`Wrote NATS, the parent and ${counted(members.length, 'child', 'children')} to ${out}. There, run:`, [
-    'docker compose up -d',
-  ]);
+  const children = counted(members.length, 'child', 'children');
+  advise(
+    `Wrote ${members.length > 0 ? `NATS, the parent and ${children}` : 'NATS and the parent'} to ${out}. There, run:`,
+    ['docker compose up -d'],
+  );
 }
 
 async function runAdmit(who: string, { out, prefix = [] }: Flags): Promise<void> {

@@ -30,18 +30,20 @@ function age(since: string): string {
   return `${Math.floor(seconds / size)} ${unit}`;
 }
 
-function ends(leaves: readonly unknown[]): string {
-  return leaves.length === 1 ? `${leaves[0]}` : counted(leaves.length, 'leaf', 'leaves');
+/** One node by its name, and several by their number. */
+function ends(nodes: unknown, one: string = 'leaf', several: string = 'leaves'): string {
+  const all = [nodes].flat();
+  return all.length === 1 ? `${all[0]}` : counted(all.length, one, several);
 }
-
-const endsOf = ({ intent }: ServiceJson): string => ends([intent.leaves ?? intent.destination].flat());
 
 export function servicesTable(services: readonly ServiceJson[]): string {
   return tableOf(services, 'No services.', {
     Name: ({ name }) => name,
     Kind: ({ kind }) => kind,
-    From: ({ intent }) => `${intent.source}`,
-    To: endsOf,
+    From: ({ intent: { source, sources, senders, members } }) =>
+      ends(source ?? sources ?? senders ?? members, 'sender', 'senders'),
+    To: ({ intent: { destination, leaves, receivers, members } }) =>
+      members ? ends(receivers ?? members, 'receiver', 'receivers') : ends(destination ?? leaves),
     State: ({ state }) => state,
     For: ({ since }) => age(since),
     Reason: ({ reason }) => reason,

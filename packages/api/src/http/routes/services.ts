@@ -1,4 +1,4 @@
-import { SERVICE_STATES, type ServiceBook, type ServiceStatus } from '@hpce/control';
+import { type Pce, SERVICE_STATES, type ServiceStatus } from '@hpce/control';
 import { didYouMean, integerSchema } from '@hpce/ted';
 import { z } from 'zod';
 import { FieldError } from '../../field-error.ts';
@@ -16,19 +16,39 @@ const params = z.object({ name: z.string() });
 const querystring = z.strictObject({
   waitMs: integerSchema(0, MAX_WAIT_MS)
     .optional()
-    .describe(`Answer once the work under way has ended, or after this long. At most ${MAX_WAIT_MS}. Default: 0.`),
+    .describe(
+      `Answer once it is neither worked on nor pending, or after this long. At most ${MAX_WAIT_MS}. Default: 0.`,
+    ),
 });
 const stored = { 200: serviceSchema, 201: serviceSchema };
 
-async function afterWaiting(book: ServiceBook, name: string, waitMs: number = 0): Promise<ServiceStatus | undefined> {
+/** The work ends when a router has taken its LSP, and the router may then still be signalling. */
+async function afterWaiting(
+  { services, events }: Pce,
+  name: string,
+  waitMs: number = 0,
+): Promise<ServiceStatus | undefined> {
+  if (waitMs === 0) return services.get(name);
+  let isSettled = false;
   let timer: NodeJS.Timeout | undefined;
-  if (waitMs > 0) {
-    const late = new Promise((resolve) => {
-      timer = setTimeout(resolve, waitMs).unref();
+  let unsubscribe: (() => void) | undefined;
+  await new Promise<void>((resolve, reject) => {
+    timer = setTimeout(resolve, waitMs).unref();
+    unsubscribe = events.subscribe((event) => {
+      if (isSettled && event.type === 'service' && event.name === name && event.state !== 'pending') resolve();
     });
-    await Promise.race([book.settled(name), late]).finally(() => clearTimeout(timer));
-  }
-  return book.get(name);
+    services
+      .settled(name)
+      .then(() => {
+        isSettled = true;
+        if (services.get(name)?.state !== 'pending') resolve();
+      })
+      .catch(reject);
+  }).finally(() => {
+    clearTimeout(timer);
+    unsubscribe?.();
+  });
+  return services.get(name);
 }
 
 export function serviceRoutes(app: App, served: Served): void {
@@ -40,7 +60,7 @@ export function serviceRoutes(app: App, served: Served): void {
     const spec = buildService(document, served.names);
     const status = pce.services.get(spec.name) ? 200 : 201;
     const accepted = await pce.services.apply(spec);
-    return [status, serviceJson((await afterWaiting(pce.services, spec.name, waitMs)) ?? accepted)];
+    return [status, serviceJson((await afterWaiting(pce, spec.name, waitMs)) ?? accepted)];
   };
 
   app.get(
@@ -113,7 +133,7 @@ export function serviceRoutes(app: App, served: Served): void {
       },
     },
     async ({ params: { name }, query }) => {
-      const status = pce.services.get(name) && (await afterWaiting(pce.services, name, query.waitMs));
+      const status = pce.services.get(name) && (await afterWaiting(pce, name, query.waitMs));
       if (!status) throw missing(name);
       return serviceJson(status);
     },
@@ -133,7 +153,7 @@ export function serviceRoutes(app: App, served: Served): void {
     },
     async ({ params: { name }, query }, reply) => {
       if (!(await pce.services.delete(name))) throw missing(name);
-      const status = await afterWaiting(pce.services, name, query.waitMs);
+      const status = await afterWaiting(pce, name, query.waitMs);
       return status?.state === 'deleting' ? reply.code(202).send(serviceJson(status)) : reply.code(204).send(undefined);
     },
   );
