@@ -9,5 +9,6 @@ export default defineConfig({
     // Only guards against a hang: no test measures time.
     testTimeout: 120_000,
     hookTimeout: 120_000,
+    expect: { poll: { timeout: 60_000 } },
   },
 });

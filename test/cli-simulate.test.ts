@@ -80,8 +80,7 @@ it('sets a service up in the lab with --routers, and repairs it when a link is m
   onTestFinished(() => lab.stop());
   const { parent, domains } = JSON.parse(await lab.line(/^\{"parent"/));
   const service = () => JSON.parse(hpce('service', 'show', 'tv', '--api', parent.http, '--json').stdout);
-  hpce('service', 'apply', tree, '--api', parent.http);
-  await eventually(() => expect(service()).toMatchObject({ state: 'up', repairs: 0 }));
+  expect(hpce('service', 'apply', tree, '--api', parent.http, '--wait-ms', '60000').stdout).toBe('tv: up\n');
   expect(hpce('topology', 'down', node('2.1'), node('2.2'), '--api', domains[1].http).status).toBe(0);
   await eventually(() => expect(service()).toMatchObject({ state: 'up', repairs: 1 }));
 });

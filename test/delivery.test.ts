@@ -164,9 +164,9 @@ describe('trees of P2P LSPs', () => {
         ]),
       ),
     ).toEqual([]);
-    await expect.poll(() => lab.leftovers().sort(), { timeout: 20_000 }).toEqual(before);
+    await expect.poll(() => lab.leftovers().sort()).toEqual(before);
     await restore(lab, link('3.2 3.4'));
-    await expect.poll(() => lab.faults(), { timeout: 40_000 }).toEqual([]);
+    await expect.poll(() => lab.faults()).toEqual([]);
     await expectGone(lab);
   });
 
@@ -186,7 +186,7 @@ describe('trees of P2P LSPs', () => {
     const { services } = lab.childOf('d2').pce;
     const members = nodes('2.1 2.3 2.6');
     await services.apply(lab.specOf(SERVICES.mp2mp(members)));
-    await expect.poll(() => services.get('tv').state, { timeout: 20_000 }).toBe('up');
+    await expect.poll(() => services.get('tv').state).toBe('up');
     expect([...lab.routers.send(members[1], 'tv').delivered].sort()).toEqual([
       [members[0], 1],
       [members[2], 1],
@@ -195,7 +195,7 @@ describe('trees of P2P LSPs', () => {
       /parent/,
     );
     await services.delete('tv');
-    await expect.poll(() => lab.leftovers(), { timeout: 20_000 }).toEqual([]);
+    await expect.poll(() => lab.leftovers()).toEqual([]);
   });
 
   it("shows the bus and the neighbours' routers no interior node, with any set-up", async () => {

@@ -142,9 +142,8 @@ describe.skipIf(!canRun)('the compose file of the example', () => {
     onTestFinished(() => router.session.close());
     const service = { kind: 'p2mp', source, leaves, bandwidth: '200M' };
     await api('parent', 'services/television', { method: 'PUT', body: JSON.stringify(service) });
-    await eventually(
-      async () => expect(await (await api('parent', 'services/television')).json()).toMatchObject({ state: 'up' }),
-      20_000,
+    await eventually(async () =>
+      expect(await (await api('parent', 'services/television')).json()).toMatchObject({ state: 'up' }),
     );
     const folder = compose.volume('nats-data');
     const files = readdirSync(folder, { recursive: true, encoding: 'utf8' });

@@ -45,7 +45,7 @@ describe.skipIf(!gobgpd)('a child that follows gobgpd', () => {
     speaker.endOfRib();
     const router = new ObedientRouter(A, '127.0.1.1');
     await router.connect(await child.pcep());
-    const routes = (...hops) => eventually(() => expect(hopsOf(router.lsps.get('one').ero)).toEqual(hops), 20_000);
+    const routes = (...hops) => eventually(() => expect(hopsOf(router.lsps.get('one').ero)).toEqual(hops));
     await child.call('/v1/services', { name: 'one', kind: 'p2p', source: 'r1', destination: 'r4', bandwidth: '1G' });
     await routes(A, B, D);
 
@@ -77,7 +77,7 @@ describe.skipIf(!gobgpd)('a child that follows gobgpd', () => {
     third.endOfRib();
     await routes(A, B, D);
     expect([await child.cost(A, id(5)), await child.stop()]).toEqual([9, 0]);
-  }, 90_000);
+  });
 
   it('reads attributes, SIDs and LANs, and merges them with the file', async () => {
     const file = overlay({
@@ -132,7 +132,7 @@ describe.skipIf(!gobgpd)('a child that follows gobgpd', () => {
     await router.connect(pcep);
     const service = { name: 'sr', kind: 'p2p', source: A, destination: D, setup: 'sr', affinities: { excludeAny: 2 } };
     expect(await child.call('/v1/services', service)).toMatchObject({ status: 201 });
-    await eventually(() => expect(hopsOf(router.lsps.get('sr').ero)).toEqual([24005, 17004]), 20_000);
+    await eventually(() => expect(hopsOf(router.lsps.get('sr').ero)).toEqual([24005, 17004]));
 
     const before = child.said(CHANGED);
     speaker.announce(Array.from({ length: 200 }, (_, at) => lsLink(4, lan, { metric: 101 + at })));
@@ -140,7 +140,7 @@ describe.skipIf(!gobgpd)('a child that follows gobgpd', () => {
     expect(child.said(CHANGED) - before).toBeLessThan(10);
     scratch.write('a.json', { ...file, nodes: [...file.nodes, { id: D, name: 'Bergen' }] });
     await child.costs(23, 'Oslo', 'Bergen');
-  }, 60_000);
+  });
 
   it.skipIf(!openssl)('speaks TLS, and only to a GoBGP that its authority has certified', async () => {
     const [ca, other] = ['ca', 'other'].map((name) => certify(openssl, scratch.folder, name, { isCa: true }));

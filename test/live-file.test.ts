@@ -59,7 +59,7 @@ it('follows writes, renames and swapped symbolic links, and keeps the last good 
   appendFileSync(at('a.yaml'), yaml(6).slice(cut));
   await child.costs(6, A, C);
   expect(await child.stop()).toBe(0);
-}, 60_000);
+});
 
 it('compares a large file on another thread', async () => {
   const file = (metric, more = []) => ({
@@ -77,24 +77,20 @@ it('compares a large file on another thread', async () => {
   write(file(3, [{ id: B }]));
   await child.costs(3, A, C);
   expect(child.output().match(/"rebuilt":\w+/g)).toEqual(['"rebuilt":false', '"rebuilt":true']);
-}, 60_000);
+});
 
-it.skipIf(!findNats('the test of a standby that follows its file'))(
-  'is followed by a standby too',
-  async () => {
-    const nats = await startNats({ jetstream: true });
-    onTestFinished(() => nats.stop());
-    const secretFile = scratch.write('secret', 'a secret that is long enough');
-    const config = { domain: scratch.write('b.yaml', yaml(1)), nats: nats.url, secretFile, parent: false };
-    const writer = await liveChild(scratch, config);
-    await writer.pcep();
-    const standby = await liveChild(scratch, config);
-    scratch.write('b.yaml', yaml(7));
-    await standby.says(CHANGED);
-    scratch.write('b.yaml', yaml('steep'));
-    await standby.says(REFUSED);
-    await writer.stop();
-    await standby.costs(7, A, C);
-  },
-  60_000,
-);
+it.skipIf(!findNats('the test of a standby that follows its file'))('is followed by a standby too', async () => {
+  const nats = await startNats({ jetstream: true });
+  onTestFinished(() => nats.stop());
+  const secretFile = scratch.write('secret', 'a secret that is long enough');
+  const config = { domain: scratch.write('b.yaml', yaml(1)), nats: nats.url, secretFile, parent: false };
+  const writer = await liveChild(scratch, config);
+  await writer.pcep();
+  const standby = await liveChild(scratch, config);
+  scratch.write('b.yaml', yaml(7));
+  await standby.says(CHANGED);
+  scratch.write('b.yaml', yaml('steep'));
+  await standby.says(REFUSED);
+  await writer.stop();
+  await standby.costs(7, A, C);
+});

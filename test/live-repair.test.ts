@@ -176,10 +176,10 @@ it.each(['p2mp by RSVP', 'p2mp by associations'])(
     await eventually(() => {
       expect(booked().sort()).toEqual([`${B1}>${B3} 1000000000`, `${B3}>${B4} 1000000000`, before[2]]);
       expect(lab.services.get('tv').state).toBe('up');
-    }, 20_000);
+    });
     lab.watch(undefined);
     expect([faults, lab.faults()]).toEqual([[], []]);
     await lab.services.delete('tv');
-    await eventually(() => expect(lab.leftovers()).toEqual([]), 20_000);
+    await eventually(() => expect(lab.leftovers()).toEqual([]));
   },
 );

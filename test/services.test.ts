@@ -25,7 +25,7 @@ async function setUp(files = threeDomains()) {
   return { network, a, b, c, parent: network.cluster.parent.pce, a1, a4, c4, reserved };
 }
 
-const becomes = (pce, name, state) => eventually(() => expect(pce.services.get(name)).toMatchObject({ state }), 15_000);
+const becomes = (pce, name, state) => eventually(() => expect(pce.services.get(name)).toMatchObject({ state }));
 
 describe.each(['a', 'parent'])('a service at %s', (owner) => {
   it('is set up across domains, repaired when a transit link fails, and removed', async () => {
@@ -37,19 +37,16 @@ describe.each(['a', 'parent'])('a service at %s', (owner) => {
     expect(Object.keys(lab.reserved())).toHaveLength(8);
     const before = lab.a1.commands.length;
     lab.b.topology.change([{ from: B1, to: B2, up: false }]);
-    await eventually(
-      () => expect(pce.services.get('one')).toMatchObject({ state: 'up', repairs: 1, lsps: [{ cost: 29 }] }),
-      15_000,
+    await eventually(() =>
+      expect(pce.services.get('one')).toMatchObject({ state: 'up', repairs: 1, lsps: [{ cost: 29 }] }),
     );
     expect(lab.a1.commands.slice(before).map(({ ero }) => hopsOf(ero.subobjects))).toEqual([
       [A1, A2, A4, B1, 'key', B4, '10.3.0.1', 'key', C4],
     ]);
     expect(Object.keys(lab.reserved()).filter((link) => link.includes(B2))).toEqual([]);
     for (const name of ['one', 'other']) await pce.services.delete(name);
-    await eventually(
-      () =>
-        expect([pce.services.names(), lab.reserved(), lab.a1.lsps.size, lab.parent.lsps()]).toEqual([[], {}, 0, []]),
-      15_000,
+    await eventually(() =>
+      expect([pce.services.names(), lab.reserved(), lab.a1.lsps.size, lab.parent.lsps()]).toEqual([[], {}, 0, []]),
     );
   });
 

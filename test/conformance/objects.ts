@@ -2,11 +2,13 @@
 import { nodeHop } from '@hpce/pcep';
 import { idOf, numberOf, SRGB } from './networks.ts';
 
+export { metric } from '../support/pcc.ts';
+
 const maskOf =
   (bits) =>
   (letters = '') =>
     [...letters].reduce((mask, letter) => mask | bits[letter], 0);
-export const LSP_BITS = { D: 1, S: 2, R: 4, A: 8, C: 0x80, N: 0x100, F: 0x200 };
+const LSP_BITS = { D: 1, S: 2, R: 4, A: 8, C: 0x80, N: 0x100, F: 0x200 };
 export const DISJOINT_BITS = { L: 1, N: 2, S: 4, P: 8, T: 16 };
 const STATES = { down: 0, up: 1, active: 2, 'going-down': 3, 'going-up': 4 };
 const words = (text) => text.split(' ').filter(Boolean);
@@ -53,13 +55,6 @@ export const singleSided = (letters, more = {}) => group(4, more, directionTlv(l
 export const doubleSided = (letters, more = {}) => group(5, more, directionTlv(letters));
 
 export const gbps = (rate, existing) => ({ kind: 'bandwidth', bytesPerSecond: (rate * 1e9) / 8, existing });
-export const metric = (metricType, flags, value = 0) => ({
-  kind: 'metric',
-  metricType,
-  flags,
-  value,
-  processingRule: true,
-});
 export const NOT_RED = {
   kind: 'lspa',
   excludeAny: 1,

@@ -7,7 +7,7 @@ const lettersOf = (bits, flags) =>
   Object.keys(bits)
     .filter((letter) => flags & bits[letter])
     .join('');
-export const pathText = (subobjects) =>
+const pathText = (subobjects) =>
   subobjects.map((hop) => (hop.kind === 'sr' ? `#${nameOfLabel(hop.sid >>> 12)}` : nameOf(hop.address))).join(' ');
 
 function groupText({ associationType, flags, tlvs }) {

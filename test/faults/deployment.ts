@@ -26,7 +26,7 @@ export const FILES = drawnNetwork(
 
 /** It has no second replica. */
 export const LONE = 'd4';
-export const OPERATORS = '127.9.0.0/16';
+const OPERATORS = '127.9.0.0/16';
 
 const addressOf = (node) => node.replace(/^10\./, '127.');
 const lastLogged = (output, words) =>

@@ -133,7 +133,7 @@ export class Compose {
       await eventually(() => {
         const news = this.log(name).slice(before);
         if (!/Reloaded server configuration|"reloaded/.test(news)) throw new Error(`${name} did not reload:\n${news}`);
-      }, 20_000);
+      });
     }
   }
 

@@ -1,7 +1,7 @@
 import { expect, vi } from 'vitest';
 import { SERVICES } from './router-lab.ts';
 
-const WAIT = { timeout: 20_000, interval: 20 };
+const WAIT = { timeout: 60_000, interval: 20 };
 
 function neighboursIn(files, failed) {
   const neighbours = new Map();
@@ -22,7 +22,7 @@ function neighboursIn(files, failed) {
 }
 
 /** For networks whose links all run both ways. */
-export function staysConnected(files, failed, members) {
+function staysConnected(files, failed, members) {
   const neighbours = neighboursIn(files, failed);
   const reached = new Set([members[0]]);
   for (const node of reached) for (const next of neighbours.get(node) ?? []) reached.add(next);
@@ -60,7 +60,7 @@ export async function expectHitless(lab, written, staying) {
 }
 
 /** Those who get a sender's packet now and are members still. */
-export function audienceAmong(traces, members) {
+function audienceAmong(traces, members) {
   return [...traces].flatMap(([sender, { delivered }]) =>
     members.includes(sender) ? [[sender, [...delivered.keys()].filter((node) => members.includes(node))]] : [],
   );

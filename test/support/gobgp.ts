@@ -131,7 +131,7 @@ export async function gobgpAt(program, scratch, flags = []) {
       const daemon = spawn(program, args, { stdio: 'ignore' });
       const closed = once(daemon, 'close');
       stop = async (signal) => void (daemon.kill(signal) && (await closed));
-      return eventually(() => speak(bgpPort), 20_000);
+      return eventually(() => speak(bgpPort));
     },
     stop: (signal = 'SIGKILL') => stop(signal),
   };

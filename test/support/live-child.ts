@@ -28,8 +28,7 @@ export async function liveChild(scratch, config) {
     said,
     warnings: async () => (await call('/v1/topology/warnings')).items.map(({ message }) => message),
     pcep: async () => JSON.parse(await running.line(/"listening"/)).pcep,
-    costs: (wanted, ...ends) => eventually(async () => expect(await cost(...ends)).toBe(wanted), 20_000),
-    says: (words, times = 1) =>
-      eventually(() => expect(said(words), running.output()).toBeGreaterThanOrEqual(times), 20_000),
+    costs: (wanted, ...ends) => eventually(async () => expect(await cost(...ends)).toBe(wanted)),
+    says: (words, times = 1) => eventually(() => expect(said(words), running.output()).toBeGreaterThanOrEqual(times)),
   };
 }

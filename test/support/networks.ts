@@ -76,7 +76,7 @@ const DEFAULTS = {
 export type NetworkOptions = Partial<typeof DEFAULTS>;
 type Settings = typeof DEFAULTS;
 
-export const FIRST_AS = 64501;
+const FIRST_AS = 64501;
 
 /** All that makes a network awkward, short of limits on branches and transit. */
 export const AWKWARD: NetworkOptions = { parallel: 0.15, oneWay: 0.15, zeroMetrics: 0.1 };

@@ -40,7 +40,7 @@ export class Operators {
       const line = this.lines.find((each) => pattern.test(each));
       if (!line) throw new Error(`Nobody has logged ${pattern}:\n${this.lines.slice(-20).join('')}`);
       return line;
-    }, 15_000);
+    });
   }
 
   async parent(written = {}) {

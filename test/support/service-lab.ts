@@ -33,7 +33,7 @@ class StepClock extends ManualClock {
  * PCEs that can be stopped and started with their stores kept, and routers, on a clock that only `pass` moves. The PCEs
  * are `lab.parent`, `lab.a`, `lab.b` and so on. Node 10.N.0.M must be in the Nth file.
  */
-export class ServiceLab {
+class ServiceLab {
   clock = new StepClock();
   bus = new InProcessBus();
   stores = {};
@@ -125,7 +125,7 @@ export class ServiceLab {
 
   /** For what also waits on the real clock, as a dial to a PCE that is away does. */
   until(check) {
-    return eventually(() => this.pass(100).then(check), 15_000);
+    return eventually(() => this.pass(100).then(check));
   }
 
   async change(name, ...changes) {

@@ -1,22 +1,17 @@
 import { AssociationType, BidirectionalFlag, SignallingFlag } from '@hpce/pcep';
 import { startLab } from './lab.ts';
 
+/** The options of one LSP in the single-sided pair of this head end. */
+export function singleSided(lab, head, flags) {
+  const group = { associationType: AssociationType.SingleSidedBidirectional, associationId: 1, source: lab.pceId(1) };
+  const association = { kind: 'association', flags: 0, ...group, tlvs: [{ kind: 'bidirectional', flags }] };
+  return { head, tunnelId: 1, associations: [association] };
+}
+
 /** A lab whose routers have sent every kind of RSVP message and object. A is the head end of all in `initiated`. */
 export async function busyLab(options = {}) {
   const lab = await startLab('A-B-C-D A-E-C B-E B-2a-2b-2c B-C C-F', { nodes: { E: { p2mp: false } }, ...options });
-  const side = (flags) => {
-    const associationType = AssociationType.SingleSidedBidirectional;
-    const tlvs = [{ kind: 'bidirectional', flags }];
-    const association = {
-      kind: 'association',
-      flags: 0,
-      associationType,
-      associationId: 1,
-      source: lab.pceId(1),
-      tlvs,
-    };
-    return { head: 'A', tunnelId: 1, associations: [association] };
-  };
+  const side = (flags) => singleSided(lab, 'A', flags);
   await lab.tree('x', ['A-B-C-D', 'A-B-2a-(2b-2c)'], { frr: 'facility', bandwidth: 1e9 });
   await lab.tree('later', ['A-E-C-D', 'A-E-C-F'], { signalling: SignallingFlag.NonAdjacent });
   await lab.path('detoured', options.ipv6 ? 'A-B-C-D' : 'A-B-C#2-D', { frr: 'one-to-one' });

@@ -1,5 +1,6 @@
-import { AssociationType, addressToBytes, BidirectionalFlag } from '@hpce/pcep';
+import { addressToBytes, BidirectionalFlag } from '@hpce/pcep';
 import { describe, expect, it } from 'vitest';
+import { singleSided } from './busy-lab.ts';
 import { startLab } from './lab.ts';
 
 /** In each domain, a is the way in and z the way out. The others are interior. */
@@ -43,7 +44,7 @@ describe('a path key', () => {
     const lab = await startLab(DRAWING);
     lab.sessions.get('2a').close();
     await lab.path('x', ROUTES[2]);
-    await expect.poll(() => lab.copies('S'), { timeout: 30_000 }).toBe('2L:1');
+    await expect.poll(() => lab.copies('S')).toBe('2L:1');
   });
 });
 
@@ -70,19 +71,7 @@ describe('no interior address crosses a border', () => {
 
   it('in the route of a reverse LSP', async () => {
     const lab = await startLab(DRAWING);
-    const side = (flags) => {
-      const tlvs = [{ kind: 'bidirectional', flags }];
-      const associationType = AssociationType.SingleSidedBidirectional;
-      const association = {
-        kind: 'association',
-        flags: 0,
-        associationType,
-        associationId: 1,
-        source: lab.pceId(1),
-        tlvs,
-      };
-      return { head: 'S', tunnelId: 1, associations: [association] };
-    };
+    const side = (flags) => singleSided(lab, 'S', flags);
     await lab.path('x:forward', 'S-i-z-2a-(2i-2L)', side(0));
     await lab.path('x:reverse', '2L-(2i-2a)-z-k-S', side(BidirectionalFlag.Reverse));
     expect([lab.way('2L'), leaks(lab)]).toEqual(['2L>2i/1 2i>2a/1 2a>z/1 z>k/1 k>S/0', []]);

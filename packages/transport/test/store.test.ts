@@ -140,14 +140,14 @@ describe.skipIf(!findNats('the JetStream store tests'))('the JetStream store', (
       const stop = new AbortController();
       const writers = [];
       const rivals = Array.from({ length: 5 }, async () =>
-        writers.push(await acquire(bucket, { signal: stop.signal, leaseMs: 8000 })),
+        writers.push(await acquire(bucket, { signal: stop.signal, leaseMs: 16_000 })),
       );
       await Promise.race(rivals);
-      await sleep(600);
+      await sleep(1100);
       expect(writers).toHaveLength(1);
       await writers[0].release();
       await expect(writers[0].put('k', bytes('late'))).rejects.toThrow('no longer the writer');
-      await expect.poll(() => writers.length, { timeout: 5000 }).toBe(2);
+      await expect.poll(() => writers.length, { timeout: 12_000 }).toBe(2);
       stop.abort();
       await Promise.all(rivals);
       expect(writers.filter(Boolean)).toHaveLength(2);

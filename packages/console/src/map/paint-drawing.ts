@@ -14,7 +14,7 @@ function pointsOf({ network, points }: Frame, domain: string): Point[] {
 }
 
 /** A domain that is drawn by position stands at the middle of its nodes. */
-export function seatOf(frame: Frame, domain: string): Disc {
+function seatOf(frame: Frame, domain: string): Disc {
   return frame.discs.get(domain) ?? { ...centreOf(pointsOf(frame, domain)), r: 9 };
 }
 

@@ -15,7 +15,7 @@ export interface Action {
   readonly delivers: boolean;
 }
 
-export const DISCARD: Action = { outputs: [], delivers: false };
+const DISCARD: Action = { outputs: [], delivers: false };
 
 function outputsOf({ resv, outlet, repair }: Branch): readonly Output[] {
   if (repair?.detour) return outputsOf(repair.detour);

@@ -68,7 +68,7 @@ export function readEro(reader: Reader): Route {
   return route;
 }
 
-export function recordedSubobjects(rro: readonly Recorded[]): Subobject[] {
+function recordedSubobjects(rro: readonly Recorded[]): Subobject[] {
   return rro.flatMap((hop): Subobject[] => {
     if (!('node' in hop)) return [{ kind: 'path-key', ...hop }];
     const node = { ...nodeHop(hop.node), flags: hop.flags };
