@@ -23,6 +23,8 @@ describe('a link list', () => {
       'spaces after commas': CLEAN.replaceAll(',', ', '),
       'aligned by spaces': CLEAN.replaceAll(',', '   '),
       'a title and empty rows': `Links from A to B,,,,\n,,,,\n\n${CLEAN.replace('10G\n', '10G\n,,,,\n# spare\n')}`,
+      'a title that names the ends': `Network export,from,to\n${CLEAN}`,
+      'the header again, in capitals': CLEAN.replace('10G\n', '10G\nFROM,TO,METRIC,DELAY_MS,BANDWIDTH\n'),
       German:
         'sep=;\nVon;Nach;Kosten;Latenz (ms);Bandbreite (Mbit/s);\nZürich;Genève;1.250;2,5;10.000;\nGenève;Košice;20,5;4;2.500;',
       French: 'De;À;Coût;Latence;Débit\nZürich;Genève;1\u202f250;2,5 ms;10 Gbps\nGenève;Košice;20,5;4000 µs;2,5 Gbit/s',
@@ -50,6 +52,8 @@ describe('a link list', () => {
     ['from,to\n"a1,b1\nb1,c1', 'a quote is never closed'],
     ['from;to;as\na1;b1;1.000', 'expected an AS number'],
     ['from,to,from_lat,from_lon\na1,b1,1,2\na1,c1,5,2', 'net.txt:3: lat: found "5", but line 2 gives this node "1"'],
+    [',A,B,C\nA,0,1,5\nB,1,0,2\nC,5,2,0', 'net.txt:1: starts a matrix'],
+    ['Router1 Router2 {}\nRouter1 Router3 {}', 'a link list needs a header'],
     ['from,to\n', 'has a header, but no links'],
     ['Dear reader, this is a letter.', 'is not GraphML, GML'],
     [Buffer.from('504b03041400', 'hex'), 'save the sheet as CSV'],
@@ -63,6 +67,20 @@ describe('a link list', () => {
       { from: 'B', to: 'C', metric: 4 },
     ]);
     expect(imported('A,B\nB,C').links).toBe(2);
+  });
+
+  it.each([
+    ['A,B\nA,C\nC,D', 3],
+    ['A,C\nA,B\nE,F', 3],
+    ['node1,node2\nnode1,node3', 2],
+    ['A,B,cost\nA,C,1\nA,B,2', 2],
+    ['node1,node2,cost\nnode1,node2,5', 1],
+  ])('tells a header from a link in %j', (content, links) => {
+    expect(imported(content).links).toBe(links);
+  });
+
+  it('says so when a header could be a link', () => {
+    expect(imported('A,B\nC,D').assumed).toContain('Line 1 is the header, and no link.');
   });
 
   it('takes opposite rows for directions only if most rows have one', () => {

@@ -8,7 +8,7 @@ import { complain, counted, figure, print, table } from '../output/text.ts';
 const flagsSchema = z.object({
   out: z.string().min(1, 'expected a folder'),
   split: z.string().optional(),
-  as: asSchema.optional(),
+  as: z.string().optional(),
   twoWay: z.boolean().optional(),
   force: z.boolean().optional(),
 });
@@ -39,7 +39,12 @@ function summary({ format, nodes, links, domains, assumed, requests, example }: 
 
 function runImport(file: string, given: unknown): void {
   const flags = parseValue(given, flagsSchema, 'the options');
-  const imported = importTopology(file, { ...flags, onStep: (what, done, total) => progress.show(what, done, total) });
+  const as = parseValue(flags.as, asSchema.optional(), '--as');
+  const imported = importTopology(file, {
+    ...flags,
+    as,
+    onStep: (what, done, total) => progress.show(what, done, total),
+  });
   print(summary(imported, flags.out));
   if (imported.conflict) complain(`with the files that it had before, the folder does not load:\n${imported.conflict}`);
 }

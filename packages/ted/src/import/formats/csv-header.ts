@@ -1,4 +1,4 @@
-import { bare, columnsOf, FIELDS, misspelt } from '../fields.ts';
+import { bare, columnsOf, FIELDS, MEASURES, misspelt } from '../fields.ts';
 
 export type Side = 0 | 1;
 
@@ -91,6 +91,23 @@ export function headerOf(titles: readonly string[]): Header | undefined {
     } else ofLinks.push([title, at]);
   }
   return { titles, ends, ofNodes, ofLinks };
+}
+
+/** Routers are called "A" or "node1" too, so only another column's title would tell. */
+export function couldBeNodes({ titles, ends }: Header): boolean {
+  const isField = (title: string): boolean =>
+    Object.values({ ...FIELDS, ...MEASURES }).some((field) => columnsOf(field, [title]).length > 0);
+  return (
+    ends.every((at) => /(?:^|\P{L}|\p{Ll}(?=\p{Lu}))\p{L}$|\d$/u.test(titles[at])) &&
+    !titles.some((title, at) => !ends.includes(at) && isField(title))
+  );
+}
+
+/** Whether what looks like a header joins a node that another row joins too. */
+export function isLinkAmong(header: Header, rows: readonly (readonly string[])[]): boolean {
+  const names = header.ends.map((at) => header.titles[at]);
+  const others = rows.map((row) => header.ends.map((at) => row[at])).filter((pair) => `${pair}` !== `${names}`);
+  return (header.titles.length === 2 || couldBeNodes(header)) && others.flat().some((name) => names.includes(name));
 }
 
 /** The name of an end's column that this title nearly is. */

@@ -4,7 +4,7 @@ import { bare, FIELDS } from '../fields.ts';
 import { asOf } from '../interpret.ts';
 import { type LinkRow, type NodeRow, type Reading, type Row, type Tables, tidyName } from '../model.ts';
 import { quantityOf } from '../numbers.ts';
-import { type Header, headerOf, misspeltEnd } from './csv-header.ts';
+import { couldBeNodes, type Header, headerOf, isLinkAmong, misspeltEnd } from './csv-header.ts';
 
 const DELIMITERS = [';', '\t', ',', '|', ' '];
 /** Lines that may stand above the header. */
@@ -49,6 +49,8 @@ function bodyOf(reading: Reading, delimiter: string, skipped: number): Cells[] {
     return reading.fail(undefined, `not valid CSV: ${cause}`);
   }
 }
+
+const isNumeric = (cell: string): boolean => quantityOf(cell) !== undefined;
 
 const isComment = ({ cells }: Cells): boolean =>
   /^(?:#(?![A-Z/]+[!?]|N\/A)|\/\/)/.test(cells[0]) && !/^#?\d+$/.test(cells[0]);
@@ -97,7 +99,9 @@ function tablesOf(header: Header, rows: readonly Cells[], delimiter: string, rea
   // Gephi's edge table says in "Type" whether an edge is directed.
   const type = titles.findIndex((title) => bare(title) === 'type');
   const isTitles = ({ cells }: Cells): boolean =>
-    ends.every((at) => cells[at] === titles[at]) && titles[ends[0]].length > 1;
+    ends.every((at) => bare(cells[at] ?? '') === bare(titles[at])) &&
+    titles[ends[0]].length > 1 &&
+    !cells.some(isNumeric);
   reading.checkSize(0, rows.length);
   const links = rows
     .filter((row) => !isComment(row) && !isTitles(row))
@@ -121,7 +125,15 @@ function tablesOf(header: Header, rows: readonly Cells[], delimiter: string, rea
 
 const topLines = ({ text }: Reading): string[] =>
   text.split('\n', MAX_PREAMBLE + 1).map((line) => line.slice(0, 2 ** 14));
-const isNumeric = (cell: string): boolean => quantityOf(cell) !== undefined;
+
+/** The row "A,B,10" is a link. */
+const headerIn = (cells: readonly string[]): Header | undefined =>
+  cells.some(isNumeric) ? undefined : headerOf(cells);
+
+function isMatrix([, ...titles]: readonly string[], below: readonly (readonly string[])[]): boolean {
+  const rows = below.slice(0, titles.length);
+  return rows.length > 1 && rows.every(([name, ...cells], at) => name === titles[at] && cells.some(isNumeric));
+}
 
 /** A link list with a header. Undefined if no line at the top names the two ends. */
 export function readCsv(reading: Reading): Tables | undefined {
@@ -129,13 +141,14 @@ export function readCsv(reading: Reading): Tables | undefined {
   for (const delimiter of DELIMITERS) {
     const table = lines.map((line) => cellsOf(line, delimiter));
     for (const [index, cells] of table.entries()) {
-      // The row "A,B,10" is a link. Prose has more words than the rows below it.
-      const header = cells.some(isNumeric) ? undefined : headerOf(cells);
-      const next = table.slice(index + 1).find(({ length }) => length > 0);
+      const below = table.slice(index + 1).filter(({ length }) => length > 0);
+      if (isMatrix(cells, below)) reading.fail(index + 1, 'starts a matrix; write a link in each row, under "from,to"');
+      const [header, next] = [headerIn(cells), below.at(0)];
+      // Prose has more words than the rows below it.
       if (!header || (next && (delimiter === ' ' ? next.length !== cells.length : next.length < 2))) continue;
-      const recurs = (at: number): boolean =>
-        table.slice(index + 1).some((row) => row[0] !== cells[0] && row.includes(cells[at]));
-      if (cells.length === 2 && header.ends.some(recurs)) continue;
+      const rival = next && headerIn(next);
+      if (isLinkAmong(header, table) || (rival && !couldBeNodes(rival))) continue;
+      if (couldBeNodes(header)) reading.assume(`Line ${index + 1} is the header, and no link.`);
       const twice = cells.find(
         (title, at) => title !== '' && cells.findIndex((each) => bare(each) === bare(title)) < at,
       );
