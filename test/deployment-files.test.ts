@@ -96,6 +96,20 @@ test('an operator that joins gets a password, and the host makes none of its own
   expect(contentsOf(out)['nats/secrets/accounts.conf']).not.toContain(first['as64500/secrets/nats.password'].trim());
 });
 
+test("areas come and go without lifting their AS's list of prefixes, and no list is said", async () => {
+  const out = await deployment('areas');
+  const file = join(out, 'parent/parent.yaml');
+  const listed = () => parse(readFileSync(file, 'utf8')).domains[0].prefixes;
+  await admit(out, { domain: '64500/0.0.0.1', prefixes: ['10.1.0.0/16'] });
+  writeFileSync(file, readFileSync(file, 'utf8').replace('10.1.0.0/16', '10.1.0.0/20'));
+  await expect(admit(out, { domain: '64500/0.0.0.2', prefixes: [] })).rejects.toThrow('is held to 10.1.0.0/20');
+  await admit(out, { domain: '64500/0.0.0.2', prefixes: ['10.2.0.0/16'] });
+  expect(listed()).toEqual(['10.1.0.0/20', '10.2.0.0/16']);
+  await revoke(out, '64500/0.0.0.2');
+  expect(listed()).toEqual(['10.1.0.0/20']);
+  expect(hpce('admit', '64501', '--out', out).stdout).toContain('Domain 64501 is held to no prefixes');
+});
+
 test('init overwrites nothing, and writes nothing for bad input', () => {
   const [used, fresh] = ['used', 'fresh'].map((name) => join(scratch.folder, name));
   mkdirSync(used);

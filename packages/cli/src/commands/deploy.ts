@@ -4,7 +4,16 @@ import { domainIdSchema, InputError, parseValue, prefixSchema, printable } from 
 import type { Command } from 'commander';
 import { z } from 'zod';
 import { admit, CHILD_FILE, initialise, revoke } from '../deploy/deployment.ts';
-import { hostSchema, IMAGE_USER, nameOf, natsNames, newRoster, PARENT, readRoster } from '../deploy/roster.ts';
+import {
+  hostSchema,
+  IMAGE_USER,
+  type Member,
+  nameOf,
+  natsNames,
+  newRoster,
+  PARENT,
+  readRoster,
+} from '../deploy/roster.ts';
 import { makeChildSecrets, makeSecrets } from '../deploy/secrets.ts';
 import { counted, print } from '../output/text.ts';
 import { gather } from '../requests/flags.ts';
@@ -25,6 +34,12 @@ function reloads(out: string): string[] {
   return [...natsNames(readRoster(out)), PARENT].map((name) => `docker compose exec ${name} kill -HUP 1`);
 }
 
+function warnOfUnlimited(members: readonly Member[]): void {
+  for (const { domain, prefixes } of members)
+    if (prefixes.length === 0)
+      advise(`Domain ${domain} is held to no prefixes: it may claim any address that is not another's.`, []);
+}
+
 async function runInit(network: string | undefined, { out, host, natsServers }: Flags): Promise<void> {
   const empty = newRoster(
     parseValue(host ?? 'localhost', hostSchema, '--host'),
@@ -33,6 +48,7 @@ async function runInit(network: string | undefined, { out, host, natsServers }: 
     process.getgid?.() ?? IMAGE_USER,
   );
   const { members } = await initialise(out, empty, network);
+  warnOfUnlimited(members);
   const children = counted(members.length, 'child', 'children');
   advise(
     `Wrote ${members.length > 0 ? `NATS, the parent and ${children}` : 'NATS and the parent'} to ${out}. There, run:`,
@@ -52,6 +68,7 @@ async function runAdmit(who: string, { out, prefix = [] }: Flags): Promise<void>
           prefixes: prefix.map((each) => parseValue(each, prefixSchema, '--prefix')),
         },
   );
+  warnOfUnlimited([member]);
   const start = isFile ? [`docker compose up -d ${nameOf(member)}`] : [];
   advise(`Admitted domain ${member.domain}. To take effect, run in ${out}:`, [...reloads(out), ...start]);
   if (!isFile) advise(`Then give the folder ${join(out, nameOf(member))} to its operator. It holds a password.`, []);
@@ -66,6 +83,7 @@ async function runRevoke(who: string, { out }: Flags): Promise<void> {
 }
 
 async function runSecrets(folder: string): Promise<void> {
+  if (!existsSync(folder)) throw new InputError(`${folder}: no such folder`);
   if (!existsSync(join(folder, CHILD_FILE))) return makeSecrets(folder, readRoster(folder));
   const secrets = join(folder, 'secrets');
   if (!existsSync(secrets)) throw new InputError(`${folder}: lacks the folder "secrets" that came with ${CHILD_FILE}`);

@@ -68,16 +68,35 @@ function writeChild(out: string, roster: Roster, member: Member, source?: string
   if (source) writeFile(join(folder, domainFile), readFileSync(source), roster.owner);
 }
 
-/** The parent's configuration once `changed` has come or gone. What was added to `domains` by hand stays. */
-function parentFor(out: string, roster: Roster, changed?: DomainId): Document {
+const domainsSchema = z.object({
+  domains: z.array(z.looseObject({ as: z.unknown(), prefixes: z.array(z.string()).optional() })),
+});
+
+/** The areas of an AS share its entry. Their coming and going never lifts its list of prefixes. */
+function entryFor(changed: Member, { members }: Roster, entry: { prefixes?: string[] }): object {
+  const { prefixes } = entry;
+  if (!prefixes) return entry;
+  if (!members.includes(changed)) {
+    const gone = changed.prefixes.filter((prefix) => !members.some((other) => other.prefixes.includes(prefix)));
+    const left = prefixes.filter((prefix) => !gone.includes(prefix));
+    return left.length > 0 ? { ...entry, prefixes: left } : entry;
+  }
+  if (changed.prefixes.length > 0) return { ...entry, prefixes: [...new Set([...prefixes, ...changed.prefixes])] };
+  throw new InputError(`AS ${asOf(changed.domain)} is held to ${prefixes.join(', ')}, so its areas need prefixes too`);
+}
+
+/** The parent's configuration once `changed` has come or gone. What was edited in `domains` stays. */
+function parentFor(out: string, roster: Roster, changed?: Member): Document {
   const file = join(out, PARENT_FILE);
   const parent = existingConfig(file) ?? parentConfig(roster);
-  const written = parseValue(parent.toJS(), z.object({ domains: z.array(z.looseObject({ as: z.unknown() })) }), file);
-  const isChanged = ({ as }: { as: unknown }): boolean => asSchema.safeParse(as).data === asOf(changed ?? '');
-  const { prefixes, ...kept } = written.domains.find(isChanged) ?? { prefixes: undefined };
+  const written = parseValue(parent.toJS(), domainsSchema, file);
+  const isChanged = ({ as }: { as: unknown }): boolean => asSchema.safeParse(as).data === asOf(changed?.domain ?? '');
+  const before = written.domains.find(isChanged);
   const domains = [
     ...written.domains.filter((entry) => !isChanged(entry)),
-    ...admittedDomains(roster).flatMap((entry) => (isChanged(entry) ? [{ ...kept, ...entry }] : [])),
+    ...admittedDomains(roster).flatMap((entry) =>
+      changed && isChanged(entry) ? [entryFor(changed, roster, before ?? entry)] : [],
+    ),
   ];
   parseValue({ domains }, z.object({ domains: parentTrustFields.domains }), 'the parent would refuse this');
   parent.set('domains', domains);
@@ -112,7 +131,7 @@ export async function admit(out: string, who: { file: string } | Member): Promis
   const before = readRoster(out);
   const roster = 'file' in who ? withHosted(before, loadDomain(who.file)) : withMember(before, who);
   const member = roster.members[roster.members.length - 1];
-  const parent = parentFor(out, roster, member.domain);
+  const parent = parentFor(out, roster, member);
   // A password from an earlier membership must not come back to life.
   forgetPassword(out, nameOf(member));
   writeChild(out, roster, member, file);
@@ -122,7 +141,9 @@ export async function admit(out: string, who: { file: string } | Member): Promis
 
 /** The member's folder stays, since its seal is the only way to its records. */
 export async function revoke(out: string, domain: DomainId): Promise<void> {
-  const roster = withoutMember(readRoster(out), domain);
-  await enact(out, roster, parentFor(out, roster, domain));
+  const before = readRoster(out);
+  const roster = withoutMember(before, domain);
+  const member = before.members.find((each) => each.domain === domain);
+  await enact(out, roster, parentFor(out, roster, member));
   forgetPassword(out, nameOf({ domain }));
 }
