@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { seeded } from '../../../test/support/random.ts';
-import { BrokenTreeError, compressTree, expandTree, nodeHop, treeLinks } from '../src/index.ts';
+import { BrokenTreeError, compressTree, expandTree, nodeHop } from '../src/index.ts';
 import { overTheWire, pathKey, route } from './support.ts';
 
 const address = (node) => `10.0.${node >> 8}.${node & 255}`;
@@ -71,14 +71,6 @@ describe('expandTree', () => {
   });
 });
 
-it('treeLinks gives each link and hidden segment once', () => {
-  expect(treeLinks([ero(1, 2, pathKey(9), 3), ero(1, 2, 4), sero(4)])).toEqual([
-    { from: address(1), to: address(2), via: [] },
-    { from: address(2), to: address(3), via: [pathKey(9)] },
-    { from: address(2), to: address(4), via: [] },
-  ]);
-});
-
 describe('random paths', () => {
   it('of a tree name each link once, and come back over the wire', () => {
     for (let seed = 0; seed < 200; seed++) {
@@ -89,7 +81,6 @@ describe('random paths', () => {
       const { objects } = overTheWire({ type: 4, objects: compressTree(paths) });
       const links = new Set(paths.flat().map((node) => node.address)).size - 1;
       expect(objects.flatMap(({ subobjects }) => subobjects)).toHaveLength(links + paths.length);
-      expect(treeLinks(objects)).toHaveLength(links);
       expect(expandTree(objects)).toEqual(paths);
     }
   });

@@ -64,7 +64,6 @@ function receive(data) {
   ];
   for (const { code, echo } of faults) pcep.encodeMessage(pcep.sessionError(code, echo));
   const routes = message.objects.filter(({ kind }) => /^s?[er]ro$/.test(kind));
-  pcep.treeLinks(routes);
   try {
     pcep.expandTree(routes);
   } catch (error) {

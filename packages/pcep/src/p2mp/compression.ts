@@ -6,13 +6,6 @@ export class BrokenTreeError extends Error {
   override readonly name = 'BrokenTreeError';
 }
 
-/** Two nodes that follow each other, and what stands between them: a path key if the segment is hidden. */
-export interface TreeLink {
-  from: string;
-  to: string;
-  via: Subobject[];
-}
-
 /** The last hop of a path from the root. Paths share the steps that they start with. */
 interface Step {
   readonly hop: Subobject;
@@ -121,24 +114,4 @@ export function expandTree(
     for (let step = end; step; step = step.previous) path.push(step.hop);
     return path.reverse();
   });
-}
-
-/** Each link or hidden segment once, whether or not the routes are compressed, without expanding them. */
-export function treeLinks(routes: readonly (ExplicitRoute | RecordedRoute)[]): TreeLink[] {
-  const links = new Map<string, TreeLink>();
-  for (const { subobjects } of routes) {
-    let from: string | undefined;
-    let via: Subobject[] = [];
-    for (const hop of subobjects) {
-      const to = nodeOfHop(hop);
-      if (to === undefined) {
-        via.push(hop);
-        continue;
-      }
-      if (from !== undefined && from !== to) links.set(`${from} ${to} ${via.map(identity)}`, { from, to, via });
-      from = to;
-      via = [];
-    }
-  }
-  return [...links.values()];
 }
