@@ -76,7 +76,7 @@ describe('configuration', () => {
       { nats: '127.0.0.1', secretFile: scratch.write('short', 'short') },
       /short: The secret must have at least 16 bytes/,
     ],
-    [{ nats: '127.0.0.1', secretFile: 'hunter2' }, /^hpce: secretFile: names no file that exists\n$/],
+    [{ nats: '127.0.0.1', secretFile: 'hunter2' }, /^hpce: secretFile: names no file that exists; [^2]*$/],
     [{ store: '127.0.0.1' }, /store: needs "secretFile"/],
   ])('with %j is refused', (config, cause) => {
     expect(hpce('check', configOf(config).file)).toMatchObject(failure(2, cause));
@@ -88,6 +88,25 @@ describe('configuration', () => {
     expect((await start(configOf())).pcep).toMatch(/^127.0.0.7:/);
     vi.stubEnv('HPCE_WAIT_MS', 'soon');
     expect(hpce('check', configOf().file)).toMatchObject(failure(2, /HPCE_WAIT_MS: waitMs: /));
+  });
+
+  it.each([
+    ['HPCE_ALLOWP2MP', /did you mean HPCE_ALLOW_P2MP/],
+    ['HPCE_LISTN', /did you mean HPCE_LISTEN/],
+    ['HPCE_LIMITS_RATE', /write HPCE_LIMITS=/],
+  ])('is refused beside the variable %s', (variable, cause) => {
+    onTestFinished(() => vi.unstubAllEnvs());
+    for (const foreign of ['HPCE_TOKEN', 'HPCE_API', 'HPCE_PORT', 'HPCE_NATS_SERVICE_HOST']) vi.stubEnv(foreign, 'x');
+    expect(hpce('check', configOf().file).status).toBe(0);
+    vi.stubEnv(variable, '1');
+    expect(hpce('check', configOf().file)).toMatchObject(failure(2, cause));
+  });
+
+  it('is told from a domain file, and from a parent even if "domain" is mistyped', () => {
+    expect(hpce('check', scratch.write('alone.json', triangle(1))).stdout).toContain('a sound domain of 3 nodes');
+    expect(hpce('check', scratch.write('typo.json', { domian: 'alone.json' }))).toMatchObject(
+      failure(2, /did you mean "domain"/),
+    );
   });
 
   it('is read again on SIGHUP, whole or not at all, and sessions and marks stay', async () => {

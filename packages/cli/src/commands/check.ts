@@ -1,5 +1,5 @@
 import { statSync } from 'node:fs';
-import { loadNetwork, printable } from '@hpce/ted';
+import { loadDomain, loadNetwork, printable, readSource } from '@hpce/ted';
 import type { Command } from 'commander';
 import { readSettings } from '../config/read.ts';
 import { exiting } from '../exit.ts';
@@ -9,6 +9,11 @@ import { counted, print } from '../output/text.ts';
 function runCheck(path: string): number {
   if (statSync(path, { throwIfNoEntry: false })?.isDirectory()) {
     print(printable(`${path}: a sound network of ${counted(loadNetwork(path).length, 'domain')}`));
+    return 0;
+  }
+  const { value } = readSource(path);
+  if (value && typeof value === 'object' && 'nodes' in value) {
+    print(printable(`${path}: a sound domain of ${counted(loadDomain(path).nodes.length, 'node')}`));
     return 0;
   }
   const settings = readSettings(path);
@@ -24,6 +29,6 @@ export function addCheckCommand(program: Command): void {
   program
     .command('check')
     .description('check a configuration and the files that it names, or a network, and start nothing')
-    .argument('<config>', "a child's or a parent's file, or a folder of domain files")
+    .argument('<config>', "a child's or a parent's file, a domain file, or a folder of them")
     .action(exiting(runCheck));
 }

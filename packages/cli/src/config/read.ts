@@ -5,7 +5,7 @@ import type { ChildTrust } from '@hpce/child';
 import type { ParentTrust } from '@hpce/parent';
 import { PCEP_PORT } from '@hpce/pcep';
 import { busNameOf, PARENT_NAME } from '@hpce/root';
-import { InputError, loadDomain, readSource, readText, type Ted, validate, withEnvironment } from '@hpce/ted';
+import { closest, InputError, loadDomain, readSource, readText, type Ted, validate, withEnvironment } from '@hpce/ted';
 import { BusError, checkNatsServers, type NatsOptions, Seal, SealError } from '@hpce/transport';
 import type { z } from 'zod';
 import { LOOPBACK_HOST } from '../endpoint.ts';
@@ -71,7 +71,8 @@ function blaming(place: string, check: () => unknown): void {
 
 /** The secret itself may have been written in place of its file's name, so the error gives only the field. */
 function readSecret(file: string, field: string): string {
-  if (!existsSync(file)) throw new InputError(`${field}: names no file that exists`);
+  if (!existsSync(file))
+    throw new InputError(`${field}: names no file that exists; "hpce secrets DIR" makes those of a deployment`);
   return readText(file).trim();
 }
 
@@ -143,8 +144,12 @@ export function readChildSettings(file: string): ChildSettings {
   };
 }
 
-/** A child's is the one that names a domain file. */
+/** A child's is the one that names a domain file, even if it mistypes the field. */
 export function readSettings(file: string): ParentSettings | ChildSettings {
-  const { value } = withEnvironment(readSource(file), ['domain'], process.env);
-  return value && typeof value === 'object' && 'domain' in value ? readChildSettings(file) : readParentSettings(file);
+  const { value } = readSource(file);
+  const isChilds = Object.entries(value ?? {}).some(
+    ([field, given]) =>
+      field === 'domain' || (typeof given === 'string' && closest(field, ['domain']) && field !== 'domains'),
+  );
+  return isChilds || process.env.HPCE_DOMAIN ? readChildSettings(file) : readParentSettings(file);
 }
