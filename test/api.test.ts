@@ -57,7 +57,7 @@ describe('paths and trees', () => {
     [new PeerSilent('the parent is away'), 503, /away/],
     [new Error('10.1.0.2 is a secret'), 500, /^the PCE failed; its log has the cause$/],
   ])('turn %s into a status', async (error, status, cause) => {
-    const log = { error: vi.fn(), info: vi.fn() };
+    const log = { error: vi.fn(), info: vi.fn(), isLevelEnabled: () => false };
     const { call } = await serve(fakePce({ paths: { compute: () => Promise.reject(error) } }), { log });
     expect(await call('POST', 'paths', ends)).toEqual(refusal(status, cause));
     expect(log.error).toHaveBeenCalledTimes(status === 500 ? 1 : 0);
