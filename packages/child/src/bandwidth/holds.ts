@@ -24,6 +24,12 @@ const LOCAL = '';
 
 type Use = Hold['uses'][number];
 
+interface Wanted {
+  readonly share: string;
+  readonly movable: boolean;
+  readonly uses: readonly Use[];
+}
+
 interface Claim {
   readonly name: LspName;
   readonly id: string;
@@ -33,7 +39,7 @@ interface Claim {
   reported: readonly Use[];
   pending?: Use;
   /** What was last booked; undefined if that may not have reached every domain. */
-  booked?: string;
+  booked?: Wanted;
   sequence: number;
   holders: readonly DomainId[];
   readonly troubles: Map<DomainId, string>;
@@ -58,9 +64,12 @@ function usesOf({ earlier, routes, bandwidth, state, delegated }: Lsp): Use[] {
   return (earlier ? [earlier, ...current] : current).filter((use) => use.routes.length > 0).slice();
 }
 
-const allUses = ({ reported, pending }: Claim): Use[] => [...reported, ...(pending ? [pending] : [])];
-const textOf = (claim: Claim): string =>
-  `${claim.share} ${claim.movable} ${allUses(claim).map(({ bandwidth, routes }) => `${bandwidth} ${routes.map(routeText)}`)}`;
+const allUses = ({ reported, pending }: Claim): readonly Use[] => (pending ? [...reported, pending] : reported);
+const wantedBy = (claim: Claim): Wanted => ({ share: claim.share, movable: claim.movable, uses: allUses(claim) });
+const textOf = ({ share, movable, uses }: Wanted): string =>
+  `${share} ${movable} ${uses.map(({ bandwidth, routes }) => `${bandwidth} ${routes.map(routeText)}`)}`;
+const isBooked = (claim: Claim): boolean =>
+  claim.booked !== undefined && textOf(claim.booked) === textOf(wantedBy(claim));
 
 /** Books the bandwidth of the domain's routers' LSPs, in every domain that they pass. */
 export class Holds {
@@ -207,10 +216,7 @@ export class Holds {
 
   async #follow(claim: Claim): Promise<void> {
     try {
-      await this.#inTurn(
-        claim,
-        async () => (claim.booked !== undefined && claim.booked === textOf(claim)) || this.#push(claim, true),
-      );
+      await this.#inTurn(claim, async () => isBooked(claim) || this.#push(claim, true));
     } catch (error) {
       this.#options.log.error({ err: error }, 'bandwidth could not be booked');
     }
@@ -228,12 +234,15 @@ export class Holds {
   }
 
   #show({ name, troubles, pending }: Claim): void {
-    if (!pending) this.#options.table.amend(name, { trouble: [...troubles.values()].join(', and ') || undefined });
+    const { table } = this.#options;
+    const trouble = troubles.size > 0 ? [...troubles.values()].join(', and ') : undefined;
+    if (!pending && table.get(name)?.trouble !== trouble) table.amend(name, { trouble });
   }
 
   async #push(claim: Claim, force: boolean): Promise<LspFailure | undefined> {
     const { land, ledger } = this.#options;
-    const [uses, text] = [allUses(claim), textOf(claim)];
+    const wanted = wantedBy(claim);
+    const { uses } = wanted;
     const terms = {
       owner: land().ted.id,
       id: claim.id,
@@ -247,7 +256,10 @@ export class Holds {
       own = ledger.setOwn({
         uses: uses.map(({ bandwidth, routes }) => ({
           bandwidth,
-          stretches: routes.flatMap((route) => ownStretches(land(), route)).slice(),
+          stretches:
+            routes.length === 1
+              ? ownStretches(land(), routes[0])
+              : routes.flatMap((route) => ownStretches(land(), route)),
         })),
         ...terms,
       });
@@ -256,7 +268,7 @@ export class Holds {
       throw error;
     }
     Object.assign(claim, { sequence: terms.sequence, booked: undefined });
-    const earlier = new Map(claim.troubles);
+    const earlier = claim.troubles.size > 0 ? [...claim.troubles] : [];
     for (const domain of claim.troubles.keys()) if (domain !== LOCAL) claim.troubles.delete(domain);
     const isWide = claim.holders.length > 0 || uses.some(({ routes }) => leavesDomain(land(), routes));
     const booked = isWide ? await unlessSilent(this.#pushWide(terms, uses, claim.holders)) : NOTHING_BOOKED;
@@ -270,7 +282,7 @@ export class Holds {
       this.#sweeper.sweepSoon();
       return new LspFailure('refused', `the other domains could not be booked: ${booked}`);
     }
-    claim.holders = unique(booked.holders);
+    claim.holders = booked.holders.length > 1 ? unique(booked.holders) : booked.holders;
     // The clock was set back across a restart.
     const ahead = troubles.find(({ sequence }) => sequence > terms.sequence);
     if (ahead) {
@@ -279,7 +291,7 @@ export class Holds {
     }
     const [loss] = booked.losses;
     if (loss) return new LspFailure(loss.cause === 'no-resources' ? 'contention' : 'refused', loss.reason);
-    claim.booked = text;
+    claim.booked = wanted;
     return undefined;
   }
 

@@ -47,10 +47,9 @@ export class DomainRouteReader implements RouteReader {
     for (const { node, key, link } of route) {
       const vertex = ted.vertexOf(node);
       if (vertex === undefined || vertex === from || key || link !== undefined) return undefined;
-      const { id } = ted.nodes[vertex];
       if (this.#routers.has(node) || ted.arcsOfInterface(node).length > 0) return undefined;
-      if (from !== undefined && land.arcsBetween(from, id).length === 0) return undefined;
-      plain.push({ node: id });
+      if (from !== undefined && !land.areNeighbours(from, vertex)) return undefined;
+      plain.push(land.hops[vertex]);
       from = vertex;
     }
     // An array that has been pushed to keeps room to grow.

@@ -23,7 +23,8 @@ export interface Conditions {
   readonly changes?: number;
 }
 
-type Fixtures = Pick<Landscape, 'boundary' | 'lacking'> & Pick<Terrain, 'areaArcs'> & { readonly outHeads: Int32Array };
+type Fixtures = Pick<Landscape, 'boundary' | 'lacking' | 'hops'> &
+  Pick<Terrain, 'areaArcs'> & { readonly outHeads: Int32Array };
 
 /** No change touches these, so they are found once for each Ted. */
 const FIXTURES = new WeakMap<Ted, Fixtures>();
@@ -34,6 +35,7 @@ function fixturesOf(ted: Ted): Fixtures {
   const without = (means: 'p2mp' | 'stitch'): number[] => [...nodes.keys()].filter((vertex) => !nodes[vertex][means]);
   return {
     lacking: { p2mp: without('p2mp'), stitch: without('stitch') },
+    hops: nodes.map(({ id }) => ({ node: id })),
     outHeads: graph.outArcs.map((arc) => graph.head[arc]),
     areaArcs: peerings.flatMap(({ from, to }, peering) => (from === to ? [linkArcCount + peering] : [])),
     boundary: groupBy(peerings.keys(), (peering) => graph.tail[linkArcCount + peering]),
@@ -52,6 +54,8 @@ export class Landscape {
   readonly down: Down;
   /** The vertices that lack each means of building a tree. */
   readonly lacking: Readonly<Record<'p2mp' | 'stitch', readonly number[]>>;
+  /** By vertex, the hop to it over the cheapest link. Routes share these. */
+  readonly hops: readonly Hop[];
   readonly #changes: number;
   /** The heads of `outArcs`, side by side: on a large domain, looking each up misses the processor's cache. */
   readonly #outHeads: Int32Array;
@@ -66,6 +70,7 @@ export class Landscape {
     this.reservations = reservations;
     this.down = down;
     this.lacking = fixtures.lacking;
+    this.hops = fixtures.hops;
     this.#changes = changes;
     this.#outHeads = fixtures.outHeads;
     this.terrain = { ...snapshot, areaArcs: fixtures.areaArcs };
@@ -105,6 +110,13 @@ export class Landscape {
       if (te[arc] < Infinity && this.nodeAt(head) === node) arcs.push(arc);
     }
     return arcs.length > 1 ? arcs.sort((a, b) => te[a] - te[b]) : arcs;
+  }
+
+  areNeighbours(from: number, to: number): boolean {
+    const { graph, te } = this.terrain;
+    for (let slot = graph.outStart[from]; slot < graph.outStart[from + 1]; slot++)
+      if (this.#outHeads[slot] === to && te[graph.outArcs[slot]] < Infinity) return true;
+    return false;
   }
 
   /** Both directions of the links that these arcs belong to. */

@@ -95,9 +95,7 @@ function withAttributes(report: Report, base: Lsp | undefined): Report {
   return base && !statesAny && !report.srp?.srpId ? { ...report, ...base.attributes } : report;
 }
 
-/** What a path asks when its report states nothing but bandwidth and affinities, as most do. */
-let plainRequest: PathRequest | undefined;
-
+/** Most reports of a path state nothing but bandwidth and affinities. */
 function isPlain({ kind, of, bandwidth, metrics, iros, utilisations, others }: Report): boolean {
   const more = metrics.length + iros.length + utilisations.length + others.length;
   return kind === 'p2p' && !of && more === 0 && (bandwidth?.bytesPerSecond ?? 0) >= 0;
@@ -110,10 +108,8 @@ function requestOf(
   homeAs: number | undefined,
 ): PathRequest | string {
   if (leaves.length === 0) return 'its router has not said where it ends';
-  if (isPlain(report)) {
-    plainRequest ??= readReported(report, source, leaves, homeAs);
-    return { ...plainRequest, source, leaves, constraints: readConstraints(report) };
-  }
+  if (isPlain(report))
+    return { p2mp: false, source, leaves, objective: 'spt', metric: 'te', constraints: readConstraints(report) };
   try {
     return readReported(report, source, leaves, homeAs);
   } catch (error) {

@@ -174,11 +174,12 @@ export function readConstraints({
   bandwidth,
   lspa,
 }: Pick<Attributes, 'bandwidth' | 'lspa'>): Pick<Constraints, 'bandwidth' | 'affinities'> {
-  const { excludeAny = 0, includeAny = 0, includeAll = 0 } = lspa ?? {};
-  return {
-    ...(bandwidth?.bytesPerSecond && { bandwidth: fromFloat(bandwidth.bytesPerSecond) * 8 }),
-    ...((excludeAny || includeAny || includeAll) && { affinities: { excludeAny, includeAny, includeAll } }),
-  };
+  const booked = bandwidth?.bytesPerSecond ? { bandwidth: fromFloat(bandwidth.bytesPerSecond) * 8 } : {};
+  if (!lspa) return booked;
+  const { excludeAny, includeAny, includeAll } = lspa;
+  return excludeAny || includeAny || includeAll
+    ? { ...booked, affinities: { excludeAny, includeAny, includeAll } }
+    : booked;
 }
 
 /** What the intended attributes of a reported LSP ask of its path. The SID depth is the router's own affair. */
