@@ -1,12 +1,16 @@
 import { decodeMessage, Framer, type Message, MessageType } from '@hpce/pcep';
 import { hpce } from '@hpce/proto/envelope';
+import type { PathRequest } from '@hpce/root';
 import { obtain } from '@hpce/runtime';
 import { type Bus, BusEndpoint, type Session } from '@hpce/transport';
 import { type Comparison, timeEach } from './figures.ts';
 import { connectBus, withLab, workers } from './lab.ts';
 import { type Network, requestOf, warmUps } from './networks.ts';
 
-const WARM_UPS = 400;
+/** The compiler has settled by then. */
+const WARM_UPS = 1500;
+/** The two take turns, so that both meet the same weather. */
+const TURNS = 15;
 
 interface Sent {
   readonly from: string;
@@ -42,7 +46,7 @@ class Replay {
       this.#sessions.set(`${name} ${session.peer}`, session);
       session.onMessage(() => this.#onMessage(name));
     };
-    for (const name of new Set(all.map(({ from }) => from)))
+    for (const name of new Set(all.map(({ from }) => from).filter((from) => !this.#endpoints.has(from))))
       this.#endpoints.set(
         name,
         await BusEndpoint.open(bus, { cluster: 'replay', name, onSession: (session) => adopt(name, session) }),
@@ -84,23 +88,34 @@ class Replay {
   }
 }
 
+/** The first turn has the network's own requests, and the others ones like them. */
 export async function benchCoreTree(network: Network, nats: string | undefined): Promise<Comparison> {
-  const [warming, requests] = [warmUps(network, WARM_UPS), network.requests].map((own) =>
+  const turn = network.requests.length;
+  const alike = warmUps(network, WARM_UPS + (TURNS - 1) * turn);
+  const [warming, requests] = [alike.slice(0, WARM_UPS), [...network.requests, ...alike.slice(WARM_UPS)]].map((own) =>
     own.map((request) => requestOf(network, request)),
   );
-  const scripts: Sent[][] = [];
-  const ours = await withLab(network.teds, nats, await workers(), async ({ client, bus }) => {
-    await timeEach(warming, (request) => client.compute(request));
-    const times = await timeEach(requests, (request) => client.compute(request));
-    for (const request of requests) scripts.push(await record(bus, () => client.compute(request)));
-    return times;
+  const [replayBus, replay] = [await connectBus(nats), new Replay()];
+  const [ours, theirs]: number[][] = [[], []];
+  await withLab(network.teds, nats, await workers(), async ({ client, bus }) => {
+    const scriptsOf = async (own: readonly PathRequest[]): Promise<Sent[][]> => {
+      const scripts: Sent[][] = [];
+      for (const request of own) scripts.push(await record(bus, () => client.compute(request)));
+      await replay.open(replayBus, scripts.flat());
+      return scripts;
+    };
+    const rehearsal = await scriptsOf(warming.slice(0, turn));
+    for (const [index, request] of warming.entries()) {
+      await client.compute(request);
+      await replay.play(rehearsal[index % turn]);
+    }
+    for (let done = 0; done < requests.length; done += turn) {
+      const own = requests.slice(done, done + turn);
+      ours.push(...(await timeEach(own, (request) => client.compute(request))));
+      theirs.push(...(await timeEach(await scriptsOf(own), (script) => replay.play(script))));
+    }
   });
-  const [bus, replay] = [await connectBus(nats), new Replay()];
-  await replay.open(bus, scripts.flat());
-  let theirs: number[] = [];
-  for (let played = 0; played <= WARM_UPS; played += scripts.length)
-    theirs = await timeEach(scripts, (script) => replay.play(script));
   replay.close();
-  await bus.close();
+  await replayBus.close();
   return { work: `core-tree request, ${network.name}`, against: 'its messages alone', ours, theirs, bar: 4 };
 }

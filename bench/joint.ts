@@ -4,7 +4,7 @@ import { withLab, workers } from './lab.ts';
 import { flattened, type Network, requestOf, warmUps } from './networks.ts';
 import type { Peer } from './peer.ts';
 
-const WARM_UPS = 400;
+const WARM_UPS = 1500;
 const BARS: Readonly<Record<string, number>> = { europe: 2, rocketfuel: 0.5 };
 
 /** The costs among boundary nodes are cached by then, as in a parent that has been running. No answer is. */

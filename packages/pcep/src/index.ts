@@ -1,4 +1,4 @@
-export { AddressError, addressToBytes, bytesToAddress, canonicalAddress } from './codec/address.ts';
+export { AddressError, addressToBytes, bytesToAddress, canonicalAddress, parseIpv4 } from './codec/address.ts';
 export * from './codec/errors.ts';
 export { Framer } from './codec/framer.ts';
 export { decodeMessage, encodeMessage } from './codec/message.ts';

@@ -45,6 +45,7 @@ export class Directory {
   /** Whether a domain is believed when it says that an address is its own. */
   readonly mayClaim: (domain: DomainId, address: string) => boolean;
   #index: Index | undefined;
+  #sorted: readonly Announcement[] | undefined;
 
   constructor(mayClaim: Directory['mayClaim'] = () => true) {
     this.mayClaim = mayClaim;
@@ -53,12 +54,14 @@ export class Directory {
   add(announcement: Announcement): void {
     const known = this.#announcements.get(announcement.domain);
     this.#announcements.set(announcement.domain, announcement);
+    this.#sorted = undefined;
     // Most bring only a new version, and the index is of every domain.
     if (!known || !isDeepStrictEqual(known, { ...announcement, version: known.version })) this.#index = undefined;
   }
 
   remove(domain: DomainId): void {
     this.#announcements.delete(domain);
+    this.#sorted = undefined;
     this.#index = undefined;
   }
 
@@ -76,19 +79,25 @@ export class Directory {
   }
 
   /** In an order that does not depend on who announced first. */
-  all(): Announcement[] {
-    return [...this.#announcements.values()].sort((a, b) => (a.domain < b.domain ? -1 : 1));
+  all(): readonly Announcement[] {
+    this.#sorted ??= [...this.#announcements.values()].sort((a, b) => (a.domain < b.domain ? -1 : 1));
+    return this.#sorted;
   }
 
   /** The domains that named the address as a boundary node or PCE id. */
   ownersOf(address: string): DomainId[] {
-    return [...(this.#indexed().byAddress.get(address) ?? [])];
+    const owners = this.#indexed().byAddress.get(address);
+    return owners ? [...owners] : [];
   }
 
   /** The domains in whose prefixes the address lies. */
   covering(address: string): DomainId[] {
     const { lengths, byPrefix } = this.#indexed();
-    return [...new Set([...lengths].flatMap((length) => byPrefix.get(prefixKey(address, length)) ?? []))];
+    const domains: DomainId[] = [];
+    for (const length of lengths)
+      for (const domain of byPrefix.get(prefixKey(address, length)) ?? [])
+        if (!domains.includes(domain)) domains.push(domain);
+    return domains;
   }
 
   mayOwn(domain: DomainId, address: string): boolean {

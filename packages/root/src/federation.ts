@@ -51,14 +51,14 @@ export async function askEach<Matter, Result>(
   losses: Loss[],
 ): Promise<Map<DomainId, Result>> {
   const answers = await Promise.all(
-    [...matters].map(async ([domain, matter]): Promise<[DomainId, Result][]> => {
+    [...matters].map(async ([domain, matter]): Promise<[DomainId, Result] | undefined> => {
       try {
-        return [[domain, await ask(domain, matter)]];
+        return [domain, await ask(domain, matter)];
       } catch (error) {
         losses.push(lossOf(domain, error));
-        return [];
+        return undefined;
       }
     }),
   );
-  return new Map(answers.flat());
+  return new Map(answers.filter((answer) => answer !== undefined));
 }

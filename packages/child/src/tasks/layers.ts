@@ -31,7 +31,8 @@ export class Layers {
     this.#vertexCount = this.top + 1;
     const joints = passages.reduce((count, { vertices, runs }) => count + vertices.length + runs.flat().length, 0);
     const most = (this.lastLeg + 1) * terrain.te.length + joints + starts.length;
-    [this.#tails, this.#heads, this.#real] = [new Int32Array(most), new Int32Array(most), new Int32Array(most)];
+    const columns = new Int32Array(3 * most);
+    [this.#tails, this.#heads, this.#real] = [0, 1, 2].map((at) => columns.subarray(at * most, (at + 1) * most));
     for (let leg = 0; leg <= this.lastLeg; leg++) this.#addLayer(leg, passages.at(leg));
     this.firstStartArc = this.#arcCount;
     for (const start of starts) this.#add(this.top, this.at(start), -1);

@@ -148,8 +148,18 @@ export class Landscape {
 
   hopOver(arc: number): Hop {
     const { graph, interfaceId } = this.terrain;
-    const node = this.nodeAt(graph.head[arc]);
+    const head = graph.head[arc];
+    if (head < this.hops.length && this.#isOnlyArc(arc)) return this.hops[head];
+    const node = this.nodeAt(head);
     return this.arcsBetween(graph.tail[arc], node)[0] === arc ? { node } : { node, link: interfaceId[arc] };
+  }
+
+  #isOnlyArc(arc: number): boolean {
+    const { graph, te } = this.terrain;
+    const [tail, head] = [graph.tail[arc], graph.head[arc]];
+    for (let slot = graph.outStart[tail]; slot < graph.outStart[tail + 1]; slot++)
+      if (this.#outHeads[slot] === head && graph.outArcs[slot] !== arc) return false;
+    return te[arc] < Infinity;
   }
 
   /** Passing from one area to the next is no hop. */

@@ -29,6 +29,12 @@ function identity(hop: Subobject): string {
   return hop.kind === 'path-key' ? `${top}${hop.key}@${hop.pceId}` : JSON.stringify(hop);
 }
 
+/** Of two hops that name one node. */
+function isSame(a: Subobject, b: Subobject): boolean {
+  if (a.kind !== 'prefix' || b.kind !== 'prefix') return identity(a) === identity(b);
+  return !a.loose === !b.loose && a.prefixLength === b.prefixLength && (a.flags ?? 0) === (b.flags ?? 0);
+}
+
 /**
  * Turns full paths into an ERO and SEROs (RFC 8306, 3.2), one route for each path and in the same order.
  * A path that shares no start with an earlier one, as in a forest, is another ERO. A leaf on an earlier path is an SERO
@@ -37,17 +43,25 @@ function identity(hop: Subobject): string {
 export function compressTree(paths: readonly Route[]): ExplicitRoute[] {
   // Equal beginnings of paths get equal numbers; 0 is the empty one.
   const beginnings = new Map<string, number>();
-  const firstReached = new Map<string, { before: number; through: number }>();
+  const firstReached = new Map<string, { before: number; through: number; hop: Subobject }>();
+  let count = 0;
   return paths.map((path): ExplicitRoute => {
     let before = 0;
     let branch = -1;
     path.forEach((hop, index) => {
-      const key = `${before} ${identity(hop)}`;
-      const through = beginnings.get(key) ?? beginnings.size + 1;
-      beginnings.set(key, through);
       const node = nodeOfHop(hop);
       const first = node === undefined ? undefined : firstReached.get(node);
-      if (node !== undefined && !first) firstReached.set(node, { before, through });
+      let through: number;
+      // A tree has one way to each node, so most hops need no key.
+      if (node !== undefined && !first) {
+        through = ++count;
+        firstReached.set(node, { before, through, hop });
+      } else if (first?.before === before && isSame(first.hop, hop)) through = first.through;
+      else {
+        const key = `${before} ${identity(hop)}`;
+        through = beginnings.get(key) ?? ++count;
+        beginnings.set(key, through);
+      }
       if (first?.through === through || (first?.before === before && hop.kind === 'unnumbered')) branch = index;
       before = through;
     });

@@ -4,7 +4,7 @@ import { askEach, type RootContext } from '../federation.ts';
 import { NoPathError } from '../model/answer.ts';
 import type { SummaryPart } from '../model/domain-pce.ts';
 import { carries, type DomainId } from '../model/domain-tree.ts';
-import type { Loss, Offer, Vspt } from '../model/offer.ts';
+import { type Loss, type Offer, usesOnlyPorts, type Vspt } from '../model/offer.ts';
 import type { PathRequest } from '../model/request.ts';
 import type { Placement } from '../placement.ts';
 import { forDomain } from '../scope.ts';
@@ -33,18 +33,13 @@ export class BoundaryCache {
 
 function joinParts(boundary: Offer, rest: Offer): Offer {
   const ports = [...boundary.ports, ...rest.ports];
-  const used = [
-    rest.sourcePort ?? -1,
-    ...rest.targets.map(({ port }) => port),
-    ...rest.segments.flatMap(({ from, to }) => [from, to]),
-  ];
-  if (boundary.version !== rest.version || used.some((port) => port >= ports.length)) {
+  if (boundary.version !== rest.version || !usesOnlyPorts(rest, ports.length)) {
     throw new NoPathError('no-resources', 'its topology changed during the computation');
   }
   return {
     ...rest,
     ports,
-    segments: [...boundary.segments, ...rest.segments],
+    segments: boundary.segments.concat(rest.segments),
     crossings: boundary.crossings,
     inbound: boundary.inbound,
   };

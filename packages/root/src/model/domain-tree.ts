@@ -82,7 +82,13 @@ export function withoutBareBranches(branch: DomainBranch): DomainBranch {
 
 /** The branch and all below it, each before those downstream of it. */
 export function branchesIn(branch: DomainBranch): DomainBranch[] {
-  return [branch, ...branch.downstream.flatMap(branchesIn)];
+  const branches: DomainBranch[] = [];
+  const visit = (next: DomainBranch): void => {
+    branches.push(next);
+    next.downstream.forEach(visit);
+  };
+  visit(branch);
+  return branches;
 }
 
 /** One domain sequence for each leaf domain, from the top down. */

@@ -95,3 +95,18 @@ export interface Vspt {
   readonly offers: readonly Offer[];
   readonly losses: readonly Loss[];
 }
+
+/** Whether every port that the offer names is among the first `count`. */
+export function usesOnlyPorts(
+  { segments, crossings, inbound, targets, sourcePort = -1 }: Offer,
+  count: number,
+): boolean {
+  const isKnown = ({ port }: { readonly port: number }): boolean => port < count;
+  return (
+    sourcePort < count &&
+    segments.every(({ from, to }) => from < count && to < count) &&
+    crossings.every(isKnown) &&
+    inbound.every(isKnown) &&
+    targets.every(isKnown)
+  );
+}

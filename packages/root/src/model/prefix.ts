@@ -1,3 +1,4 @@
+import { parseIpv4 } from '@hpce/pcep';
 import ipaddr from 'ipaddr.js';
 
 export function isIpv6(address: string): boolean {
@@ -18,8 +19,7 @@ function bitsOf(address: string): bigint {
 /** Equal for two addresses exactly when their first `length` bits are. */
 export function prefixKey(address: string, length: number): string {
   if (isIpv6(address)) return `6/${length}/${bitsOf(address) >> BigInt(128 - Math.min(128, length))}`;
-  const bits = address.split('.').reduce((sum, byte) => sum * 256 + Number(byte), 0);
-  return `4/${length}/${Math.floor(bits / 2 ** (32 - Math.min(32, length)))}`;
+  return `4/${length}/${Math.floor(parseIpv4(address) / 2 ** (32 - Math.min(32, length)))}`;
 }
 
 /** Each prefix is written "address/length", or is one address. */

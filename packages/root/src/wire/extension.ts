@@ -89,14 +89,16 @@ class Carrier<Value> {
 
   write(value: Value): OpaqueObject[] {
     const bytes = this.#codec.encode(value);
-    return Array.from({ length: Math.ceil(bytes.length / CHUNK_BYTES) }, (_, index): OpaqueObject => {
-      const chunk = bytes.subarray(index * CHUNK_BYTES, (index + 1) * CHUNK_BYTES);
+    const objects: OpaqueObject[] = [];
+    for (let start = 0; start < bytes.length; start += CHUNK_BYTES) {
+      const chunk = bytes.length > CHUNK_BYTES ? bytes.subarray(start, start + CHUNK_BYTES) : bytes;
       const body = Buffer.allocUnsafe(LENGTH_BYTES + 4 * Math.ceil(chunk.length / 4));
       body.writeUInt32BE(0, body.length - 4);
       body.writeUInt32BE(chunk.length);
       body.set(chunk, LENGTH_BYTES);
-      return { kind: 'opaque', objectClass: OBJECT_CLASS, objectType: OBJECT_TYPE, body, processingRule: true };
-    });
+      objects.push({ kind: 'opaque', objectClass: OBJECT_CLASS, objectType: OBJECT_TYPE, body, processingRule: true });
+    }
+    return objects;
   }
 
   read(objects: readonly PcepObject[]): Value {

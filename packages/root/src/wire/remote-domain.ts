@@ -14,7 +14,7 @@ import type {
 import { branchesIn, type DomainId } from '../model/domain-tree.ts';
 import type { Forest, GraftOrder } from '../model/graft.ts';
 import { type Booked, type Booking, NOTHING_BOOKED, type Stretch } from '../model/hold.ts';
-import type { Offer, Vspt } from '../model/offer.ts';
+import { type Offer, type Segment, usesOnlyPorts, type Vspt } from '../model/offer.ts';
 import type { Planted, Planting } from '../model/planting.ts';
 import type { Diversity, PairRequest, PathRequest } from '../model/request.ts';
 import type { Route } from '../model/route.ts';
@@ -39,14 +39,17 @@ function required<Value>(value: Value | undefined): Value {
   return value;
 }
 
+const isPriced = ({ cost, weights }: Pick<Segment, 'cost' | 'weights'>): boolean =>
+  !Number.isNaN(cost) && !weights.some(Number.isNaN);
+
 /** The ports of a summary's later part come after some that it does not list. */
 function checkOffer(offer: Offer, domains: readonly DomainId[], portCount: number = offer.ports.length): Offer {
-  const { segments, crossings, inbound, targets, routes, sourcePort } = offer;
+  const { segments, crossings, routes } = offer;
   const isSound =
     domains.includes(offer.domain) &&
-    segments.every(({ from, to }) => from < portCount && to < portCount) &&
-    [...crossings, ...inbound, ...targets, { port: sourcePort ?? -1 }].every(({ port }) => port < portCount) &&
-    [...segments, ...crossings].every(({ cost, weights }) => ![cost, ...weights].some(Number.isNaN)) &&
+    usesOnlyPorts(offer, portCount) &&
+    segments.every(isPriced) &&
+    crossings.every(isPriced) &&
     (routes?.length ?? segments.length) === segments.length;
   return required(isSound ? offer : undefined);
 }
@@ -60,7 +63,11 @@ function forestIn({ response, reply }: Returned): Forest {
   };
   return {
     ...forest,
-    branches: forest.branches.map((branch, index) => ({ ...branch, route: branch.route ?? routeAt(index) })),
+    branches: forest.branches.map(({ route, values, legs }, index) => ({
+      route: route ?? routeAt(index),
+      values,
+      legs,
+    })),
   };
 }
 

@@ -1,5 +1,5 @@
 import { DomainType, nodeHop, type Subobject, type Tlv } from '@hpce/pcep';
-import { asOf, type DomainId } from '../model/domain-tree.ts';
+import { asOf, type DomainId, isArea } from '../model/domain-tree.ts';
 import { isIpv6 } from '../model/prefix.ts';
 import type { Hop, PathKey, Route } from '../model/route.ts';
 
@@ -11,7 +11,7 @@ export function isStandardRoute(route: Route): boolean {
 export function writeRoute(route: Route): Subobject[] {
   const subobjects: Subobject[] = [];
   route.forEach(({ node, key, link }, at) => {
-    if (key) subobjects.push({ kind: 'path-key', ...key });
+    if (key) subobjects.push({ kind: 'path-key', key: key.key, pceId: key.pceId });
     else if (link !== undefined && !isIpv6(route[at - 1].node))
       subobjects.push({ kind: 'unnumbered', routerId: route[at - 1].node, interfaceId: link });
     subobjects.push(nodeHop(node));
@@ -27,16 +27,16 @@ export function readRoute(subobjects: readonly Subobject[], source?: string): Ro
     if (subobject.kind === 'path-key') via = { key: { key: subobject.key, pceId: subobject.pceId } };
     if (subobject.kind !== 'prefix' && subobject.kind !== 'unnumbered') continue;
     const node = subobject.kind === 'prefix' ? subobject.address : subobject.routerId;
-    if (node !== route.at(-1)?.node) route.push(route.length > 0 && via ? { node, ...via } : { node });
+    if (node !== route.at(-1)?.node)
+      route.push(route.length === 0 || !via ? { node } : via.key ? { node, key: via.key } : { node, link: via.link });
     via = subobject.kind === 'unnumbered' ? { link: subobject.interfaceId } : undefined;
   }
   return route;
 }
 
 function areaOf(domain: DomainId): number | Uint8Array | undefined {
-  const [, area] = domain.split('/');
-  if (area === undefined) return undefined;
-  const parts = area.split('.');
+  if (!isArea(domain)) return undefined;
+  const parts = domain.split('/')[1].split('.');
   const isOspf = parts.length === 4 && parts.every((part) => /^\d{1,3}$/.test(part));
   return isOspf ? parts.reduce((sum, part) => sum * 256 + Number(part), 0) : Buffer.from(parts.join(''), 'hex');
 }
@@ -53,6 +53,12 @@ export function writeDomain(domain: DomainId): Subobject[] {
   const system: Subobject = { kind: as > 0xffff ? 'as' : 'two-byte-as', as };
   if (area === undefined) return [system];
   return [system, typeof area === 'number' ? { kind: 'ospf-area', area } : { kind: 'isis-area', area }];
+}
+
+export function writeDomains(domains: readonly DomainId[]): Subobject[] {
+  const subobjects: Subobject[] = [];
+  for (const domain of domains) subobjects.push(...writeDomain(domain));
+  return subobjects;
 }
 
 export function isDomain({ kind }: Subobject): boolean {

@@ -94,7 +94,11 @@ function answering({ isExtended }: Backend, heard: Heard, answer: Answer): Respo
 }
 
 function showing(heard: Heard, forest: Forest): Response {
-  const branches = forest.branches.map(({ route, ...rest }) => (isStandardRoute(route) ? rest : { route, ...rest }));
+  const branches = forest.branches.map(({ route, values, legs }) => ({
+    route: isStandardRoute(route) ? undefined : route,
+    values,
+    legs,
+  }));
   const routes = forest.branches.map(({ route }) => ero(writeRoute(route)));
   return { ...privately(heard, { forest: { ...forest, branches } }), kind: 'p2mp', groups: [{ routes }] };
 }

@@ -23,7 +23,7 @@ import type { PathRequest } from '../model/request.ts';
 import { endOf, routeText } from '../model/route.ts';
 import { measureOf, metricTypeOf } from './metrics.ts';
 import type { ReadRequest } from './read-request.ts';
-import { writeDomain, writeRoute } from './routes.ts';
+import { writeDomains, writeRoute } from './routes.ts';
 import { writeConstraints } from './write-constraints.ts';
 
 export const CAUSE_BITS: Readonly<Record<Cause, number>> = {
@@ -100,13 +100,13 @@ function objectiveUsed({ p2mp, objective, domainObjective }: PathRequest): OfObj
 export function writeAnswer(read: ReadRequest, answer: Answer): Draft<PathResponse> {
   const { asked, request } = read;
   const { routes, sequences, unreachable, unmet = {} } = answer;
-  const { xro, bnc, metrics: unmetBounds, ...failed } = writeConstraints(unmet, request.p2mp);
-  const namesFailed = Boolean(
-    xro || bnc || unmetBounds.length > 0 || failed.bandwidth || failed.lspa || failed.iros.length > 0,
-  );
+  const { xro, bnc, metrics: unmetBounds, bandwidth, lspa, iros } = writeConstraints(unmet, request.p2mp);
+  const namesFailed = Boolean(xro || bnc || unmetBounds.length > 0 || bandwidth || lspa || iros.length > 0);
   const causes = unreachable.map(({ cause }) => cause);
   const common = {
-    ...failed,
+    bandwidth,
+    lspa,
+    iros,
     rp: replyRp(asked.rp),
     lsp: asked.lsp,
     of: asked.rp.flags & RpFlag.SupplyOf ? objectiveUsed(request) : undefined,
@@ -118,10 +118,10 @@ export function writeAnswer(read: ReadRequest, answer: Answer): Draft<PathRespon
             namesFailed ? NoPathFlag.Constraints : 0,
           )
         : undefined,
-    others: [...[xro, bnc].flatMap((object) => object ?? []), ...read.ignored],
+    others: [xro, bnc, ...read.ignored].filter((object) => object !== undefined),
   };
   const metrics = routes.length > 0 ? metricsOf(read, answer) : [];
-  const domainRoutes = sequences?.map((sequence) => ero(sequence.flatMap(writeDomain)));
+  const domainRoutes = sequences?.map((sequence) => ero(writeDomains(sequence)));
   if (!request.p2mp) {
     const paths = (domainRoutes ?? routes.map((route) => ero(writeRoute(route)))).map((path) => ({
       ero: path,

@@ -18,7 +18,7 @@ import { isIpv6 } from '../model/prefix.ts';
 import type { PathRequest } from '../model/request.ts';
 import { endOf } from '../model/route.ts';
 import { metricTypeOf } from './metrics.ts';
-import { isStandardRoute, writeDomain, writeDomainTlvs, writeRoute } from './routes.ts';
+import { isStandardRoute, writeDomains, writeDomainTlvs, writeRoute } from './routes.ts';
 import { areStandard, writeConstraints } from './write-constraints.ts';
 
 export const LEAF_TYPES = { remove: LeafType.Remove, reoptimise: LeafType.Reoptimise, pin: LeafType.Keep } as const;
@@ -137,16 +137,18 @@ export function writeRequest(request: PathRequest, options: WriteOptions = {}): 
     ...(!standardConstraints && { constraints }),
     ...(!standardReport && { reported }),
   };
-  const { bnc, metrics, iros, ...objects } = writeConstraints(standardConstraints ? constraints : {}, p2mp);
+  const { bnc, metrics, iros, bandwidth, lspa, xro } = writeConstraints(standardConstraints ? constraints : {}, p2mp);
   const common = {
-    ...objects,
+    bandwidth,
+    lspa,
+    xro,
     rp: rpOf(request, options),
     of: objectiveOf(request),
     metrics: [...metricsOf(request, reported), ...metrics],
     iros: [
       ...domainSequences.map((sequence) => ({
         kind: 'iro' as const,
-        subobjects: sequence.flatMap(writeDomain),
+        subobjects: writeDomains(sequence),
         processingRule: true,
       })),
       ...iros,
