@@ -65,13 +65,28 @@ interface Context {
 /** Adds to a router's requests what a stateful PCE knows: its LSPs, their groups, and its SID depth. */
 export class RouterRequests {
   readonly #options: RouterRequestsOptions;
+  /** A router may name itself by any of its addresses. */
+  readonly #bySource: PathService;
 
   constructor(options: RouterRequestsOptions) {
+    const { paths, reader } = options;
     this.#options = options;
+    this.#bySource = {
+      compute(request) {
+        const source = reader.nodeOf(request.source);
+        return paths.compute(source === request.source ? request : { ...request, source });
+      },
+      computePair: (pair) => paths.computePair(pair),
+    };
   }
 
   /** A request books nothing. Its LSP does, once it is reported. */
-  async serve(batch: Batch, serveWith: ServeWith): Promise<Draft<PathResponse>[]> {
+  serve(batch: Batch, serveWith: ServeWith): ReturnType<ServeWith> {
+    const isAlone = batch.requests.length === 1 && !batch.set && isStateless(batch.requests[0]);
+    return isAlone ? serveWith(batch, this.#bySource) : this.#serveInContext(batch, serveWith);
+  }
+
+  async #serveInContext(batch: Batch, serveWith: ServeWith): Promise<Draft<PathResponse>[]> {
     const { requests, set } = batch;
     const asked = requests.filter((request) => request.kind !== 'key-expansion');
     if (asked.length < requests.length) return serveWith(batch);
@@ -226,6 +241,18 @@ export class RouterRequests {
           (reoptimises || lsp.delegated),
       );
   }
+}
+
+/** A path that has nothing to do with an LSP, a group or segment routing. */
+function isStateless(request: Batch['requests'][number]): boolean {
+  if (request.kind !== 'p2p') return false;
+  const { rp, lsp, associations, metrics } = request;
+  return (
+    !lsp &&
+    !(rp.flags & RpFlag.Reoptimise) &&
+    rp.tlvs.length + associations.length === 0 &&
+    !metrics.some(({ metricType }) => metricType === MetricType.SidDepth)
+  );
 }
 
 /** A request that names its tree need list only the leaves to add (RFC 8623, 5.6.1). */

@@ -81,10 +81,14 @@ export type Slot = PcepObject | undefined | readonly Slot[];
 /** The objects that are there, in the order given. */
 export function inOrder(slots: readonly Slot[], objects: PcepObject[] = []): PcepObject[] {
   for (const slot of slots) {
-    if (slot && 'kind' in slot) objects.push(slot);
-    else if (slot) inOrder(slot, objects);
+    if (isList(slot)) inOrder(slot, objects);
+    else if (slot) objects.push(slot);
   }
   return objects;
+}
+
+function isList(slot: Slot): slot is readonly Slot[] {
+  return Array.isArray(slot);
 }
 
 export function withProcessingRule<Value extends ObjectHeader>(object: Value): Value {

@@ -16,6 +16,10 @@ const TREE_TYPES: Readonly<Partial<Record<Metric, number>>> = {
   hops: MetricType.P2mpHops,
 };
 
+const byType = (types: Partial<Record<Metric, number>>): ReadonlyMap<number, Metric> =>
+  new Map(Object.entries(types).map(([metric, type]) => [type, metric as Metric]));
+const [PATH_METRICS, TREE_METRICS] = [PATH_TYPES, TREE_TYPES].map(byType);
+
 /** Undefined for a measure that has no code point. */
 export function metricTypeOf({ scope, metric }: Measure, p2mp: boolean): number | undefined {
   if (!p2mp) return PATH_TYPES[metric];
@@ -25,9 +29,8 @@ export function metricTypeOf({ scope, metric }: Measure, p2mp: boolean): number 
 
 /** In a request for a tree, a path's metric speaks of the worst leaf. */
 export function measureOf(metricType: number, p2mp: boolean): Measure | undefined {
-  const metricIn = (types: Partial<Record<Metric, number>>): Metric | undefined =>
-    (Object.keys(types) as Metric[]).find((metric) => types[metric] === metricType);
-  const [ofPath, ofTree] = [metricType === MetricType.P2mpDelay ? 'delay' : metricIn(PATH_TYPES), metricIn(TREE_TYPES)];
+  const ofPath = metricType === MetricType.P2mpDelay ? 'delay' : PATH_METRICS.get(metricType);
+  const ofTree = TREE_METRICS.get(metricType);
   if (ofPath) return { scope: 'leaf', metric: ofPath };
   return ofTree && { scope: p2mp ? 'tree' : 'leaf', metric: ofTree };
 }

@@ -62,16 +62,18 @@ export const ero = (subobjects: Subobject[]): ExplicitRoute & { kind: 'ero' } =>
 
 /** The cost first, then whatever else is known under the type by which it was asked for. */
 export function metricsOf({ asked, request }: ReadRequest, { cost, values }: Answer): MetricObject[] {
-  const all = [{ scope: 'tree', metric: request.metric, value: cost } as const, ...values];
-  const typed = new Map(all.map((each) => [metricTypeOf(each, request.p2mp), each.value]));
+  const typed = new Map<number | undefined, number>();
+  typed.set(metricTypeOf({ scope: 'tree', metric: request.metric }, request.p2mp), cost);
+  for (const each of values) typed.set(metricTypeOf(each, request.p2mp), each.value);
   for (const { metricType } of asked.metrics) {
     const measure = measureOf(metricType, request.p2mp);
     const value = measure && typed.get(metricTypeOf(measure, request.p2mp));
     if (value !== undefined) typed.set(metricType, value);
   }
-  return [...typed].flatMap(([metricType, value]) =>
-    metricType && !Number.isNaN(value) ? [{ kind: 'metric', flags: 0, metricType, value }] : [],
-  );
+  const metrics: MetricObject[] = [];
+  for (const [metricType, value] of typed)
+    if (metricType && !Number.isNaN(value)) metrics.push({ kind: 'metric', flags: 0, metricType, value });
+  return metrics;
 }
 
 /** RFC 8306, 3.10: each route follows END-POINTS that say whether its leaf is new, moved or as it was. */
