@@ -37,6 +37,22 @@ it('rests every key for thirty minutes, across a restart too', async () => {
   expect(await store.list('keys.')).toHaveLength(1);
 });
 
+it('keeps a record only while it has the latest lease of some key', async () => {
+  const { keys, time, store } = await setUp();
+  const [renewed, left] = [1, 2].map((number) => keys.issue(segment(number)));
+  await keys.save();
+  for (time.now = 2 * MINUTE; time.now <= 10 * MINUTE; time.now += 2 * MINUTE) {
+    keys.issue(segment(1));
+    await keys.save();
+  }
+  expect(await store.list('keys.')).toHaveLength(2);
+  time.now = 10 * MINUTE;
+  const restarted = (await setUp(store, time)).keys;
+  expect(restarted.segment(left)).toEqual(segment(2));
+  time.now = 20 * MINUTE;
+  expect(restarted.segment(renewed)).toEqual(segment(1));
+});
+
 it('spreads keys over its PCE ids', async () => {
   const { keys } = await setUp(undefined, undefined, ['192.0.2.1', '2001:db8::1']);
   expect(new Set(Array.from({ length: 200 }, (_, number) => keys.issue(segment(number)).pceId)).size).toBe(2);

@@ -23,6 +23,12 @@ interface Batch {
   readonly leases: readonly Lease[];
 }
 
+interface StoredBatch {
+  readonly name: string;
+  /** How many of its leases are the latest of their keys. */
+  latest: number;
+}
+
 const batchCodec = recordCodec<Batch>('KeyBatch', 1);
 
 /** In 240.0.0.0/4, which no router has, and the same on every start. */
@@ -50,6 +56,10 @@ export class PathKeys {
   readonly #bySegment = new Map<string, Lease>();
   /** When the last key of each stored batch has rested, oldest first. */
   readonly #batches = new Map<string, number>();
+  /** By slot, the batch that has its latest lease. */
+  readonly #stored = new Map<string, StoredBatch>();
+  /** Batches of which every lease has been renewed in a later one. */
+  readonly #superseded: string[] = [];
   #unsaved: Lease[] = [];
   #saving: Promise<unknown> = Promise.resolve();
 
@@ -88,11 +98,12 @@ export class PathKeys {
   /** A segment keeps its key while that lives. Nobody may learn the key before `save` has resolved. */
   issue(segment: Route): PathKey {
     const now = this.#now();
-    const held = this.#bySegment.get(routeText(segment));
+    const text = routeText(segment);
+    const held = this.#bySegment.get(text);
     if (held && held.expiresAt >= now + KEY_LIFETIME_MS) return held.key;
     const key = held && held.expiresAt > now ? held.key : this.#freeKey(now);
     const lease = { key, segment, expiresAt: now + KEY_LIFETIME_MS + RENEWAL_MS };
-    this.#hold(lease);
+    this.#hold(lease, text);
     this.#unsaved.push(lease);
     return key;
   }
@@ -139,27 +150,39 @@ export class PathKeys {
 
   #noteBatch(name: string, leases: readonly Lease[]): void {
     this.#batches.set(name, leases.reduce((last, { expiresAt }) => Math.max(last, expiresAt), 0) + KEY_REST_MS);
+    const batch = { name, latest: leases.length };
+    for (const slot of leases.map(({ key }) => slotOf(key))) {
+      const before = this.#stored.get(slot);
+      if (before && --before.latest === 0) this.#superseded.push(before.name);
+      this.#stored.set(slot, batch);
+    }
   }
 
-  #hold(lease: Lease): void {
-    this.#leases.delete(slotOf(lease.key));
-    this.#leases.set(slotOf(lease.key), lease);
-    this.#bySegment.set(routeText(lease.segment), lease);
+  #hold(lease: Lease, text: string = routeText(lease.segment)): void {
+    const slot = slotOf(lease.key);
+    this.#leases.delete(slot);
+    this.#leases.set(slot, lease);
+    this.#bySegment.set(text, lease);
   }
 
   #forgetRested(now: number): void {
     for (const [slot, lease] of this.#leases) {
       if (lease.expiresAt + KEY_REST_MS > now) break;
       this.#leases.delete(slot);
+      this.#stored.delete(slot);
       const text = routeText(lease.segment);
       if (this.#bySegment.get(text) === lease) this.#bySegment.delete(text);
     }
     for (const [name, restedAt] of this.#batches) {
       if (restedAt > now) break;
-      this.#batches.delete(name);
-      // A record that stays is harmless, and the next start removes it.
-      this.#store.delete(name).catch(() => undefined);
+      this.#drop(name);
     }
+    for (const name of this.#superseded.splice(0)) this.#drop(name);
+  }
+
+  #drop(name: string): void {
+    // A record that stays is harmless, and the next start removes it.
+    if (this.#batches.delete(name)) this.#store.delete(name).catch(() => undefined);
   }
 
   #freeKey(now: number): PathKey {
