@@ -10,7 +10,7 @@ import {
   type Route,
   withRoundingRoom,
 } from '@hpce/root';
-import { groupBy, largest, unique } from '@hpce/runtime';
+import { groupBy, largest } from '@hpce/runtime';
 import type { Grown } from './tasks/forest.ts';
 import type { ForestEnd, ForestSpec, ForestStart, Way } from './tasks/forest-problem.ts';
 import { Layers } from './tasks/layers.ts';
@@ -119,12 +119,13 @@ export class Graft {
       ...pinned.map((way, index) => branch(this.#order.pinned[index], way)),
       ...fresh.map((way) => branch(this.#disclosure.show(land.routeOver(starts[way.start].vertex, way.arcs)), way)),
     ];
-    const arcs = unique([...fresh, ...pinned].flatMap((way) => way.arcs));
+    const used = new Set<number>();
+    for (const way of [...fresh, ...pinned]) for (const arc of way.arcs) used.add(arc);
     return {
       name: land.ted.name,
       version: land.version,
       branches: land.ted.policy.disclosure === 'boundary' ? withWorstValues(land, branches) : branches,
-      totals: treeValues.map((values) => sumOver(arcs, values)),
+      totals: treeValues.map((values) => sumOver([...used], values)),
       slack,
       unknown: sortLeaves(this.#bench).unknown,
       unbranching: areaBordersWithout(land, mayBranch(land.terrain, rules)),

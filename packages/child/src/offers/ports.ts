@@ -40,7 +40,8 @@ export class Ports {
     return obtain(this.#numbers, `${vertex} ${leg} ${role}`, () => {
       this.places.push({ vertex, leg });
       const singleExit = role !== 'entry' && !this.#mayBranch[vertex] && this.#land.boundary.has(vertex);
-      return this.#ports.push({ node: this.#land.nodeAt(vertex), leg, ...(singleExit && { singleExit }) }) - 1;
+      const node = this.#land.nodeAt(vertex);
+      return this.#ports.push(singleExit ? { node, leg, singleExit } : { node, leg }) - 1;
     });
   }
 
@@ -56,10 +57,11 @@ export class Ports {
     const first = this.inbound.length;
     this.#eachPeering((peering, vertex, leg) => {
       const { domain, from: own, to } = this.#land.ted.peerings[peering];
+      if (!from(domain)) return;
       // The crossing is one hop, so nothing more may come before a strict waypoint.
       const overshoots = passages[leg]?.strict && own !== to && !passages[leg].vertices.includes(vertex);
       const closed = bannedVertices.includes(vertex) || this.#allBanned(vertex, to, banned);
-      if (from(domain) && !overshoots && !closed) {
+      if (!overshoots && !closed) {
         this.inbound.push({ neighbour: domain, from: to, port: this.at(vertex, leg, role) });
       }
     });
@@ -78,10 +80,11 @@ export class Ports {
   }
 
   crossings(costs: readonly ExitCost[]): Crossing[] {
-    return costs.map(({ exit, ...cost }) => {
+    return costs.map(({ exit, leg, cost, weights }) => {
       const { peering } = this.exits[exit];
       const { srlgs } = this.#land.ted.peerings[peering];
-      return { ...this.#land.crossingOf(peering), ...cost, port: this.#exitPorts[exit], srlgs };
+      const { from, to, neighbour, link } = this.#land.crossingOf(peering);
+      return { from, to, neighbour, link, leg, cost, weights, port: this.#exitPorts[exit], srlgs };
     });
   }
 
@@ -90,7 +93,6 @@ export class Ports {
     const { ted, version, reservations } = this.#land;
     const { id, name, policy } = ted;
     const volatile = reservations.haveBeenMade && this.#rules.needsBandwidth;
-    const empty = { segments: [], crossings: [], inbound: [], targets: [], unknown: [] };
     const ports = this.#ports.slice(firstPort);
     return {
       domain: id,
@@ -100,7 +102,11 @@ export class Ports {
       ports,
       volatile,
       branchLimited: this.branchLimited,
-      ...empty,
+      segments: [],
+      crossings: [],
+      inbound: [],
+      targets: [],
+      unknown: [],
     };
   }
 

@@ -105,18 +105,31 @@ function segmentsOf({ from, to }: Sweep, vertices: readonly number[], graph: Dig
 
 function exitCosts({ terrain, exits }: SurveyInput, layers: Layers, { cost, weights }: Field): ExitCost[] {
   const { outStart, outArcs, head } = layers.graph;
-  return exits.flatMap(({ peering, leg }, exit) => {
+  const costs: ExitCost[] = [];
+  exits.forEach(({ peering, leg }, exit) => {
     const real = terrain.linkArcCount + peering;
     const tail = layers.at({ vertex: terrain.graph.tail[real], leg });
-    return [...outArcs.subarray(outStart[tail], outStart[tail + 1])]
-      .filter((arc) => layers.real[arc] === real && cost[arc] < Infinity)
-      .map((arc) => ({
+    for (let slot = outStart[tail]; slot < outStart[tail + 1]; slot++) {
+      const arc = outArcs[slot];
+      if (layers.real[arc] !== real || !(cost[arc] < Infinity)) continue;
+      costs.push({
         exit,
         leg: Math.floor(head[arc] / terrain.graph.vertexCount),
         cost: cost[arc],
         weights: weights.map((weight) => weight[arc]),
-      }));
+      });
+    }
   });
+  return costs;
+}
+
+const plainLayers = new WeakMap<Terrain, Layers>();
+
+function layersOf(terrain: Terrain, rules: Rules): Layers {
+  if (rules.passages.length > 0) return new Layers(terrain, rules);
+  const layers = plainLayers.get(terrain) ?? new Layers(terrain, rules);
+  plainLayers.set(terrain, layers);
+  return layers;
 }
 
 /** The costs between places of a domain, and of leaving it. */
@@ -130,7 +143,7 @@ export const surveyTask: Task<SurveyInput, Survey> = {
   },
   run(input: SurveyInput): Survey {
     const { terrain, rules } = input;
-    const layers = new Layers(terrain, rules);
+    const layers = layersOf(terrain, rules);
     const vertices = input.places.map((place) => layers.at(place));
     const relays = new Uint8Array(layers.graph.vertexCount);
     for (const place of input.relays) relays[vertices[place]] = 1;

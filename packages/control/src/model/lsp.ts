@@ -44,8 +44,12 @@ export interface LspName {
   readonly name: string;
 }
 
+/** One report looks its LSP up a dozen times, and each new string would have to be hashed again. */
+let lastKeyed = { head: '', name: '', key: ' ' };
+
 export function lspKey({ head, name }: LspName): string {
-  return `${head} ${name}`;
+  if (name !== lastKeyed.name || head !== lastKeyed.head) lastKeyed = { head, name, key: `${head} ${name}` };
+  return lastKeyed.key;
 }
 
 /** Names an LSP's bandwidth in other domains, and tells them nothing more. */

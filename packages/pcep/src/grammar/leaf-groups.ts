@@ -48,7 +48,7 @@ export function leafGroupSlots({ endPoints, s2ls, routes }: Draft<LeafGroup<Expl
 
 /** RFC 8306, 3.10 and RFC 8623, 6: there are END-POINTS, and each has one of the four leaf types. */
 export function refuseLeafTypes(groups: readonly { endPoints?: P2mpEndPointsObject }[]): Refusal | undefined {
-  const types = groups.flatMap(({ endPoints }) => (endPoints ? [endPoints.leafType] : []));
+  const types = groups.map(({ endPoints }) => endPoints?.leafType).filter((type) => type !== undefined);
   if (types.length === 0) return new Refusal(PcepError.EndPointsMissing);
   const unknown = types.find((type) => type < LeafType.Add || type > LeafType.Keep);
   return unknown === undefined ? undefined : new Refusal(PcepError.InconsistentEndPoints, `leaf type ${unknown}`);

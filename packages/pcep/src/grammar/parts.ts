@@ -68,7 +68,7 @@ export function splitAt<Kind extends ObjectKind>(
   objects: readonly PcepObject[],
   kind: Kind,
 ): { before: Unclaimed; runs: { lead: ObjectOf<Kind>; following: Unclaimed }[] } {
-  const starts = objects.flatMap((object, index) => (object.kind === kind ? [index] : []));
+  const starts = objects.map((object, index) => (object.kind === kind ? index : -1)).filter((index) => index >= 0);
   const runs = starts.map((start, index) => ({
     lead: objects[start] as ObjectOf<Kind>,
     following: new Unclaimed(objects.slice(start + 1, starts[index + 1])),

@@ -15,11 +15,13 @@ function refuseOptional(endPoints: readonly ObjectHeader[]): Refusal | undefined
 
 /** RFC 5521, 2.2.2: an exclusion that is mandatory and cannot be read. */
 function refuseUnknownExclusion(iros: readonly RouteObject<'iro'>[]): Refusal | undefined {
-  for (const hop of iros.flatMap((iro) => iro.subobjects)) {
-    if (hop.kind !== 'exrs') continue;
-    for (const excluded of hop.subobjects) {
-      if (excluded.kind !== 'opaque' || excluded.loose) continue;
-      return new Refusal({ type: PcepError.UnknownExrsSubobject.type, value: excluded.type });
+  for (const { subobjects } of iros) {
+    for (const hop of subobjects) {
+      if (hop.kind !== 'exrs') continue;
+      for (const excluded of hop.subobjects) {
+        if (excluded.kind !== 'opaque' || excluded.loose) continue;
+        return new Refusal({ type: PcepError.UnknownExrsSubobject.type, value: excluded.type });
+      }
     }
   }
   return undefined;

@@ -120,10 +120,10 @@ function readLeaves(
   const { source } = groups[0].endPoints;
   if (groups.some(({ endPoints }) => endPoints.source !== source))
     throw new RequestRefused(PcepError.InconsistentEndPoints, 'they have several sources');
+  if (groups.length === 1 && groups[0].endPoints.leafType === LeafType.Add)
+    return { source, leaves: unique(groups[0].endPoints.destinations), oldLeaves: [] };
   const ofType = (type: number): string[] =>
     unique(groups.flatMap(({ endPoints }) => (endPoints.leafType === type ? endPoints.destinations : [])));
-  if (groups.every(({ endPoints }) => endPoints.leafType === LeafType.Add))
-    return { source, leaves: ofType(LeafType.Add), oldLeaves: [] };
   const routeTo = new Map<string, Route>();
   const wanted = new Set(Object.values(LEAF_TYPES).flatMap(ofType));
   for (const route of recorded)

@@ -108,6 +108,7 @@ export function readRouting(
     }
     const domains = readDomains(hops, homeAs);
     routing.sequences.push(domains.filter((domain) => domain !== undefined));
+    if (named.length === hops.length) continue;
     if (p2mp) routing.borders.push(...bordersOf(hops, domains));
     else
       routing.include.push(

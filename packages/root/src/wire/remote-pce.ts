@@ -35,16 +35,16 @@ export const NO_REQUEST: PathRequest = {
 
 function draftOf(peer: PcepPeer, { request, question, flags, hierarchical }: Call): Draft<PcepRequest> {
   const { draft, rest } = writeRequest(request, { flags, hierarchical });
-  const needed = (Object.keys(rest) as (keyof PathRequest)[]).filter((name) => rest[name] !== undefined);
   if (hasExtension(peer.session.peerOpen))
     return {
       ...draft,
       others: questions.write({
         ...question,
         ...traceFor(peer.session.peerOpen),
-        request: needed.length > 0 ? rest : undefined,
+        request: Object.values(rest).some((value) => value !== undefined) ? rest : undefined,
       }),
     };
+  const needed = (Object.keys(rest) as (keyof PathRequest)[]).filter((name) => rest[name] !== undefined);
   const [lost] = [
     ...Object.keys(question ?? {}),
     ...needed.filter((name) => name !== 'budgetMs' && name !== 'sharing'),
