@@ -14,7 +14,8 @@ export function hideRoute(route: Route, land: Landscape, keys: PathKeys): Route 
   let start = 0;
   route.forEach((hop, at) => {
     if (isInner(at) && isInner(at + 1) && !land.isAreaBorder(vertices[at] ?? -1)) return;
-    const segment = (): Route => [{ node: route[start].node }, ...route.slice(start + 1, at + 1)];
+    // A spread would leave room to grow in an array that is kept for 40 minutes.
+    const segment = (): Route => route.slice(start, at + 1).with(0, { node: route[start].node });
     hidden.push(isInner(at) ? { node: hop.node, key: keys.issue(segment()) } : hop);
     start = at;
   });
