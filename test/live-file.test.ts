@@ -77,6 +77,10 @@ it('compares a large file on another thread', async () => {
   write(file(3, [{ id: B }]));
   await child.costs(3, A, C);
   expect(child.output().match(/"rebuilt":\w+/g)).toEqual(['"rebuilt":false', '"rebuilt":true']);
+  write(file(-1));
+  child.signal('SIGHUP');
+  await child.says('"msg":"reloaded"');
+  expect(await child.cost(A, C)).toBe(3);
 });
 
 it.skipIf(!findNats('the test of a standby that follows its file'))('is followed by a standby too', async () => {

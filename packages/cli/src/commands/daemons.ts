@@ -54,7 +54,7 @@ const FIXED = [
 
 interface Role<Own extends Settings, Running extends Child | Parent> {
   readonly name: Pce['role'];
-  read(): Own;
+  read(before?: Own): Own;
   /** Only a child has a topology. */
   feed?(settings: Own, log: Log): TopologyFeed;
   refeed?(feed: TopologyFeed | undefined, settings: Own): void;
@@ -174,7 +174,7 @@ class Daemon<Own extends Settings, Running extends Child | Parent> {
   /** All of it, or if any of it is wrong, none. */
   #reload(): void {
     try {
-      const settings = this.#role.read();
+      const settings = this.#role.read(this.#settings);
       const { config, name, api } = settings;
       if (name !== this.#first.name) throw new InputError("the domain's AS or area has changed");
       if (this.#first.api?.token !== undefined && api?.token === undefined)
@@ -212,7 +212,7 @@ function runParent(file: string): Promise<number> {
 function runChild(file: string): Promise<number> {
   const daemon = new Daemon<ChildSettings, Child>({
     name: 'child',
-    read: () => readChildSettings(file),
+    read: (before) => readChildSettings(file, before),
     feed: (settings, log) => new TopologyFeed(settings, log),
     refeed: (feed, settings) => feed?.reload(settings),
     start: ({ config, ted, trust }, options, edition) => {

@@ -1,4 +1,4 @@
-import { existsSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { API_PORT, type ApiOptions, isLoopback, isToken } from '@hpce/api';
 import type { ChildTrust } from '@hpce/child';
@@ -10,6 +10,7 @@ import { BusError, checkNatsServers, type NatsOptions, Seal, SealError } from '@
 import type { z } from 'zod';
 import { LOOPBACK_HOST } from '../endpoint.ts';
 import type { BgpLsOptions } from '../feeds/bgp-ls-stream.ts';
+import { ASIDE_BYTES } from '../feeds/sources.ts';
 import {
   type ChildConfig,
   type CommonConfig,
@@ -121,12 +122,19 @@ export function readParentSettings(file: string): ParentSettings {
   return { config, name: PARENT_NAME, ...commonSettings(file, config), trust: parentTrustOf(config, nearTo(file)) };
 }
 
-export function readChildSettings(file: string): ChildSettings {
+/** To load a large file here would stop the sessions for seconds, and the feed follows it anyway. */
+function tedOf(domainFile: string, before: ChildSettings | undefined): Ted {
+  const isFollowed = before?.domainFile === domainFile;
+  const bytes = isFollowed ? (statSync(domainFile, { throwIfNoEntry: false })?.size ?? 0) : 0;
+  return before && bytes >= ASIDE_BYTES ? before.ted : loadDomain(domainFile);
+}
+
+export function readChildSettings(file: string, before?: ChildSettings): ChildSettings {
   const config = readConfig(file, childSchema);
   const near = nearTo(file);
   const common = commonSettings(file, config);
   const domainFile = near(config.domain);
-  const ted = loadDomain(domainFile);
+  const ted = tedOf(domainFile, before);
   const { bgpLs } = config;
   const secretFile = config.secretFile && near(config.secretFile);
   const secret = secretFile && readSecret(secretFile, 'secretFile');

@@ -14,7 +14,7 @@ import {
 import { compareAside } from './comparison.ts';
 
 /** A smaller file is read in about the time that a thread takes to start. */
-const ASIDE_BYTES = 2 ** 20;
+export const ASIDE_BYTES = 2 ** 20;
 
 /** A domain file that has been read. Nothing changes until it is taken. */
 export interface Reading {

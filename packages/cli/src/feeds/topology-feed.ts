@@ -25,6 +25,7 @@ export class TopologyFeed {
   readonly #domain: Pick<Ted, 'as' | 'area'>;
   readonly #closing = new AbortController();
   #file: string;
+  #given: Ted;
   #published: Edition | undefined;
   #fileProblem: string | undefined;
   #streamProblem: string | undefined;
@@ -32,6 +33,7 @@ export class TopologyFeed {
 
   constructor({ domainFile, ted, bgpLs }: FeedOptions, log: Log) {
     this.#file = domainFile;
+    this.#given = ted;
     this.#log = log;
     this.#domain = { as: ted.as, area: ted.area };
     this.#source = bgpLs ? this.#connect(bgpLs) : new FileSource(ted);
@@ -53,10 +55,11 @@ export class TopologyFeed {
     return [this.#fileProblem ?? [], this.#streamProblem ?? [], this.#remarks].flat();
   }
 
-  /** Takes the file at once. Throws InputError, and then changes nothing. */
+  /** Takes the file at once, if it has been loaded anew. Throws InputError, and then changes nothing. */
   reload({ domainFile, ted }: FeedOptions): void {
+    if (ted === this.#given) return;
     this.#take(this.#source.read(domainFile, ted));
-    this.#file = domainFile;
+    [this.#file, this.#given] = [domainFile, ted];
   }
 
   close(): void {
