@@ -18,7 +18,8 @@ function figuresOf(faults) {
       harm,
       target,
       faults: own.length,
-      'served s, median / worst': seconds('servedMs'),
+      'took over s, median / worst': own[0]?.tookOverMs && seconds('tookOverMs'),
+      'served s': seconds('servedMs'),
       'settled s': seconds('settledMs'),
     };
   });

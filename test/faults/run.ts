@@ -84,6 +84,7 @@ export async function runFaults(seed, count, onFault = () => undefined) {
         await eventually(async () =>
           assert(await writerOf(replicas.filter((each) => each !== victim)), 'no replica took over'),
         );
+      const tookOverMs = replicas ? Date.now() - start : undefined;
       const stragglers = await served(['d1', 'd2', 'd3', ...(target === 'lone child' ? [] : [LONE])]);
       const servedMs = Date.now() - start;
       await HARMS[harm].undo(victim);
@@ -92,7 +93,7 @@ export async function runFaults(seed, count, onFault = () => undefined) {
       await eventually(() => intents.check(), SETTLING_MS);
       await trees.check();
       assert.deepEqual(doubles, [], 'an LSP was initiated twice');
-      faults.push({ harm, target, servedMs, settledMs: Date.now() - start });
+      faults.push({ harm, target, tookOverMs, servedMs, settledMs: Date.now() - start });
       onFault(faults.at(-1));
     }
     return { faults, trees: trees.counts, services: intents.counts };
