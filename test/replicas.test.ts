@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { NatsBus } from '@hpce/transport';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished, vi } from 'vitest';
+import { doubtAbout } from '../packages/cli/src/replica/storage.ts';
 import { eventually, hpce, Scratch, startHpce } from './support/hpce.ts';
 import { findNats, startNats } from './support/nats.ts';
 import { drawnNetwork, node, nodesOf, randomNetwork } from './support/networks.ts';
@@ -225,4 +226,10 @@ describe.skipIf(!findNats('the tests of replicas'))('replicas', () => {
     expect(hpce('restore', fresh.file, file, '--force').status).toBe(0);
     expect((await (await start(fresh)).call('/v1/services')).items.map(({ name }) => name)).toEqual(['gold']);
   });
+});
+
+it('doubts a cluster of an old NATS, but no lone server', () => {
+  const versions = ['2.9.10', '2.10.9', '2.10.27', '2.11.0', '3.0.0'];
+  expect(versions.filter((version) => doubtAbout(version, 3))).toEqual(['2.9.10', '2.10.9']);
+  expect(doubtAbout('2.9.10', 1)).toBeUndefined();
 });

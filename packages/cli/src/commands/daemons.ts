@@ -20,7 +20,7 @@ import { exiting } from '../exit.ts';
 import { TopologyFeed } from '../feeds/topology-feed.ts';
 import { type Footing, runReplica } from '../replica/replica.ts';
 import { Seat } from '../replica/seat.ts';
-import { connectNats, openBucket } from '../replica/storage.ts';
+import { connectNats, doubtAbout, openBucket } from '../replica/storage.ts';
 import { type Resources, stopSignal, using } from '../resources.ts';
 
 /** Below the ten seconds that Docker allows. */
@@ -103,6 +103,8 @@ class Daemon<Own extends Settings, Running extends Child | Parent> {
     if (this.#stopping.signal.aborted) return 0;
     const isDurable = this.#role.name === 'child' ? secret !== undefined : store || bus?.mayHaveJetStream;
     if (storeBus && isDurable) {
+      const doubt = doubtAbout(storeBus.connection.info?.version, config.storeCopies);
+      if (doubt) log.warn(doubt);
       const serve = (footing: Footing, ended: Promise<unknown>): Promise<void> =>
         this.#serve(footing, REPLICA_KEEPALIVE, ended);
       await runReplica({

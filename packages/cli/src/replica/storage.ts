@@ -8,6 +8,16 @@ import type { Resources } from '../resources.ts';
 const CLUSTER_TRIES = 20;
 const RETRY_MS = 500;
 
+/** A cluster of 2.9.10 loses acknowledged writes when its leader changes. This is the oldest that was seen to keep them. */
+const OLDEST_SOUND_CLUSTER = '2.10.27';
+
+/** What to warn of, if anything. */
+export function doubtAbout(version: string | undefined, copies = 1): string | undefined {
+  if (copies === 1 || !version || version.localeCompare(OLDEST_SOUND_CLUSTER, 'en', { numeric: true }) >= 0)
+    return undefined;
+  return `a cluster of NATS ${version} may lose stored records when a server fails; use ${OLDEST_SOUND_CLUSTER} or later`;
+}
+
 export async function connectNats(
   { servers, ...login }: NatsAccess,
   name: string,
