@@ -1,4 +1,5 @@
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { Holds } from '../packages/child/src/bandwidth/holds.ts';
 import { A1, A2, A4, B1, B2, B3, B4, C1, C2, C4, gbps, labAt, OWNERS } from './support/service-lab.ts';
 import { serviceOf } from './support/stateful-pcc.ts';
 
@@ -115,3 +116,32 @@ describe.each(OWNERS.slice(0, 2))('a service of %s', (owner) => {
     expect([lab.status('one'), lab.routers[A1].lsps.size, lab.reserved()]).toEqual([undefined, 0, {}]);
   });
 });
+
+it.each([
+  [1, 10_000],
+  [0, 2 * MINUTE + 10_000],
+])(
+  'a released hold that returns with a restart goes, if its owner misses the notice (%i errors)',
+  async (errors, ms) => {
+    const lab = await labAt('a child');
+    await lab.apply(serviceOf('one', 'p2p', A1, C4, gbps(1)));
+    const stored = await lab.stores.b.list('holds.');
+    await lab.delete('one');
+    await lab.pass(2 * MINUTE);
+    await lab.stop('b');
+    for (const { key, value } of stored) await lab.stores.b.put(key, value);
+    const { hear } = Holds.prototype;
+    let isMissed = false;
+    const spy = vi.spyOn(Holds.prototype, 'hear').mockImplementation(function (troubles) {
+      if (isMissed || troubles.length === 0) return hear.call(this, troubles);
+      isMissed = true;
+      if (errors > 0) throw new Error('away');
+    });
+    onTestFinished(() => spy.mockRestore());
+    await lab.run('b');
+    await lab.pass(3000);
+    expect([isMissed, lab.reserved()[`${B4}>${C1}`]]).toEqual([true, 1]);
+    await lab.pass(ms);
+    expect(lab.reserved()).toEqual({});
+  },
+);

@@ -22,6 +22,8 @@ import type { Landscape } from './topology/landscape.ts';
 import { LiveTopology } from './topology/live.ts';
 import { keepMarks } from './topology/marks.ts';
 
+const REMINDER_MS = 5000;
+
 /** How a domain reaches the others. */
 export interface Outside {
   readonly remote: (domain: DomainId) => DomainPce;
@@ -39,7 +41,9 @@ export class DomainState {
   readonly #outside: Outside;
   readonly #ledger: Ledger;
   readonly #clock: Clock;
+  readonly #reminders = new Map<DomainId, Cancel>();
   #cancelRefresh: Cancel | undefined;
+  #isClosed = false;
 
   constructor(options: ChildOptions, keys: PathKeys, outside: Outside) {
     const { ted, store, log, clock = systemClock, stateTimeoutMs = DEFAULT_STATE_TIMEOUT_MS } = options;
@@ -108,6 +112,8 @@ export class DomainState {
   }
 
   close(): void {
+    this.#isClosed = true;
+    for (const cancel of this.#reminders.values()) cancel();
     this.#cancelRefresh?.();
     this.#ledger.close();
     this.control.close();
@@ -129,10 +135,21 @@ export class DomainState {
     return broker.book(booking);
   }
 
-  /** A notice that is lost is made up for by the owner's next refresh. */
   #notify(owner: DomainId, troubles: readonly Trouble[]): void {
     if (owner === this.#options.ted.id) this.control.holds.hear(troubles);
-    else void unlessSilent(this.#book({ notice: { owner, troubles } }));
+    else void this.#sendNotice(owner, troubles);
+  }
+
+  /** An owner may come back to the parent after this domain, and its own refresh names only the holds that it knows. */
+  async #sendNotice(owner: DomainId, troubles: readonly Trouble[]): Promise<void> {
+    const booked = await unlessSilent(this.#book({ notice: { owner, troubles } }));
+    const isHeard = typeof booked !== 'string' && booked.losses.length === 0;
+    if (isHeard || this.#isClosed || this.#reminders.has(owner)) return;
+    const remind = (): void => {
+      this.#reminders.delete(owner);
+      this.#ledger.remind(owner);
+    };
+    this.#reminders.set(owner, this.#clock.after(REMINDER_MS, remind));
   }
 
   async #take({ part, refresh, notice }: Booking): Promise<Booked> {

@@ -162,17 +162,20 @@ export class Ledger {
     }
   }
 
-  /** Tells every owner what it may have missed. */
-  remind(): void {
-    this.#tell([...this.#entries.values()]);
+  /** Tells an owner, or every one, what it may have missed. That is also how it learns of a hold that it has given up. */
+  remind(owner?: DomainId): void {
+    this.#tell([...this.#entries.values()].filter(({ part }) => owner === undefined || part.owner === owner));
   }
 
-  /** Releases the holds whose owners have stopped naming them. */
+  /** Reminds owners of the holds that they have stopped naming, and in the end releases those. */
   async lapse(): Promise<void> {
     const { land, clock } = this.#options;
-    const lapsed = [...this.#entries.values()].filter(
-      ({ part, refreshedAt }) => part.owner !== land().ted.id && clock.now() - refreshedAt > LAPSE_MS,
+    const unnamed = [...this.#entries.values()].filter(
+      ({ part, refreshedAt }) => part.owner !== land().ted.id && clock.now() - refreshedAt > REFRESH_MS,
     );
+    const isLapsed = ({ refreshedAt }: Entry): boolean => clock.now() - refreshedAt > LAPSE_MS;
+    const lapsed = unnamed.filter(isLapsed);
+    this.#tell(unnamed.filter((entry) => !isLapsed(entry)));
     await Promise.all(lapsed.map(({ part }) => this.setDurably({ ...part, uses: [], force: true })));
   }
 
