@@ -86,6 +86,33 @@ describe.each(['a child', 'the parent'])('when the topology changes under the se
     expect(during).toMatchObject(lab.used());
   });
 
+  it.each([
+    ['p2p', C4, { affinities: { excludeAny: 4, includeAny: 0, includeAll: 0 } }, { adminGroups: 6 }],
+    ['p2mp', [B4, C4], { affinities: { excludeAny: 4, includeAny: 0, includeAll: 0 } }, { adminGroups: 6 }],
+    ['p2p', C4, { exclude: [{ resource: { kind: 'srlg', srlg: 7 } }] }, { srlgs: [7] }],
+  ])('a %s service to %s under %j leaves a link that gets %j', async (kind, ends, constraints, values) => {
+    const lab = await start(owner);
+    await lab.apply(serviceOf('choosy', kind, A1, ends, { constraints }));
+    await lab.apply(serviceOf('any', kind, A1, ends));
+    lab.told();
+    const edit = async (name, change) => {
+      await lab.edit('revised', name, change);
+      await lab.pass(61_000);
+    };
+    await edit('b', withLink(B1, B2, { adminGroups: 3, srlgs: [8] }));
+    expect([lab.told(), `${routesOf(lab, 'choosy')}`]).toEqual([[], expect.stringContaining(`${B1},${B2}`)]);
+    await edit('b', withLink(B1, B2, values));
+    expect([lab.told(), lab.status('choosy')]).toMatchObject([['update'], { state: 'up', repairs: 1 }]);
+    expect(`${routesOf(lab, 'choosy')}`).not.toContain(`${B1},${B2}`);
+    await edit('a', (file) => ({ ...file, links: file.links.map((link) => ({ ...link, ...values })) }));
+    expect([lab.told(), lab.status('choosy')]).toMatchObject([
+      [],
+      { state: 'degraded', reason: expect.stringMatching(/break the affinities or exclusions, and no route/) },
+    ]);
+    await edit('a', same);
+    expect([lab.told(), lab.status('choosy').state]).toEqual([[], 'up']);
+  });
+
   it('new numbers alone move nothing, and keys and bookings stay', async () => {
     const lab = await start(owner);
     await lab.apply(serviceOf('one', 'p2p', A1, C4, gbps(2)));

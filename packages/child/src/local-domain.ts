@@ -9,11 +9,13 @@ import {
   type Forest,
   type GraftOrder,
   gatherVspt,
+  NoPathError,
   type Offer,
   type PairOrder,
   type PairRequest,
   type PathRequest,
   type Route,
+  RULED_OUT,
   type SrlgOrder,
   type SrlgReply,
   type Stretch,
@@ -35,7 +37,7 @@ import { SrlgMarks } from './protection/srlg-marks.ts';
 import { forestTask } from './tasks/forest.ts';
 import { wayBack } from './topology/fitness.ts';
 import type { Landscape } from './topology/landscape.ts';
-import { resolveRules, type Secrets } from './topology/resolve.ts';
+import { isRuledOut, resolveRules, type Secrets } from './topology/resolve.ts';
 import type { Workbench } from './workbench.ts';
 
 export interface LocalDomainOptions {
@@ -86,6 +88,9 @@ export class LocalDomain implements DomainPce {
   async graft(request: PathRequest, order: GraftOrder): Promise<Forest> {
     const bench = this.#bench(request);
     const graft = new Graft(bench, order, this.#disclosure(bench.land));
+    const pinnedArcs = request.recheck && graft.spec.pinned.flatMap(({ arcs }) => arcs);
+    if (pinnedArcs && isRuledOut(bench.land, request.constraints, this.#options.secrets, pinnedArcs))
+      throw new NoPathError('no-path', RULED_OUT);
     if (graft.isSettled) return graft.forest();
     const input = { terrain: bench.land.terrain, specs: [graft.spec], budgetMs: stageBudgetMs(request) };
     const [grown] = await bench.pool.run(forestTask, input);

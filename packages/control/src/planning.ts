@@ -9,6 +9,7 @@ import {
   type PathService,
   type Resource,
   type Route,
+  RULED_OUT,
   stepsOf,
   withRoundingRoom,
 } from '@hpce/root';
@@ -73,14 +74,31 @@ function pinning(
   return { ...kept, p2mp: true, source: routes[0][0].node, leaves: [], oldLeaves, constraints };
 }
 
-/** The bound that some routes exceed with today's metrics, in words. */
+/** The constraints that a route can come to break while all its links stay up. */
+function perishable({ bounds = [], affinities, exclude = [] }: Constraints): Constraints {
+  const bySrlg = exclude.filter(({ resource, bySrlg, desired }) => !desired && (bySrlg || resource.kind === 'srlg'));
+  return { bounds, affinities, exclude: bySrlg.length > 0 ? bySrlg : undefined };
+}
+
+export function canBeBreached(request: PathRequest): boolean {
+  const { bounds, affinities, exclude } = perishable(request.constraints);
+  return Boolean(bounds?.length || affinities || exclude);
+}
+
+/** The constraint that some routes break with today's metrics, admin groups and SRLGs, in words. */
 export async function breachOf(
   paths: PathService,
   request: PathRequest,
   routes: readonly Route[],
 ): Promise<string | undefined> {
-  const { bounds = [] } = request.constraints;
-  const { values } = await paths.compute({ ...pinning(request, routes), reported: bounds });
+  const { bounds = [], ...rules } = perishable(request.constraints);
+  const recheck = rules.affinities || rules.exclude ? true : undefined;
+  const { values, unreachable } = await paths.compute({
+    ...pinning(request, routes, rules),
+    reported: bounds,
+    recheck,
+  });
+  if (unreachable.some(({ reason }) => reason.includes(RULED_OUT))) return RULED_OUT;
   const broken = bounds.find(({ scope, metric, max }) =>
     values.some((each) => each.scope === scope && each.metric === metric && each.value > withRoundingRoom(max)),
   );

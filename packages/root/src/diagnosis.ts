@@ -53,7 +53,7 @@ export async function diagnose(
 ): Promise<Answer> {
   const blocked = answer.unreachable.filter(({ cause }) => cause === 'no-path').flatMap(({ leaves }) => leaves);
   const suspects = suspectsIn(request.constraints);
-  if (blocked.length === 0 || suspects.length === 0) return answer;
+  if (blocked.length === 0 || suspects.length === 0 || request.recheck) return answer;
   const budgetMs = Math.min(PROBE_BUDGET_MS, request.budgetMs ?? DEFAULT_BUDGET_MS);
   const freedBy = async (constraints: Constraints): Promise<Set<string>> => {
     const still = new Set(unreachableLeaves(await compute({ ...request, constraints, budgetMs, saveCore: undefined })));

@@ -32,8 +32,8 @@ function mayConcern(directory: Directory, domain: DomainId, resource: Resource):
 
 /** The request as it is passed along a domain tree: without what only the root needs. */
 export function forDomains(request: PathRequest, leaves: readonly string[]): PathRequest {
-  const { p2mp, source, objective, metric, surcharges, constraints, reported, budgetMs, sharing } = request;
-  return { p2mp, source, leaves, objective, metric, surcharges, constraints, reported, budgetMs, sharing };
+  const { p2mp, source, objective, metric, surcharges, constraints, reported, budgetMs, sharing, recheck } = request;
+  return { p2mp, source, leaves, objective, metric, surcharges, constraints, reported, budgetMs, sharing, recheck };
 }
 
 /** What one domain needs to know of a request. */

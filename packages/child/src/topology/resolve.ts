@@ -11,7 +11,7 @@ import {
   type Route,
   withRoundingRoom,
 } from '@hpce/root';
-import type { MetricLimit, Passage, Rules } from '../tasks/rules.ts';
+import { type MetricLimit, type Passage, type Rules, suits } from '../tasks/rules.ts';
 import { unfitFor } from './fitness.ts';
 import type { Landscape } from './landscape.ts';
 import { incapableOf } from './replication.ts';
@@ -117,6 +117,21 @@ function passages(land: Landscape, { include = [] }: Constraints, secrets: Secre
     const { vertices, arcs, isRun } = extentOf(land, resource, secrets);
     return isRun ? { vertices: [], runs: [arcs], strict } : { vertices, runs: arcs.map((arc) => [arc]), strict };
   });
+}
+
+/** Whether the affinities or exclusions forbid one of the arcs. What is down or full is the ledger's affair. */
+export function isRuledOut(
+  land: Landscape,
+  constraints: Constraints,
+  secrets: Secrets,
+  arcs: readonly number[],
+): boolean {
+  const { adminGroups, areaArcs } = land.terrain;
+  const { affinities } = constraints;
+  const banned = new Set(exclusions(land, constraints, secrets, false).arcs);
+  return arcs.some(
+    (arc) => banned.has(arc) || (affinities && !areaArcs.includes(arc) && !suits(adminGroups[arc], affinities)),
+  );
 }
 
 export function resolveRules(land: Landscape, request: PathRequest, secrets: Secrets): Rules {

@@ -133,8 +133,8 @@ export class ServiceManager implements ServiceBook {
   #followTopology(domain: DomainId): void {
     this.#scheduler.pokeWanting();
     for (const [name, { service }] of this.#entries) {
-      if (!service.isBounded && !service.mesh.concerns(domain)) continue;
-      service.doubtBounds();
+      if (!service.isMeasured && !service.mesh.concerns(domain)) continue;
+      service.doubtRoutes();
       this.#scheduler.poke(name);
     }
   }

@@ -5,7 +5,7 @@ import type { LspTable } from '../lsp-table.ts';
 import { type HeadEnds, LspFailure, type LspName, lspKey } from '../model/lsp.ts';
 import type { ServiceSpec } from '../model/service.ts';
 import type { Planter } from '../model/sub-lsps.ts';
-import { breachOf, type Planned, planGroup } from '../planning.ts';
+import { breachOf, canBeBreached, type Planned, planGroup } from '../planning.ts';
 import type { Pass } from '../scheduler.ts';
 import type { Condition } from './condition.ts';
 import { legsOf, type Naming, relationOf } from './legs.ts';
@@ -16,7 +16,7 @@ import { Watch } from './watch.ts';
 
 const CONTENTION_ROUNDS = 12;
 const CONTENTION_PAUSE_MS = 10;
-/** A child does not hear of other domains' metrics, so routes under a bound are measured this often. */
+/** A child does not hear of other domains' changes, so routes that those can spoil are measured this often. */
 const MEASURE_EVERY_MS = 60_000;
 
 export interface ServiceContext {
@@ -55,8 +55,8 @@ export class Service {
     this.mesh = new Mesh(this, context.planter, context.naming.suffix);
   }
 
-  get isBounded(): boolean {
-    return Boolean(this.record.spec.request.constraints.bounds?.length);
+  get isMeasured(): boolean {
+    return canBeBreached(this.record.spec.request);
   }
 
   conditions({ spec, groupId }: ServiceRecord = this.record): Condition[] {
@@ -85,10 +85,10 @@ export class Service {
   /** What went wrong under the old intent says nothing of the new one. */
   startAfresh(): void {
     this.#watches.clear();
-    this.doubtBounds();
+    this.doubtRoutes();
   }
 
-  doubtBounds(): void {
+  doubtRoutes(): void {
     this.#measuredAt = -Infinity;
   }
 
@@ -134,7 +134,7 @@ export class Service {
     // The LSPs of an earlier intent carry the traffic while the new ones are signalled.
     const isSignalling = conditions.some(({ lsp, isOverdue }) => lsp?.state === 'going-up' && !isOverdue);
     const isTidy = await this.#remove(isSignalling ? [] : surplus.filter((placed) => !inTheWay.includes(placed)));
-    const againInMs = Math.min(...waits, this.isBounded ? MEASURE_EVERY_MS : Infinity);
+    const againInMs = Math.min(...waits, this.isMeasured ? MEASURE_EVERY_MS : Infinity);
     return {
       moved: round.moved || round.isContended,
       wanting: round.wanting || !isTidy,
@@ -148,7 +148,7 @@ export class Service {
 
   async #measure(intent: ServiceRecord): Promise<void> {
     const now = this.#context.clock.now();
-    if (!this.isBounded || now - this.#measuredAt < MEASURE_EVERY_MS) return;
+    if (!this.isMeasured || now - this.#measuredAt < MEASURE_EVERY_MS) return;
     this.#measuredAt = now;
     for (const { leg, placed, lsp } of this.conditions(intent)) {
       if (lsp && placed?.terms === leg.terms)

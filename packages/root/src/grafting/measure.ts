@@ -165,7 +165,7 @@ async function tallyFor(
   const { context, request, placement } = site;
   const texts = pieces.map(({ text }) => text);
   if (fresh?.values.size === texts.length && texts.every((text) => fresh.values.has(text))) return fresh;
-  const known = context.measurements.get(domain, request, texts);
+  const known = request.recheck ? undefined : context.measurements.get(domain, request, texts);
   // A root with no parent hears of no change, and a bound must not be judged by old metrics.
   const mayBeOld = !request.reported?.length && !request.constraints.bounds?.length;
   const version = context.directory.get(domain)?.version || (mayBeOld ? known?.version : '');
@@ -177,7 +177,8 @@ async function tallyFor(
   const starts = unique(pieces.map(({ route }) => route[0].node));
   const entries = starts.map((node) => ({ node, price: 0, leg: 0, weights: [], rank: 0 }));
   const order = { sourceDomain: placement.sourceDomain, entries, exits: [], pinned: pieces.map(({ route }) => route) };
-  const asked = { ...request, constraints: { include: request.constraints.include }, reported };
+  const { include, affinities, exclude } = request.constraints;
+  const asked = { ...request, constraints: { include, ...(request.recheck && { affinities, exclude }) }, reported };
   return tallyOf(await site.pceOf(domain).graft(forDomain(context.directory, domain, asked, []), order));
 }
 

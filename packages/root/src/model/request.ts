@@ -43,6 +43,8 @@ export interface PathRequest {
   readonly origin?: DomainId;
   /** The shares of the holds whose bandwidth the path may use, since it is to replace them. */
   readonly sharing?: readonly string[];
+  /** A pinned route is refused, as `RULED_OUT`, if the affinities or exclusions have come to forbid one of its links. */
+  readonly recheck?: boolean;
   /** Stores the answer's crossings under this name. */
   readonly saveCore?: string;
   /** Grafts the leaves onto the core tree stored under this name. */
@@ -65,6 +67,8 @@ export interface PairRequest {
   /** A leaf that cannot be kept apart is served all the same. */
   readonly partial: boolean;
 }
+
+export const RULED_OUT = 'a link on its route has come to break the affinities or exclusions';
 
 export const DEFAULT_BUDGET_MS = 1000;
 export const MAX_BUDGET_MS = 60_000;

@@ -33,6 +33,9 @@ export const NO_REQUEST: PathRequest = {
   constraints: {},
 };
 
+/** A PCE that is not told these still gives a true answer. */
+const DISPENSABLE: readonly (keyof PathRequest)[] = ['budgetMs', 'sharing', 'recheck'];
+
 function draftOf(peer: PcepPeer, { request, question, flags, hierarchical }: Call): Draft<PcepRequest> {
   const { draft, rest } = writeRequest(request, { flags, hierarchical });
   if (hasExtension(peer.session.peerOpen))
@@ -45,10 +48,7 @@ function draftOf(peer: PcepPeer, { request, question, flags, hierarchical }: Cal
       }),
     };
   const needed = (Object.keys(rest) as (keyof PathRequest)[]).filter((name) => rest[name] !== undefined);
-  const [lost] = [
-    ...Object.keys(question ?? {}),
-    ...needed.filter((name) => name !== 'budgetMs' && name !== 'sharing'),
-  ];
+  const [lost] = [...Object.keys(question ?? {}), ...needed.filter((name) => !DISPENSABLE.includes(name))];
   if (lost) throw unsupported(`the PCE lacks the private extension, which "${lost}" needs in this request`);
   return draft;
 }

@@ -124,7 +124,7 @@ export function writeRequest(request: PathRequest, options: WriteOptions = {}): 
   const standardReport = reported.every(
     (measure) => ![undefined, ownMetricType(request)].includes(metricTypeOf(measure, p2mp)),
   );
-  const { surcharges, procedure, saveCore, useCore, enumerate, budgetMs, sharing } = request;
+  const { surcharges, procedure, saveCore, useCore, enumerate, budgetMs, sharing, recheck } = request;
   const rest = {
     surcharges,
     procedure,
@@ -133,6 +133,7 @@ export function writeRequest(request: PathRequest, options: WriteOptions = {}): 
     enumerate,
     budgetMs,
     sharing,
+    recheck,
     ...(!standardEnds && { source, leaves, oldLeaves }),
     ...(!standardConstraints && { constraints }),
     ...(!standardReport && { reported }),
