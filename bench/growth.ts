@@ -1,12 +1,11 @@
 import assert from 'node:assert/strict';
-import { setFlagsFromString } from 'node:v8';
-import { runInNewContext } from 'node:vm';
 import { type PathRequest, PROCEDURES, type Procedure } from '@hpce/root';
 import { parseDomain } from '@hpce/ted';
 import { type Random, seeded } from '../test/support/random.ts';
 import { spread, timeEach } from './figures.ts';
 import { type GeneratedDomain, generatedNetwork } from './generated.ts';
 import { withLab, workers } from './lab.ts';
+import { keptMb } from './memory.ts';
 
 const RUNS = 7;
 const WARM_UPS = 3;
@@ -18,16 +17,6 @@ const SIZES = [
   { domains: 200, nodes: 100, leaves: 10_000 },
   { domains: 1000, nodes: 100, leaves: 100 },
 ] as const;
-
-setFlagsFromString('--expose-gc');
-const collect: () => void = runInNewContext('gc');
-
-/** What the main thread keeps, after a full collection. */
-export function keptMb(): number {
-  collect();
-  const { heapUsed, arrayBuffers } = process.memoryUsage();
-  return (heapUsed + arrayBuffers) / 2 ** 20;
-}
 
 export function randomTree(
   files: readonly GeneratedDomain[],

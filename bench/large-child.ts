@@ -1,5 +1,4 @@
 import assert from 'node:assert/strict';
-import { readFileSync } from 'node:fs';
 import { connect, type Socket } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import {
@@ -19,6 +18,7 @@ import { Scratch, startHpce } from '../test/support/hpce.ts';
 import { type Random, seeded } from '../test/support/random.ts';
 import { elapsedMs, rounded, spread, timeEach } from './figures.ts';
 import { type GeneratedDomain, generatedDomain } from './generated.ts';
+import { peakMb } from './memory.ts';
 
 const [NODES, LINKS, SESSIONS, LSPS_EACH, HOPS] = [50_000, 500_000, 2000, 50, 8];
 /** A listener's backlog holds so many. */
@@ -151,7 +151,6 @@ export async function benchLargeChild(): Promise<[]> {
       await sleep(5);
       await call('/health');
     });
-    const peakKb = Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${child.pid}/status`, 'utf8'))?.[1]);
     console.table({
       'start, s': rounded(startMs / 1000, 1),
       [`${SESSIONS} sessions and ${SESSIONS * LSPS_EACH} LSPs synchronised, s`]: rounded(syncMs / 1000, 1),
@@ -160,7 +159,7 @@ export async function benchLargeChild(): Promise<[]> {
       'change of a link, ms': spread(changes),
       'longest wait for a Keepalive due every 2 s, s': rounded(routers.longestSilenceMs / 1000, 1),
       'sessions lost': routers.lost,
-      'peak memory, MB': Math.round(peakKb / 1024),
+      'peak memory, MB': peakMb(child.pid),
     });
     return [];
   } finally {

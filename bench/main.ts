@@ -2,6 +2,7 @@ import { availableParallelism, cpus } from 'node:os';
 import { resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import { findNats, startNats } from '../test/support/nats.ts';
+import { benchChanges } from './changes.ts';
 import { benchCoreTree } from './core-tree.ts';
 import { type Comparison, printComparisons } from './figures.ts';
 import { benchGrowth } from './growth.ts';
@@ -40,20 +41,22 @@ const ON_DATA: Readonly<Record<string, Part>> = {
     ]),
   steiner: async () => benchSteiner(data, peer),
 };
-const PARTS: Readonly<Record<string, Part>> = {
+const USUAL: Readonly<Record<string, Part>> = {
   ...ON_DATA,
   'shortest-path': benchShortestPath,
   tcp: benchTcp,
   throughput: benchThroughput,
   'large-child': benchLargeChild,
   growth: () => benchGrowth(nats?.url),
-  soak: () => benchSoak(nats?.url),
 };
+/** These take minutes each, and run only when they are named. */
+const LONG: Readonly<Record<string, Part>> = { changes: benchChanges, soak: () => benchSoak(nats?.url) };
+const PARTS = { ...USUAL, ...LONG };
 
 console.log(`Node ${process.version} on ${availableParallelism()} cores of ${cpus()[0].model}`);
 const comparisons: Comparison[] = [];
 try {
-  for (const name of positionals.length > 0 ? positionals : Object.keys(PARTS).filter((part) => part !== 'soak')) {
+  for (const name of positionals.length > 0 ? positionals : Object.keys(USUAL)) {
     if (!Object.hasOwn(PARTS, name))
       throw new Error(`There is no part "${name}", only ${Object.keys(PARTS).join(', ')}`);
     if (name in ON_DATA && !process.env.HPCE_DATA)

@@ -5,8 +5,9 @@ import { parseDomain } from '@hpce/ted';
 import { seeded } from '../test/support/random.ts';
 import { rounded, spread, timeEach } from './figures.ts';
 import { generatedNetwork } from './generated.ts';
-import { keptMb, randomTree } from './growth.ts';
+import { randomTree } from './growth.ts';
 import { withLab, workers } from './lab.ts';
+import { keptMb } from './memory.ts';
 
 const MINUTES = 10;
 /** Longer than a path key lives and rests. */

@@ -1,6 +1,7 @@
-import { isMainThread } from 'node:worker_threads';
+import { parentPort, workerData } from 'node:worker_threads';
 import { InputError } from '@hpce/ted';
 import { CommanderError } from 'commander';
+import { mergeBgpLs } from './feeds/bgp-ls-thread.ts';
 import { answerComparison } from './feeds/comparison.ts';
 import { complain } from './output/text.ts';
 import { newProgram } from './program.ts';
@@ -8,13 +9,19 @@ import { newProgram } from './program.ts';
 // A reader such as `head` may leave early.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => process.exit(error.code === 'EPIPE' ? 0 : 1));
 
-try {
-  if (isMainThread) await newProgram().parseAsync();
-  else answerComparison();
-} catch (error) {
-  if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : 2;
-  else {
-    complain(error instanceof Error ? error.message : `${error}`);
-    process.exitCode = error instanceof InputError ? 2 : 1;
+async function runCommand(): Promise<void> {
+  try {
+    await newProgram().parseAsync();
+  } catch (error) {
+    if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : 2;
+    else {
+      complain(error instanceof Error ? error.message : `${error}`);
+      process.exitCode = error instanceof InputError ? 2 : 1;
+    }
   }
 }
+
+// The feeds' threads run this program too.
+if (!parentPort) await runCommand();
+else if ('bgpLs' in workerData) await mergeBgpLs(workerData, parentPort);
+else answerComparison(workerData, parentPort);

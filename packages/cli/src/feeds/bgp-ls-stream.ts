@@ -10,7 +10,7 @@ const CATCH_UP_MS = 300;
 /** Go's gRPC server hangs up on frequent pings, so a call takes their place. */
 const HEARTBEAT_MS = 10_000;
 const FIRST_RETRY_MS = 250;
-const MAX_RETRY_MS = 10_000;
+export const MAX_RETRY_MS = 10_000;
 
 export interface BgpLsOptions extends GobgpAccess {
   /** Without End-of-RIB, a table is complete once it has not grown for this long. */
@@ -27,13 +27,11 @@ export interface BgpLsListener {
 /** One stream, from its first table to its loss. */
 class Watch {
   readonly #client: GobgpClient;
-  readonly #signal: AbortSignal;
   #inbox: LsUpdate[] = [];
   #failure: unknown;
 
-  constructor(client: GobgpClient, signal: AbortSignal) {
+  constructor(client: GobgpClient) {
     this.#client = client;
-    this.#signal = signal;
     client
       .watch((update) => this.#inbox.push(update))
       .catch((error: unknown) => {
@@ -83,21 +81,19 @@ class Watch {
   }
 
   async #tick(): Promise<void> {
-    await sleep(TICK_MS, undefined, { signal: this.#signal });
+    await sleep(TICK_MS);
     if (this.#failure) throw this.#failure;
   }
 }
 
-/** Keeps a stream from GoBGP until `signal` is raised. */
-export async function followBgpLs(options: BgpLsOptions, listener: BgpLsListener, signal: AbortSignal): Promise<void> {
-  for (let failures = 0; !signal.aborted; failures++) {
+/** Keeps a stream from GoBGP for as long as its thread lives. */
+export async function followBgpLs(options: BgpLsOptions, listener: BgpLsListener): Promise<never> {
+  for (let failures = 0; ; failures++) {
     let client: GobgpClient | undefined;
-    const close = (): void => client?.close();
-    signal.addEventListener('abort', close);
     let cause: string;
     try {
       client = await GobgpClient.open(options);
-      const watch = new Watch(client, signal);
+      const watch = new Watch(client);
       listener.onTable(await watch.table(options.settleMs));
       for (failures = 0; ; ) {
         const updates = await watch.batch();
@@ -106,11 +102,9 @@ export async function followBgpLs(options: BgpLsOptions, listener: BgpLsListener
     } catch (error) {
       cause = error instanceof Error ? error.message : `${error}`;
     }
-    signal.removeEventListener('abort', close);
-    close();
-    if (signal.aborted) return;
+    client?.close();
     const retryInMs = Math.round((Math.min(FIRST_RETRY_MS * 2 ** failures, MAX_RETRY_MS) * (1 + Math.random())) / 2);
     listener.onLoss(cause, retryInMs);
-    await sleep(retryInMs, undefined, { signal }).catch(() => undefined);
+    await sleep(retryInMs);
   }
 }

@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { parentPort, Worker, workerData } from 'node:worker_threads';
+import { type MessagePort, Worker } from 'node:worker_threads';
 import { type Baseline, type Outline, outlineOf, revisionTo } from '@hpce/child';
 import { InputError, isUnchanged, loadDomain, type Revision, type Ted } from '@hpce/ted';
 
@@ -22,12 +22,12 @@ function compare({ file, base, digest }: Question): Verdict {
 }
 
 /** The work of the thread that `compareAside` starts. */
-export function answerComparison(): void {
+export function answerComparison(question: Question, port: MessagePort): void {
   try {
-    parentPort?.postMessage(compare(workerData));
+    port.postMessage(compare(question));
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
-    parentPort?.postMessage({ problem: error.message });
+    port.postMessage({ problem: error.message });
   }
 }
 

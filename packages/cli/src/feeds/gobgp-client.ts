@@ -1,5 +1,4 @@
 import { isIP } from 'node:net';
-import { setImmediate as breathe } from 'node:timers/promises';
 import { checkServerIdentity } from 'node:tls';
 import type { Client } from '@grpc/grpc-js';
 import { gobgp } from '@hpce/proto/gobgp';
@@ -12,8 +11,6 @@ export const GOBGP_PORT = 50051;
 const ESTABLISHED = 6;
 const LINK_STATE = { afi: 16388, safi: 71 };
 const ANSWER_MS = 30_000;
-/** Sessions get their turn after so many paths. */
-const PATHS_A_TURN = 2000;
 
 const CHANNEL = {
   // The whole table comes as one message.
@@ -57,10 +54,9 @@ export class GobgpClient {
   async watch(onUpdate: (update: LsUpdate) => void): Promise<never> {
     const request = gobgp.WatchRequest.encode({ table: { filters: [{ init: true }] } }).finish();
     for await (const response of this.#call('WatchEvent', request)) {
-      for (const [at, path] of (gobgp.WatchResponse.decode(response).table?.paths ?? []).entries()) {
+      for (const path of gobgp.WatchResponse.decode(response).table?.paths ?? []) {
         const update = updateOf(path);
         if (update) onUpdate(update);
-        if ((at + 1) % PATHS_A_TURN === 0) await breathe();
       }
     }
     throw new Error('GoBGP ended the stream');

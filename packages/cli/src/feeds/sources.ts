@@ -1,16 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
 import { type Baseline, type Edition, editionOf, type Outline, outlineOf, revised, revisionTo } from '@hpce/child';
-import {
-  LinkState,
-  type LsRoute,
-  type LsUpdate,
-  loadDomain,
-  loadOverlay,
-  MergedTopology,
-  type Overlay,
-  type Revision,
-  Ted,
-} from '@hpce/ted';
+import { loadDomain, loadOverlay, type Overlay, type Revision, Ted } from '@hpce/ted';
+import type { BgpLsOptions } from './bgp-ls-stream.ts';
+import { BgpLsThread, type Change, type News } from './bgp-ls-thread.ts';
 import { compareAside } from './comparison.ts';
 
 /** A smaller file is read in about the time that a thread takes to start. */
@@ -29,6 +21,7 @@ export interface Source {
   /** Both throw InputError. `ted` is the file, if it has been loaded already. */
   read(file: string, ted?: Ted): Reading;
   readAside?(file: string, bytes: number, signal: AbortSignal): Promise<Reading>;
+  close?(): void;
 }
 
 /** The domain file is the whole topology. */
@@ -80,44 +73,35 @@ export class FileSource implements Source {
 /** BGP-LS gives the nodes and links, and the domain file the rest. There is no edition until the first table. */
 export class BgpLsSource implements Source {
   edition: Edition | undefined;
-  readonly #state = new LinkState();
-  #overlay: Overlay;
-  #merged: MergedTopology | undefined;
+  /** What is left out, and why. */
+  remarks: readonly string[] = [];
+  readonly #thread: BgpLsThread;
 
-  constructor(file: string) {
-    this.#overlay = loadOverlay(file);
-  }
-
-  get remarks(): readonly string[] {
-    return this.#merged?.remarks ?? [];
+  /** `onNews` comes after the edition has changed. */
+  constructor(file: string, bgpLs: BgpLsOptions, onNews: (news: News) => void) {
+    this.#thread = new BgpLsThread({ bgpLs, overlay: loadOverlay(file) }, (news) => {
+      if (news.kind !== 'loss') this.#take(news.change);
+      onNews(news);
+    });
   }
 
   read(file: string): Reading {
     const overlay = loadOverlay(file);
     const take = (): void => {
-      if (isDeepStrictEqual(overlay, this.#overlay)) return;
-      this.#overlay = overlay;
-      if (this.#merged) this.#merge();
+      if (!isDeepStrictEqual(overlay, this.#thread.overlay)) this.#thread.replaceOverlay(overlay);
     };
     return { domain: overlay.domain, take };
   }
 
-  takeTable(table: ReadonlyMap<string, LsRoute>): void {
-    this.takeUpdates(this.#state.updatesTo(table));
+  close(): void {
+    this.#thread.close();
   }
 
-  takeUpdates(updates: readonly LsUpdate[]): void {
-    const touched = this.#state.apply(updates);
-    const revision = this.#merged?.follow(touched);
-    if (revision && this.edition) this.edition = revised(this.edition, revision);
-    else this.#merge();
-  }
-
-  #merge(): void {
-    // If this throws, the next update must not be read against the old numbers.
-    this.#merged = undefined;
-    const merged = new MergedTopology(this.#overlay, this.#state);
-    this.edition = revised(editionOf(merged.ted), merged.first);
-    this.#merged = merged;
+  #take(change: Change): void {
+    if ('revision' in change) this.edition &&= revised(this.edition, change.revision);
+    else {
+      const { parts, values, gone, remarks } = change;
+      [this.edition, this.remarks] = [{ ted: new Ted(parts), values, gone }, remarks];
+    }
   }
 }

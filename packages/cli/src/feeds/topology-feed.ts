@@ -3,7 +3,8 @@ import type { Edition } from '@hpce/child';
 import { Feed } from '@hpce/control';
 import type { Log } from '@hpce/runtime';
 import { InputError, type Ted } from '@hpce/ted';
-import { type BgpLsOptions, followBgpLs } from './bgp-ls-stream.ts';
+import type { BgpLsOptions } from './bgp-ls-stream.ts';
+import type { News } from './bgp-ls-thread.ts';
 import { type Stamp, stampOf, watchFile } from './file-watch.ts';
 import { BgpLsSource, FileSource, type Reading, type Source } from './sources.ts';
 
@@ -64,6 +65,7 @@ export class TopologyFeed {
 
   close(): void {
     this.#closing.abort();
+    this.#source.close?.();
   }
 
   async #reread(stamp: Stamp): Promise<void> {
@@ -94,32 +96,26 @@ export class TopologyFeed {
   }
 
   #connect(options: BgpLsOptions): BgpLsSource {
-    const [source, log] = [new BgpLsSource(this.#file), this.#log];
-    if (!options.ca && !isLoopback(options.address.host)) log.warn('without "caFile", BGP-LS may be read or forged');
+    const source = new BgpLsSource(this.#file, options, (news) => this.#hear(news));
+    if (!options.ca && !isLoopback(options.address.host))
+      this.#log.warn('without "caFile", BGP-LS may be read or forged');
     this.#streamProblem = 'waiting for the first table from BGP-LS';
-    log.info(this.#streamProblem);
-    void followBgpLs(
-      options,
-      {
-        onTable: (table) => {
-          source.takeTable(table);
-          this.#streamProblem = undefined;
-          this.#publish('BGP-LS');
-          log.info({ routes: table.size }, 'BGP-LS has given a whole table');
-        },
-        onUpdates: (updates) => {
-          source.takeUpdates(updates);
-          this.#publish('BGP-LS');
-        },
-        onLoss: (cause, retryInMs) => {
-          const effect = source.edition ? 'the last topology stands' : 'there is no topology yet';
-          this.#streamProblem = `no BGP-LS, so ${effect}: ${cause}`;
-          log.warn({ cause, retryInMs }, `no BGP-LS; ${effect}`);
-        },
-      },
-      this.#closing.signal,
-    );
+    this.#log.info(this.#streamProblem);
     return source;
+  }
+
+  #hear(news: News): void {
+    if (news.kind === 'file') this.#publish('file');
+    else if (news.kind === 'stream') {
+      this.#streamProblem = undefined;
+      this.#publish('BGP-LS');
+      if (news.routes) this.#log.info({ routes: news.routes }, 'BGP-LS has given a whole table');
+    } else {
+      const { cause, retryInMs } = news;
+      const effect = this.#source.edition ? 'the last topology stands' : 'there is no topology yet';
+      this.#streamProblem = `no BGP-LS, so ${effect}: ${cause}`;
+      this.#log.warn({ cause, retryInMs }, `no BGP-LS; ${effect}`);
+    }
   }
 
   #publish(source: 'file' | 'BGP-LS'): void {
