@@ -76,8 +76,8 @@ async function followBgpLs(file: GeneratedDomain, scratch: Scratch, gobgpd: stri
     const bgpLs = { address: gobgp.address, settleMs: 60_000 };
     return await follow(scratch.write('child.json', { domain, bgpLs, listen: 0, http: 0 }), {
       'BGP-LS, the first table': () => {
-        speaker.announce(file.nodes.map(({ id }) => lsNode(systems.get(id), { id })));
-        speaker.announce(file.links.flatMap(routesOf));
+        const nodes = file.nodes.map(({ id }) => lsNode(systems.get(id), { id }));
+        speaker.announce([...nodes, ...file.links.flatMap(routesOf)]);
         speaker.endOfRib();
       },
       'BGP-LS, a metric': () => speaker.announce(routesOf({ ...file.links[0], metric: 5 }, 0)),
