@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { gobgpAt, lsLink, lsNode } from '../test/support/gobgp.ts';
+import { type Advertisement, gobgpAt, lsLink, lsNode } from '../test/support/gobgp.ts';
 import { Scratch, startHpce } from '../test/support/hpce.ts';
 import { outsidePeer } from '../test/support/outside.ts';
 import { elapsedMs, rounded } from './figures.ts';
@@ -61,12 +61,13 @@ function followFile(file: GeneratedDomain, scratch: Scratch): Promise<object> {
 /** Every link has an address at each end. */
 async function followBgpLs(file: GeneratedDomain, scratch: Scratch, gobgpd: string): Promise<object> {
   const systems = new Map(file.nodes.map(({ id }, at) => [id, at + 1]));
+  const systemOf = (id: string): number => systems.get(id) ?? 0;
   const addressOf = (at: number): string => `100.${64 + (at >> 16)}.${(at >> 8) & 255}.${at & 255}`;
-  const routesOf = ({ from, to, metric, bandwidth }: GeneratedLink, at: number): object[] => {
+  const routesOf = ({ from, to, metric, bandwidth }: GeneratedLink, at: number): Advertisement[] => {
     const addresses = [addressOf(2 * at), addressOf(2 * at + 1)];
     return [
-      lsLink(systems.get(from), systems.get(to), { metric, bandwidth, addresses }),
-      lsLink(systems.get(to), systems.get(from), { metric, bandwidth, addresses: addresses.toReversed() }),
+      lsLink(systemOf(from), systemOf(to), { metric, bandwidth, addresses }),
+      lsLink(systemOf(to), systemOf(from), { metric, bandwidth, addresses: addresses.toReversed() }),
     ];
   };
   const gobgp = await gobgpAt(gobgpd, scratch);
@@ -76,7 +77,7 @@ async function followBgpLs(file: GeneratedDomain, scratch: Scratch, gobgpd: stri
     const bgpLs = { address: gobgp.address, settleMs: 60_000 };
     return await follow(scratch.write('child.json', { domain, bgpLs, listen: 0, http: 0 }), {
       'BGP-LS, the first table': () => {
-        const nodes = file.nodes.map(({ id }) => lsNode(systems.get(id), { id }));
+        const nodes = file.nodes.map(({ id }) => lsNode(systemOf(id), { id }));
         speaker.announce([...nodes, ...file.links.flatMap(routesOf)]);
         speaker.endOfRib();
       },

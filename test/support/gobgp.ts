@@ -1,34 +1,58 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { connect, createServer } from 'node:net';
-import { eventually } from './hpce.ts';
+import { type AddressInfo, connect, createServer } from 'node:net';
+import { eventually, type Scratch } from './hpce.ts';
 
 const AS = 64501;
 const SPEAKER = '127.0.0.2';
 const FAMILY = [0x40, 0x04, 71];
 const ISIS_L2 = 2;
 
-const bytes = (...parts) => Buffer.concat(parts.flatMap((part) => (part ? Buffer.from(part) : [])));
-const uint = (value, size) => Array.from({ length: size }, (_, at) => Math.floor(value / 256 ** (size - 1 - at)) % 256);
-const quad = (address) => address.split('.').map(Number);
-const float = (value) => Buffer.from(Float32Array.of(value).buffer).reverse();
-const tlv = (type, ...parts) => bytes(uint(type, 2), uint(bytes(...parts).length, 2), ...parts);
-const message = (type, ...parts) =>
-  bytes(Buffer.alloc(16, 0xff), uint(19 + bytes(...parts).length, 2), [type], ...parts);
-const attribute = (flags, type, ...parts) => bytes([flags | 0x10, type], uint(bytes(...parts).length, 2), ...parts);
-const update = (...attributes) => message(2, [0, 0], uint(bytes(...attributes).length, 2), ...attributes);
-
+/** What is absent adds no bytes. */
+type Part = Uint8Array | number[] | string | false | 0 | undefined;
 /** A number is an IS-IS system, [system, n] one of its pseudo-nodes, and an address an OSPF router. */
-function descriptor(type, node, area) {
+type Node = number | number[] | string;
+
+export interface Advertisement {
+  readonly nlri: Buffer;
+  readonly attributes: Buffer;
+}
+
+interface NodeValues {
+  readonly id?: string;
+  readonly name?: string;
+  readonly srgb?: { readonly start: number; readonly size: number };
+  readonly area?: number;
+}
+
+interface LinkValues extends Partial<Record<'metric' | 'igp' | 'bandwidth' | 'groups' | 'sid' | 'area', number>> {
+  readonly ids?: number[];
+  readonly addresses?: string[];
+  readonly srlgs?: number[];
+}
+
+const bytes = (...parts: Part[]) => Buffer.concat(parts.flatMap((part) => (part ? Buffer.from(part) : [])));
+const uint = (value: number, size: number) =>
+  Array.from({ length: size }, (_, at) => Math.floor(value / 256 ** (size - 1 - at)) % 256);
+const quad = (address: string) => address.split('.').map(Number);
+const float = (value: number) => Buffer.from(Float32Array.of(value).buffer).reverse();
+const tlv = (type: number, ...parts: Part[]) => bytes(uint(type, 2), uint(bytes(...parts).length, 2), ...parts);
+const message = (type: number, ...parts: Part[]) =>
+  bytes(Buffer.alloc(16, 0xff), uint(19 + bytes(...parts).length, 2), [type], ...parts);
+const attribute = (flags: number, type: number, ...parts: Part[]) =>
+  bytes([flags | 0x10, type], uint(bytes(...parts).length, 2), ...parts);
+const update = (...attributes: Part[]) => message(2, [0, 0], uint(bytes(...attributes).length, 2), ...attributes);
+
+function descriptor(type: number, node: Node, area: number) {
   if (typeof node === 'string') return tlv(type, tlv(512, uint(AS, 4)), tlv(514, uint(area, 4)), tlv(515, quad(node)));
   const [system, ...circuit] = [node].flat();
   return tlv(type, tlv(512, uint(AS, 4)), tlv(515, uint(system, 6), circuit));
 }
 
-const nlri = (type, node, area, ...more) =>
+const nlri = (type: number, node: Node, area: number, ...more: Part[]) =>
   tlv(type, [typeof node === 'string' ? 3 : ISIS_L2], uint(0, 8), descriptor(256, node, area), ...more);
 
-export const lsNode = (node, { id, name, srgb, area = 0 } = {}) => ({
+export const lsNode = (node: Node, { id, name, srgb, area = 0 }: NodeValues = {}) => ({
   nlri: nlri(1, node, area),
   attributes: bytes(
     name && tlv(1026, name),
@@ -39,9 +63,9 @@ export const lsNode = (node, { id, name, srgb, area = 0 } = {}) => ({
 
 /** One direction. */
 export const lsLink = (
-  from,
-  to,
-  { ids, addresses, metric, igp = 10, bandwidth, groups, srlgs, sid, area = 0 } = {},
+  from: Node,
+  to: Node,
+  { ids, addresses, metric, igp = 10, bandwidth, groups, srlgs, sid, area = 0 }: LinkValues = {},
 ) => ({
   nlri: nlri(
     2,
@@ -61,9 +85,12 @@ export const lsLink = (
   ),
 });
 
-export const lsLinks = (from, to, values) => [lsLink(from, to, values), lsLink(to, from, values)];
+export const lsLinks = (from: Node, to: Node, values?: LinkValues) => [
+  lsLink(from, to, values),
+  lsLink(to, from, values),
+];
 
-export const lsPrefix = (node, address, sid) => ({
+export const lsPrefix = (node: Node, address: string, sid: number) => ({
   nlri: nlri(3, node, 0, tlv(265, [32], quad(address))),
   attributes: tlv(1158, [0x40, 0, 0, 0], uint(sid, 4)),
 });
@@ -71,13 +98,13 @@ export const lsPrefix = (node, address, sid) => ({
 async function freePort() {
   const server = createServer().listen(0, '127.0.0.1');
   await once(server, 'listening');
-  const { port } = server.address();
+  const { port } = server.address() as AddressInfo;
   await once(server.close(), 'close');
   return port;
 }
 
 /** A router's side of a BGP-LS session, with no hold timer. */
-async function speak(port) {
+async function speak(port: number) {
   const socket = connect({ host: '127.0.0.1', port, localAddress: SPEAKER });
   const capabilities = [1, 4, 0x40, 0x04, 0, 71, 65, 4, ...uint(AS, 4)];
   const options = [capabilities.length + 2, 2, capabilities.length, ...capabilities];
@@ -92,23 +119,23 @@ async function speak(port) {
   });
   socket.write(message(4));
   const usual = bytes(attribute(0x40, 1, [0]), attribute(0x40, 2), attribute(0x40, 5, uint(100, 4)));
-  const reach = ({ nlri, attributes }) =>
+  const reach = ({ nlri, attributes }: Advertisement) =>
     update(
       usual,
       attribute(0x80, 14, FAMILY, [4], quad(SPEAKER), [0], nlri),
       attributes.length > 0 && attribute(0x80, 29, attributes),
     );
-  const unreach = (...nlris) => update(attribute(0x80, 15, FAMILY, ...nlris));
+  const unreach = (...nlris: Buffer[]) => update(attribute(0x80, 15, FAMILY, ...nlris));
   return {
-    announce: (routes) => socket.write(Buffer.concat(routes.map(reach))),
-    withdraw: (routes) => socket.write(Buffer.concat(routes.map(({ nlri }) => unreach(nlri)))),
+    announce: (routes: Advertisement[]) => socket.write(Buffer.concat(routes.map(reach))),
+    withdraw: (routes: Advertisement[]) => socket.write(Buffer.concat(routes.map(({ nlri }) => unreach(nlri)))),
     endOfRib: () => socket.write(unreach()),
     close: () => socket.destroy(),
   };
 }
 
 /** A gobgpd on loopback that can be killed and started again on the same ports. It dials nobody. */
-export async function gobgpAt(program, scratch, flags = []) {
+export async function gobgpAt(program: string, scratch: Scratch, flags: string[] = []) {
   const [bgpPort, apiPort] = [await freePort(), await freePort()];
   const config = scratch.write(`gobgpd-${bgpPort}.json`, {
     global: { config: { as: AS, 'router-id': '127.0.0.1', port: bgpPort, 'local-address-list': ['127.0.0.1'] } },
@@ -122,7 +149,7 @@ export async function gobgpAt(program, scratch, flags = []) {
     ],
   });
   const address = `127.0.0.1:${apiPort}`;
-  let stop = async (_signal) => undefined;
+  let stop = async (_signal: NodeJS.Signals) => undefined;
   return {
     address,
     /** Resolves with a speaker whose session is up. */
@@ -133,6 +160,6 @@ export async function gobgpAt(program, scratch, flags = []) {
       stop = async (signal) => void (daemon.kill(signal) && (await closed));
       return eventually(() => speak(bgpPort));
     },
-    stop: (signal = 'SIGKILL') => stop(signal),
+    stop: (signal: NodeJS.Signals = 'SIGKILL') => stop(signal),
   };
 }

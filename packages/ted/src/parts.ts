@@ -1,13 +1,12 @@
 import { MultiGraph } from 'graphology';
 import { prefixesCover } from './address.ts';
 import { compile } from './compile.ts';
-import type { DomainFile, LinkEntry, NodeEntry } from './domain-file.ts';
+import type { DomainFile, NodeEntry } from './domain-file.ts';
+import { type LabelTable, labelTableOf } from './label-table.ts';
 import { peeringsOf } from './peerings.ts';
 import { type Srgb, srgbOf } from './sids.ts';
 import type { Snapshot } from './snapshot.ts';
 import type { Peering, Policy, TedNode, Topology } from './topology.ts';
-
-export type LinkLabels = Pick<LinkEntry, 'fromAddress' | 'toAddress' | 'lan'>;
 
 /** What a Ted is made of. Finding it is the slow part, and it passes cheaply from one thread to another. */
 export interface TedParts {
@@ -18,10 +17,7 @@ export interface TedParts {
   readonly nodes: readonly TedNode[];
   readonly peerings: readonly Peering[];
   readonly snapshot: Snapshot;
-  /** The vertex that has each address. */
-  readonly owners: ReadonlyMap<string, number>;
-  /** By the snapshot's `link`, for those that have any. */
-  readonly labels: ReadonlyMap<number, LinkLabels>;
+  readonly labels: LabelTable;
   /** Of the text of its file, if it had one. */
   readonly digest?: string;
 }
@@ -59,17 +55,10 @@ function topologyOf(nodes: readonly TedNode[], { links }: DomainFile): Topology 
   return topology;
 }
 
-function labelsOf(entries: readonly LinkLabels[]): Map<number, LinkLabels> {
-  const labels = new Map<number, LinkLabels>();
-  entries.forEach(({ fromAddress, toAddress, lan }, link) => {
-    if (fromAddress || toAddress || lan) labels.set(link, { fromAddress, toAddress, lan });
-  });
-  return labels;
-}
-
 /** Takes a file that has passed its checks, and the vertex that owns each address in it. */
 export function partsOf(file: DomainFile, owners: ReadonlyMap<string, number>): TedParts {
   const [nodes, peerings] = [file.nodes.map(nodeOf), peeringsOf(file)];
+  const snapshot = compile(topologyOf(nodes, file), peerings);
   return {
     domain: file.domain,
     prefixesCoverNodes: prefixesCover(file.domain.prefixes, [...owners.keys()]),
@@ -77,8 +66,7 @@ export function partsOf(file: DomainFile, owners: ReadonlyMap<string, number>): 
     srgb: srgbOf(file),
     nodes,
     peerings,
-    snapshot: compile(topologyOf(nodes, file), peerings),
-    owners,
-    labels: labelsOf([...file.links, ...peerings]),
+    snapshot,
+    labels: labelTableOf(owners, [...file.links, ...peerings], snapshot.link),
   };
 }

@@ -1,16 +1,11 @@
 import { randomBytes } from 'node:crypto';
 import { canonicalAddress } from './address.ts';
 import { type DomainId, domainIdOf } from './domain-id.ts';
+import { arcsWith, labelOf, ownedAddresses, ownerOf } from './label-table.ts';
 import type { TedParts } from './parts.ts';
 import type { Srgb } from './sids.ts';
 import type { Snapshot } from './snapshot.ts';
 import type { Peering, Policy, TedNode } from './topology.ts';
-
-/** Only IPv6 has several spellings, and parsing it is slow. */
-function lookUp<Value>(map: ReadonlyMap<string, Value>, address: string): Value | undefined {
-  if (map.size === 0) return undefined;
-  return map.get(address) ?? (address.includes(':') ? map.get(canonicalAddress(address) ?? address) : undefined);
-}
 
 /** One domain's traffic engineering database. It never changes. Look-ups take an address in any valid spelling. */
 export class Ted {
@@ -31,7 +26,6 @@ export class Ted {
   readonly snapshot: Snapshot;
   readonly #parts: TedParts;
   readonly #vertices = new Map<string, number>();
-  readonly #interfaceArcs = new Map<string, number[]>();
   readonly #sidOwners = new Map<number, number>();
 
   constructor(parts: TedParts) {
@@ -52,11 +46,6 @@ export class Ted {
       this.#vertices.set(id, vertex);
       if (sid !== undefined) this.#sidOwners.set(sid, vertex);
     }
-    this.snapshot.link.forEach((link, arc) => {
-      const labels = parts.labels.get(link);
-      this.#indexInterface(labels?.fromAddress, arc);
-      this.#indexInterface(labels?.toAddress, arc);
-    });
     Object.freeze(this);
   }
 
@@ -67,27 +56,28 @@ export class Ted {
 
   /** The shared segment that an arc is on, if any. */
   lanOf(arc: number): string | undefined {
-    return this.#parts.labels.get(this.snapshot.link[arc])?.lan || undefined;
+    return labelOf(this.#parts.labels, this.snapshot.link[arc], 'lan');
   }
 
   /** Every address that a node of the domain has. */
   get addresses(): string[] {
-    return [...this.#parts.owners.keys()];
+    return ownedAddresses(this.#parts.labels);
   }
 
   /** The vertex with this router id. */
   vertexOf(id: string): number | undefined {
-    return lookUp(this.#vertices, id);
+    // Only IPv6 has several spellings, and parsing it is slow.
+    return this.#vertices.get(id) ?? (id.includes(':') ? this.#vertices.get(canonicalAddress(id) ?? id) : undefined);
   }
 
   /** The vertex that has this address as its router id, among its other addresses, or on an interface. */
   vertexOfAddress(address: string): number | undefined {
-    return lookUp(this.#parts.owners, address);
+    return ownerOf(this.#parts.labels, address);
   }
 
   /** The arcs of the links (both directions) and of the peerings that have this address at either end. */
   arcsOfInterface(address: string): number[] {
-    return lookUp(this.#interfaceArcs, address)?.slice() ?? [];
+    return arcsWith(this.#parts.labels, address);
   }
 
   /** The vertex whose node SID is this index into the SRGB. */
@@ -98,15 +88,8 @@ export class Ted {
   /** The interface addresses at the tail and at the head of a link's arc. */
   addressesOf(arc: number): { local?: string; remote?: string } {
     const { link } = this.snapshot;
-    const { fromAddress, toAddress } = this.#parts.labels.get(link[arc]) ?? {};
-    const [local, remote] = link[arc - 1] === link[arc] ? [toAddress, fromAddress] : [fromAddress, toAddress];
-    return { local: local ?? undefined, remote: remote ?? undefined };
-  }
-
-  #indexInterface(address: string | null | undefined, arc: number): void {
-    if (!address) return;
-    const arcs = this.#interfaceArcs.get(address);
-    if (arcs) arcs.push(arc);
-    else this.#interfaceArcs.set(address, [arc]);
+    const from = labelOf(this.#parts.labels, link[arc], 'fromAddress');
+    const to = labelOf(this.#parts.labels, link[arc], 'toAddress');
+    return link[arc - 1] === link[arc] ? { local: to, remote: from } : { local: from, remote: to };
   }
 }
