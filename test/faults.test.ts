@@ -34,9 +34,12 @@ it.skipIf(!findNats('the fault test'))(
       count,
       (fault) => HPCE_FAULTS && process.stderr.write(`${JSON.stringify(fault)}\n`),
     );
-    expect(Math.min(trees.whole, trees.keys, services.acknowledged)).toBeGreaterThan(count);
-    if (!HPCE_FAULTS) return;
-    console.table(figuresOf(faults));
-    console.log({ trees, services });
+    if (HPCE_FAULTS) {
+      console.table(figuresOf(faults));
+      console.log({ trees, services });
+    }
+    // A segment keeps its key, so the keys of this small network do not grow with the run. Their expansions do.
+    expect(trees.keys).toBeGreaterThan(FAULTS.length);
+    expect(Math.min(trees.whole, trees.keysOpened, services.acknowledged)).toBeGreaterThan(count);
   },
 );

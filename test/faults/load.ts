@@ -55,7 +55,7 @@ export function keepDoing(...steps) {
 
 /** Asks for trees, and checks each against the topology once its keys can be opened. */
 export class Trees {
-  counts = { whole: 0, partial: 0, refused: 0, unreached: 0, keys: 0, slowestMs: 0 };
+  counts = { whole: 0, partial: 0, refused: 0, unreached: 0, keys: 0, keysOpened: 0, slowestMs: 0 };
   #pces;
   #unchecked = [];
   #keys = new Map();
@@ -118,6 +118,7 @@ export class Trees {
         'a key has changed its segment',
       );
       known.hops = hops;
+      this.counts.keysOpened++;
     }
     operator.close();
     return true;
