@@ -13,6 +13,7 @@ export interface Peer {
 }
 
 const LIMIT_MS = 30_000;
+const STARTS = 5;
 
 /** PACE's graphs are undirected, so each link must cost the same both ways. */
 function paceText({ graph, cost, root, terminals }: SteinerProblem): string {
@@ -52,11 +53,12 @@ function run(command: string, input: string): { output: string; ms: number } {
 
 /** It reads an instance on standard input, and prints VALUE and the cost. Starting a process is not counted against it. */
 export function commandPeer(command: string): Peer {
-  const startMs = median(Array.from({ length: 21 }, () => run('true', '').ms));
   return {
     name: 'the peer',
     most: Infinity,
     solve(problem) {
+      // A start takes longer as this process grows, so it is timed anew.
+      const startMs = median(Array.from({ length: STARTS }, () => run('true', '').ms));
       const { output, ms } = run(command, paceText(problem));
       const value = /VALUE (\d+)/.exec(output)?.[1];
       return { cost: value === undefined ? undefined : Number(value), ms: Math.max(0.1, ms - startMs) };
