@@ -53,6 +53,8 @@ describe.skipIf(!gobgpd)('a child that follows gobgpd', () => {
     await routes(A, C, D);
     speaker.announce([cheap[3]]);
     await child.costs(2, A, D);
+    // A line of the log may come after the answer.
+    await child.says(CHANGED, 3);
     expect([child.said('"rebuilt":true'), child.said('"rebuilt":false')]).toEqual([1, 2]);
 
     await gobgp.stop();
