@@ -8,7 +8,7 @@ const NONE = -1;
 
 /**
  * A domain's addresses and names of LANs, each under a number. A million of them in Maps take seconds to pass to another
- * thread, and ten times the memory.
+ * thread.
  */
 export interface LabelTable {
   /** Label n is `text.slice(start[n], start[n + 1])`. */

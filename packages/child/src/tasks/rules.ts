@@ -59,6 +59,11 @@ export function suits(groups: number, { excludeAny, includeAny, includeAll }: Af
   return !(groups & excludeAny) && (!includeAny || (groups & includeAny) !== 0) && !(includeAll & ~groups);
 }
 
+/** Passing from one area to the next uses no link, so it suits all. */
+export function arcSuits({ adminGroups, areaArcs }: Terrain, arc: number, affinities: Affinities | undefined): boolean {
+  return !affinities || suits(adminGroups[arc], affinities) || areaArcs.includes(arc);
+}
+
 /** What the objective pays for each arc, with no regard to what is forbidden. */
 export function plainCosts(terrain: Terrain, rules: Rules): Float64Array {
   const cost = new Float64Array(arcValues(terrain, rules.metric));

@@ -1,5 +1,5 @@
 import { NoPathError, type PathRequest, type Route, type Stretch, withRoundingRoom } from '@hpce/root';
-import { type Rules, suits } from '../tasks/rules.ts';
+import { arcSuits, type Rules } from '../tasks/rules.ts';
 import type { Landscape } from './landscape.ts';
 
 /** Whether each arc has room for so much more. */
@@ -15,7 +15,7 @@ function fitsBackwards(
   land: Landscape,
   { constraints: { coRouted }, sharing }: PathRequest,
 ): (arc: number | undefined) => boolean {
-  const { te, adminGroups, areaArcs } = land.terrain;
+  const { te } = land.terrain;
   const hasRoom = roomOn(land, sharing);
   const { bandwidth = 0, affinities } = coRouted ?? {};
   return (arc) =>
@@ -23,7 +23,7 @@ function fitsBackwards(
     te[arc] < Infinity &&
     !land.down.arcs.has(arc) &&
     hasRoom(arc, bandwidth) &&
-    (!affinities || areaArcs.includes(arc) || suits(adminGroups[arc], affinities));
+    arcSuits(land.terrain, arc, affinities);
 }
 
 const twinOf = (land: Landscape, arc: number): number | undefined =>

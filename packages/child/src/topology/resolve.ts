@@ -11,7 +11,7 @@ import {
   type Route,
   withRoundingRoom,
 } from '@hpce/root';
-import { type MetricLimit, type Passage, type Rules, suits } from '../tasks/rules.ts';
+import { arcSuits, type MetricLimit, type Passage, type Rules } from '../tasks/rules.ts';
 import { unfitFor } from './fitness.ts';
 import type { Landscape } from './landscape.ts';
 import { incapableOf } from './replication.ts';
@@ -126,12 +126,8 @@ export function isRuledOut(
   secrets: Secrets,
   arcs: readonly number[],
 ): boolean {
-  const { adminGroups, areaArcs } = land.terrain;
-  const { affinities } = constraints;
   const banned = new Set(exclusions(land, constraints, secrets, false).arcs);
-  return arcs.some(
-    (arc) => banned.has(arc) || (affinities && !areaArcs.includes(arc) && !suits(adminGroups[arc], affinities)),
-  );
+  return arcs.some((arc) => banned.has(arc) || !arcSuits(land.terrain, arc, constraints.affinities));
 }
 
 export function resolveRules(land: Landscape, request: PathRequest, secrets: Secrets): Rules {
