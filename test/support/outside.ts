@@ -20,7 +20,7 @@ export function outsideData(path: string, tests: string): string | undefined {
 
 /** The path of a program that we did not write. Its absence skips tests, except in CI, where it fails them. */
 export function outsidePeer(program: string, debianPackage: string, tests: string): string | undefined {
-  const folders = [...(process.env.PATH ?? '').split(delimiter), '/usr/sbin', join(repository, '.cache', 'bin')];
+  const folders = [join(repository, '.cache', 'bin'), ...(process.env.PATH ?? '').split(delimiter), '/usr/sbin'];
   const found = folders.map((folder) => resolve(folder, program)).find((path) => existsSync(path));
   if (found) return found;
   const remedy = `Install ${program} (Debian package ${debianPackage})`;
