@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { eventually, type Finished, Scratch } from './hpce.ts';
-import { outsidePeer, repository } from './outside.ts';
+import { missing, outsidePeer, repository } from './outside.ts';
 
 /** What `unshare` and `nsenter` both call the kinds of namespace. */
 const KINDS = ['--net', '--mount', '--pid'];
@@ -35,11 +35,8 @@ export function findPrivilege(tests: string): Privilege | undefined {
   if (!ip || !['unshare', 'nsenter'].every((program) => outsidePeer(program, 'util-linux', tests))) return undefined;
   const probe = ['sh', '-c', '"$0" link set lo up && mount -t tmpfs none /var/tmp', ip];
   const found = PRIVILEGES.find((privilege) => finish(unshare(privilege, ...probe)).status === 0);
-  if (found) return found;
   const remedy = 'To make a network namespace, run as root, or allow user namespaces or sudo without a password';
-  if (process.env.CI === 'true') throw new Error(`Cannot run ${tests}. ${remedy}.`);
-  process.stderr.write(`Skipped: ${tests}. ${remedy}.\n`);
-  return undefined;
+  return found ?? missing(tests, remedy);
 }
 
 export interface Daemon {

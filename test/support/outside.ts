@@ -9,6 +9,12 @@ function skipped(what: string, remedy: string): undefined {
   return undefined;
 }
 
+/** Says that `tests` are skipped for want of something. In CI, which must run every test, it fails them instead. */
+export function missing(tests: string, remedy: string): undefined {
+  if (process.env.CI === 'true') throw new Error(`Cannot run ${tests}. ${remedy}.`);
+  return skipped(tests, remedy);
+}
+
 /** A path inside the outside data, or undefined, after saying which tests that skips. */
 export function outsideData(path: string, tests: string): string | undefined {
   const folder = process.env.HPCE_DATA;
@@ -21,9 +27,8 @@ export function outsideData(path: string, tests: string): string | undefined {
 /** The path of a program that we did not write. Its absence skips tests, except in CI, where it fails them. */
 export function outsidePeer(program: string, debianPackage: string, tests: string): string | undefined {
   const folders = [join(repository, '.cache', 'bin'), ...(process.env.PATH ?? '').split(delimiter), '/usr/sbin'];
-  const found = folders.map((folder) => resolve(folder, program)).find((path) => existsSync(path));
-  if (found) return found;
-  const remedy = `Install ${program} (Debian package ${debianPackage})`;
-  if (process.env.CI === 'true') throw new Error(`Cannot run ${tests}. ${remedy}.`);
-  return skipped(tests, remedy);
+  return (
+    folders.map((folder) => resolve(folder, program)).find((path) => existsSync(path)) ??
+    missing(tests, `Install ${program} (Debian package ${debianPackage})`)
+  );
 }

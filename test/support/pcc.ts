@@ -1,13 +1,15 @@
 import { encodeMessage, expandTree, MessageType, parseResponses, Reassembler, RpFlag } from '@hpce/pcep';
 import { dialTcp } from '@hpce/transport';
 import { eventually } from './hpce.ts';
+import { bindable, hasLoopbackRange } from './loopback.ts';
 
 let lastHost = 1;
+const nextAddress = () => (hasLoopbackRange ? `127.9.${lastHost >> 8}.${lastHost++ & 255}` : '127.0.0.1');
 
-/** A router that sends the objects which a test gives it. Each has a loopback address of its own. */
-export async function connectPcc(address, { from = `127.9.${lastHost >> 8}.${lastHost++ & 255}`, ...options } = {}) {
+/** A router that sends the objects which a test gives it. Each has its own address, if the machine has several. */
+export async function connectPcc(address, { from = nextAddress(), ...options } = {}) {
   const [host, port] = address.split(':');
-  const session = await dialTcp({ host, port: Number(port), localAddress: from, ...options });
+  const session = await dialTcp({ host, port: Number(port), localAddress: bindable(from), ...options });
   const reassembler = new Reassembler();
   const fragments = [];
   const inbox = [];

@@ -13,6 +13,7 @@ import {
   StatefulFlag,
 } from '@hpce/pcep';
 import { dialTcp } from '@hpce/transport';
+import { bindable } from './loopback.ts';
 
 export const CAPABLE = [
   {
@@ -42,7 +43,7 @@ export class ObedientRouter {
   #lastId = 0;
 
   constructor(id, from, tlvs = CAPABLE) {
-    Object.assign(this, { id, from, tlvs });
+    Object.assign(this, { id, from: bindable(from), tlvs });
   }
 
   async connect(address) {
