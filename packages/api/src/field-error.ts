@@ -1,4 +1,4 @@
-import { InputError, parseValue, printable } from '@hpce/ted';
+import { InputError, parseValue, printable, shortened } from '@hpce/ted';
 import type { z } from 'zod';
 
 export type FieldPath = readonly PropertyKey[];
@@ -10,7 +10,7 @@ export class FieldError extends InputError {
 
   constructor(path: FieldPath, cause: string) {
     super(cause);
-    const steps = path.map((step) => (typeof step === 'number' ? `[${step}]` : `.${String(step)}`));
+    const steps = path.map((step) => (typeof step === 'number' ? `[${step}]` : `.${shortened(String(step))}`));
     this.field = printable(steps.join('').replace(/^\./, ''));
   }
 }

@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
+import { InputError, parseJson, parseYaml } from '@hpce/ted';
 import type { FastifyError } from 'fastify';
-import { parse } from 'yaml';
 import { FieldError } from '../field-error.ts';
 import type { App } from './app.ts';
 import { HttpError } from './errors.ts';
@@ -13,8 +13,16 @@ export const MAX_BODY_BYTES = 2 ** 20;
 /** YAML is parsed on the thread that keeps the sessions alive, and far more slowly than JSON. */
 const MAX_YAML_BYTES = 2 ** 17;
 
-function parseYaml(text: string): unknown {
-  return parse(text, { merge: true, logLevel: 'error' });
+/** The parsers are those of files, whose errors read ":line:column: cause" when the file has no name. */
+function parseBody(text: string, format: 'JSON' | 'YAML'): unknown {
+  const excerpt = { file: '', text, firstLine: 1 };
+  try {
+    return (format === 'JSON' ? parseJson(excerpt) : parseYaml(excerpt, { maxCharacters: MAX_BODY_BYTES })).value;
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    const cause = error.message.replace(/^:(\d+):(\d+): (?:not valid \w+: )?(.*)/, '$3 (line $1, column $2)');
+    throw new FieldError([], `the body is not valid ${format}: ${cause}`);
+  }
 }
 
 function readBody(bytes: Buffer, format: 'JSON' | 'YAML'): unknown {
@@ -23,13 +31,7 @@ function readBody(bytes: Buffer, format: 'JSON' | 'YAML'): unknown {
     throw new HttpError(413, `the body is larger than the limit of ${MAX_YAML_BYTES} bytes for YAML; send JSON`);
   const text = new TextDecoder().decode(bytes).replace(/\r\n?/g, '\n');
   // Some clients name a type on every request, a DELETE included.
-  if (text.trim() === '') return undefined;
-  try {
-    return format === 'JSON' ? JSON.parse(text) : parseYaml(text);
-  } catch (error) {
-    const [cause] = (error as Error).message.split(/:?\n/);
-    throw new FieldError([], `the body is not valid ${format}: ${cause}`);
-  }
+  return text.trim() === '' ? undefined : parseBody(text, format);
 }
 
 /** For fastify's own errors, by their codes. */

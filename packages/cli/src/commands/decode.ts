@@ -1,6 +1,6 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { decodeStream, describeMessage, messageToJson } from '@hpce/pcep';
-import { InputError, printable } from '@hpce/ted';
+import { InputError, printable, readBytes } from '@hpce/ted';
 import type { Command } from 'commander';
 import { exiting } from '../exit.ts';
 import { print } from '../output/text.ts';
@@ -13,24 +13,19 @@ function fromHex(text: string, label: string): Uint8Array | undefined {
   return Buffer.from(digits, 'hex');
 }
 
-function readBytes(source: string): Uint8Array {
+function bytesOf(source: string): Uint8Array {
   if (source !== '-' && !existsSync(source)) {
     const bytes = fromHex(source, 'the argument');
     if (bytes) return bytes;
     throw new InputError(`${source}: is neither a file nor hex digits`);
   }
-  let bytes: Buffer;
-  try {
-    bytes = readFileSync(source === '-' ? 0 : source);
-  } catch (error) {
-    throw new InputError(`${source}: cannot be read (${(error as NodeJS.ErrnoException).code})`);
-  }
+  const bytes = source === '-' ? readBytes(source, 0) : readBytes(source);
   if (bytes.length === 0) throw new InputError(`${source}: is empty`);
   return fromHex(bytes.toString(bytes[0] === 0xff && bytes[1] === 0xfe ? 'utf16le' : 'utf8'), source) ?? bytes;
 }
 
 function runDecode(source: string, { json }: { json?: boolean }): number {
-  const { messages, error } = decodeStream(readBytes(source));
+  const { messages, error } = decodeStream(bytesOf(source));
   for (const { message } of messages) print(json ? JSON.stringify(messageToJson(message)) : describeMessage(message));
   if (error) process.stderr.write(`hpce: malformed at offset ${error.offset}: ${printable(error.cause)}\n`);
   return error ? 1 : 0;

@@ -1,10 +1,11 @@
 import type { z } from 'zod';
 import { InputError } from './input-error.ts';
-import { parseJson } from './json.ts';
+import { parseJson, parseQuickly } from './json.ts';
 import type { Source } from './source.ts';
 import { readText } from './text.ts';
 import { validate } from './validate.ts';
-import { parseYaml, type YamlOptions } from './yaml.ts';
+import { parseYaml } from './yaml.ts';
+import type { YamlOptions } from './yaml-value.ts';
 
 /** One line of a JSON Lines file, numbered from 1. */
 export type JsonLine<T> =
@@ -24,12 +25,7 @@ function readContent(file: string): string {
 
 /** An array, or an object spread over lines, would give a syntax error for each line and name the cause in none. */
 function refusePlainJson(file: string, text: string): void {
-  if (!/^\[|\n/.test(text.trim())) return;
-  try {
-    JSON.parse(text);
-  } catch {
-    return;
-  }
+  if (!/^\[|\n/.test(text.trim()) || parseQuickly(text) === undefined) return;
   throw new InputError(`${file}: is one JSON value, not JSON Lines; write one object a line, with no list around them`);
 }
 

@@ -32,36 +32,40 @@ const SYNTAX_CAUSES: Readonly<Record<string, string>> = {
   InvalidCharacter: 'expected no tab or control character in text',
 };
 
-const [QUOTE, BACKSLASH, COLON] = ['"', '\\', ':'].map((character) => character.charCodeAt(0));
+const [QUOTE, BACKSLASH, COLON, OPEN_LIST, CLOSE_LIST, OPEN_OBJECT, CLOSE_OBJECT] = Buffer.from('"\\:[]{}');
 
-/** In valid JSON, each colon outside a string follows one key. */
+/** In valid JSON, each colon outside a string follows one key. NaN if the text is nested too deeply. */
 function keysWritten(text: string): number {
   let keys = 0;
+  let depth = 0;
   let inString = false;
   for (let offset = 0; offset < text.length; offset++) {
     const code = text.charCodeAt(offset);
     if (code === QUOTE) inString = !inString;
     else if (code === BACKSLASH) offset++;
-    else if (code === COLON && !inString) keys++;
+    else if (inString) continue;
+    else if (code === COLON) keys++;
+    else if (code === CLOSE_LIST || code === CLOSE_OBJECT) depth--;
+    else if ((code === OPEN_LIST || code === OPEN_OBJECT) && ++depth > MAX_DEPTH) return Number.NaN;
   }
   return keys;
 }
 
-/** NaN if the value is nested too deeply. */
-function keysKept(value: unknown, depth: number): number {
+function keysKept(value: unknown): number {
   if (typeof value !== 'object' || value === null) return 0;
-  if (depth === MAX_DEPTH) return Number.NaN;
   const members = Array.isArray(value) ? value : Object.values(value);
   let keys = Array.isArray(value) ? 0 : members.length;
-  for (const member of members) keys += keysKept(member, depth + 1);
+  for (const member of members) keys += keysKept(member);
   return keys;
 }
 
 /** Undefined where the careful parser must decide. `JSON.parse` drops a repeated key silently, so keys are counted. */
-function parseQuickly(text: string): unknown {
+export function parseQuickly(text: string): unknown {
+  const keys = keysWritten(text);
+  if (Number.isNaN(keys)) return undefined;
   try {
     const value: unknown = JSON.parse(text);
-    return keysKept(value, 0) === keysWritten(text) ? value : undefined;
+    return keysKept(value) === keys ? value : undefined;
   } catch {
     return undefined;
   }

@@ -45,7 +45,7 @@ export const nameSchema = scalar('a name of 1 to 255 printable characters', (wri
   const name = String(written)
     .normalize()
     .replace(/\p{Zs}/gu, ' ');
-  return name.length >= 1 && name.length <= 255 && !/[\p{Cc}\p{Zl}\p{Zp}]/u.test(name) ? name : undefined;
+  return name.length >= 1 && name.length <= 255 && !/[\p{Cc}\p{Cs}\p{Zl}\p{Zp}]/u.test(name) ? name : undefined;
 });
 
 const FLAG_WORDS: ReadonlyMap<string, boolean> = new Map([

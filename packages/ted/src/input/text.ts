@@ -4,7 +4,7 @@ import { InputError } from './input-error.ts';
 import { placeAt } from './source.ts';
 
 const MAX_MEBIBYTES = 256;
-const MAX_BYTES = MAX_MEBIBYTES * 2 ** 20;
+export const MAX_FILE_BYTES = MAX_MEBIBYTES * 2 ** 20;
 const SAVE_AS_UTF8 = 'save the file as UTF-8';
 
 const SYSTEM_CAUSES: Readonly<Record<string, string>> = {
@@ -25,23 +25,30 @@ export function accessing<T>(path: string, call: () => T): T {
 }
 
 /** Reads in chunks, since a pipe does not tell its size. */
-function readBytes(path: string): Buffer {
-  const descriptor = openSync(path, 'r');
-  try {
-    const { size } = fstatSync(descriptor);
-    const chunks: Buffer[] = [];
-    let total = 0;
-    while (Math.max(size, total) <= MAX_BYTES) {
-      const chunk = Buffer.allocUnsafe(Math.max(size - total, 2 ** 16));
-      const length = readSync(descriptor, chunk);
-      if (length === 0) return Buffer.concat(chunks);
-      chunks.push(length < chunk.length ? Buffer.from(chunk.subarray(0, length)) : chunk);
-      total += length;
-    }
-    throw new InputError(`${path}: is larger than the limit of ${MAX_MEBIBYTES} MiB`);
-  } finally {
-    closeSync(descriptor);
+function readChunks(path: string, descriptor: number): Buffer {
+  const { size } = fstatSync(descriptor);
+  const chunks: Buffer[] = [];
+  let total = 0;
+  while (Math.max(size, total) <= MAX_FILE_BYTES) {
+    const chunk = Buffer.allocUnsafe(Math.max(size - total, 2 ** 16));
+    const length = readSync(descriptor, chunk);
+    if (length === 0) return Buffer.concat(chunks);
+    chunks.push(length < chunk.length ? Buffer.from(chunk.subarray(0, length)) : chunk);
+    total += length;
   }
+  throw new InputError(`${path}: is larger than the limit of ${MAX_MEBIBYTES} MiB`);
+}
+
+/** With `opened`, such as 0 for standard input, it reads that descriptor, and `path` is only its name. */
+export function readBytes(path: string, opened?: number): Buffer {
+  return accessing(path, () => {
+    const descriptor = opened ?? openSync(path, 'r');
+    try {
+      return readChunks(path, descriptor);
+    } finally {
+      if (opened === undefined) closeSync(descriptor);
+    }
+  });
 }
 
 /** By the byte-order mark, or else by the zero half of a first character that is ASCII. */
@@ -103,7 +110,7 @@ function decode(bytes: Buffer, path: string): Decoded {
 }
 
 export function readDecoded(path: string): Decoded {
-  const bytes = accessing(path, () => readBytes(path));
+  const bytes = readBytes(path);
   const { text, guessed } = decode(bytes, path);
   if (text.includes('\0'))
     throw new InputError(`${path}: is not text in UTF-8, UTF-16 or Windows-1252; ${SAVE_AS_UTF8}`);

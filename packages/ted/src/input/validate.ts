@@ -1,6 +1,7 @@
 import { z } from 'zod';
+import { MAX_PROBLEMS } from './input-error.ts';
 import { labelled, Problems, type Source } from './source.ts';
-import { didYouMean, shown } from './words.ts';
+import { didYouMean, listed, partlyAlike, shown } from './words.ts';
 
 const TYPE_NAMES: Readonly<Record<string, string>> = {
   string: 'text',
@@ -19,14 +20,21 @@ export function expectation(what: string, found: unknown): string {
 
 function unknownField(key: string, schema: unknown): string {
   const known = schema instanceof z.ZodObject ? Object.keys(schema.shape) : [];
-  return `unknown field${didYouMean(key, known) || `; the fields here are ${known.join(', ')}`}`;
+  const suggestion = didYouMean(key, known);
+  if (suggestion) return `unknown field${suggestion}`;
+  const alike = partlyAlike(key, known).slice(0, 3);
+  if (alike.length > 0) return `unknown field; did you mean ${alike.map(shown).join(' or ')}?`;
+  return known.length > 0 ? `unknown field; the fields here are ${listed(known)}` : 'unknown field';
 }
 
 /** Undefined leaves zod's own wording. Unknown fields get one line each. */
 function causeOf(issue: z.core.$ZodRawIssue): string | undefined {
   switch (issue.code) {
     case 'unrecognized_keys':
-      return issue.keys.map((key) => unknownField(key, issue.inst)).join('\n');
+      return issue.keys
+        .slice(0, MAX_PROBLEMS + 1)
+        .map((key) => unknownField(key, issue.inst))
+        .join('\n');
     case 'invalid_type':
       return expectation(TYPE_NAMES[issue.expected] ?? issue.expected, issue.input);
     case 'invalid_value': {

@@ -1,9 +1,10 @@
 import { distance } from 'fastest-levenshtein';
 
 const LONGEST_SHOWN = 60;
+const MOST_LISTED = 6;
 
-/** Controls, line separators, and the marks that reorder or hide text. */
-const UNPRINTABLE = /[\p{Cc}\p{Zl}\p{Zp}\p{Bidi_Control}\u200b\u2060\ufeff]/gu;
+/** Controls, line separators, halves of surrogate pairs, and the marks that reorder or hide text. */
+const UNPRINTABLE = /[\p{Cc}\p{Cs}\p{Zl}\p{Zp}\p{Bidi_Control}\u200b\u2060\ufeff]/gu;
 
 /** The text with everything that a terminal would obey written as an escape. */
 export function printable(text: string): string {
@@ -11,7 +12,7 @@ export function printable(text: string): string {
 }
 
 export function shortened(text: string): string {
-  return text.length > LONGEST_SHOWN ? `${text.slice(0, LONGEST_SHOWN)}…` : text;
+  return text.length > LONGEST_SHOWN ? `${text.slice(0, LONGEST_SHOWN).replace(/\p{Cs}$/u, '')}…` : text;
 }
 
 /** A user's value as an error message shows it. */
@@ -20,6 +21,12 @@ export function shown(value: unknown): string {
   if (value === null) return 'nothing';
   if (typeof value === 'object') return Array.isArray(value) ? 'a list' : 'an object';
   return String(value);
+}
+
+/** The first few, and how many more there are. */
+export function listed(items: readonly string[]): string {
+  if (items.length <= MOST_LISTED + 1) return items.join(', ');
+  return `${items.slice(0, MOST_LISTED).join(', ')} and ${items.length - MOST_LISTED} more`;
 }
 
 export function folded(word: string): string {
@@ -41,6 +48,17 @@ export function closest(word: string, candidates: Iterable<string>): string | un
     if (edits < tooFar && edits < Math.max(wanted.length, 1)) [best, tooFar] = [candidate, edits];
   }
   return best;
+}
+
+/** The candidates that contain `word`, are part of it, or start as it does. The nearest comes first. */
+export function partlyAlike(word: string, candidates: readonly string[]): string[] {
+  const wanted = folded(shortened(word));
+  const isAlike = (offered: string): boolean =>
+    Math.min(wanted.length, offered.length) >= 3 &&
+    (offered.includes(wanted) || wanted.includes(offered) || offered.startsWith(wanted.slice(0, 4)));
+  return candidates
+    .filter((candidate) => isAlike(folded(candidate)))
+    .sort((a, b) => distance(wanted, folded(a)) - distance(wanted, folded(b)));
 }
 
 /** The end of a message that suggests a candidate, or nothing. */
