@@ -51,7 +51,7 @@ function withPeerings({ ted, content, owners }: Domain, more: readonly PeeringEn
 }
 
 /** The schema reads numbers from text too, and so can tell the name 007 from 7, and the area 49.0000 from 49. */
-function readDomainSource(file: string): Source {
+export function readDomainSource(file: string): Source {
   return readSource(file, { keepNumerals: true });
 }
 
@@ -90,12 +90,17 @@ function refuseStranger(file: string, { value }: Source): void {
 }
 
 /** Goes on past a broken file, to report the others' problems with it. */
-function loadMembers(folder: string, problems: Problems, options: LoadOptions): (Member & Domain)[] {
+function loadMembers(
+  files: readonly string[],
+  read: (file: string) => Source,
+  problems: Problems,
+  options: LoadOptions,
+): (Member & Domain)[] {
   const members: (Member & Domain)[] = [];
   const faults: string[] = [];
-  for (const file of domainFilesIn(folder)) {
+  for (const file of files) {
     try {
-      const source = readDomainSource(file);
+      const source = read(file);
       refuseStranger(file, source);
       members.push({ file, ...domainOf(source, options), report: reporter(problems, source) });
     } catch (error) {
@@ -112,8 +117,13 @@ function loadMembers(folder: string, problems: Problems, options: LoadOptions): 
  * peering, the other gets it as inbound-only.
  */
 export function loadNetwork(folder: string, options: LoadOptions = {}): Ted[] {
+  return networkOf(domainFilesIn(folder), readDomainSource, options);
+}
+
+/** The same for files that `read` gives, which need not be on disk yet. */
+export function networkOf(files: readonly string[], read: (file: string) => Source, options: LoadOptions = {}): Ted[] {
   const problems = new Problems();
-  const members = loadMembers(folder, problems, options);
+  const members = loadMembers(files, read, problems, options);
   checkIdentities(members);
   problems.throwIfAny();
   checkAgreement(members);

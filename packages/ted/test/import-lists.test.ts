@@ -179,11 +179,10 @@ describe('the folder', () => {
     expect(readdirSync(out)).toEqual(['as2.json']);
   });
 
-  it('takes a second import, and tells when the files do not fit together', () => {
+  it('takes a second import, and refuses files that do not fit together', () => {
     const out = folderOf({});
-    for (const name of ['a.csv', 'b.csv'])
-      expect(importTopology(fileOf(name, CLEAN), { out }).conflict).toBeUndefined();
+    for (const name of ['a.csv', 'b.csv']) importTopology(fileOf(name, CLEAN), { out });
     expect(loadNetwork(out).map(({ as }) => as)).toEqual([64512, 64513]);
-    expect(importTopology(fileOf('c.csv', CLEAN), { out, as: 64512 }).conflict).toContain('duplicate domain 64512');
+    expect(() => importTopology(fileOf('c.csv', CLEAN), { out, as: 64512 })).toThrow('duplicate domain 64512');
   });
 });

@@ -3,7 +3,7 @@ import { asSchema, type Imported, importTopology, parseValue, printable } from '
 import type { Command } from 'commander';
 import { z } from 'zod';
 import { progress } from '../output/progress.ts';
-import { complain, counted, figure, print, table } from '../output/text.ts';
+import { counted, figure, print, table } from '../output/text.ts';
 
 const flagsSchema = z.object({
   out: z.string().min(1, 'expected a folder'),
@@ -46,7 +46,6 @@ function runImport(file: string, given: unknown): void {
     onStep: (what, done, total) => progress.show(what, done, total),
   });
   print(summary(imported, flags.out));
-  if (imported.conflict) complain(`with the files that it had before, the folder does not load:\n${imported.conflict}`);
 }
 
 export function addImportCommand(program: Command): void {

@@ -11,9 +11,12 @@ import {
 } from 'node:fs';
 import { join } from 'node:path';
 import { InputError } from '../input/input-error.ts';
+import type { Source } from '../input/source.ts';
 import { accessing } from '../input/text.ts';
-import { isDomainFileName, loadDomain, loadNetwork } from '../load.ts';
+import { isDomainFileName, networkOf, readDomainSource } from '../load.ts';
 import type { Ted } from '../ted.ts';
+
+const MOST_PROBLEMS = 3;
 
 /** The folder's domain files that the import leaves in place. */
 export function otherFiles(folder: string, names: readonly string[]): string[] {
@@ -21,24 +24,29 @@ export function otherFiles(folder: string, names: readonly string[]): string[] {
   return accessing(folder, () => readdirSync(folder)).filter((name) => isDomainFileName(name) && !names.includes(name));
 }
 
-function orFault<Value>(load: () => Value): Value | InputError {
+/** Puts the consequence and the remedy after whatever problems `load` finds. */
+function advising<Value>(advice: string, load: () => Value): Value {
   try {
     return load();
   } catch (error) {
-    if (error instanceof InputError) return error;
-    throw error;
+    throw error instanceof InputError ? new InputError([...error.problems.slice(0, MOST_PROBLEMS), advice]) : error;
   }
 }
 
-export function soundDomains(folder: string, names: readonly string[]): Ted[] {
-  return names
-    .map((name) => orFault(() => loadDomain(join(folder, name))))
-    .flatMap((ted) => (ted instanceof InputError ? [] : [ted]));
+export function otherDomains(folder: string, names: readonly string[]): Ted[] {
+  const advice = `${folder}: nothing was written, as a file there does not load; correct or move it, or choose another folder`;
+  const paths = names.map((name) => join(folder, name));
+  return paths.flatMap((path) => advising(advice, () => networkOf([path], readDomainSource)));
 }
 
-export function firstFault(folder: string): string | undefined {
-  const loaded = orFault(() => loadNetwork(folder));
-  return loaded instanceof InputError ? loaded.problems[0] : undefined;
+/** Loads the network as it will be, from the files that stay and the drafts of those to be written. */
+export function refuseConflicts(folder: string, staying: readonly string[], drafts: ReadonlyMap<string, Source>): void {
+  const sources = new Map([...drafts].map(([name, source]) => [join(folder, name), source]));
+  const paths = [...staying.map((name) => join(folder, name)), ...sources.keys()];
+  const load = (): Ted[] => networkOf(paths, (path) => sources.get(path) ?? readDomainSource(path));
+  const advice = `${folder}: nothing was written, as the folder would not load. An import makes whole domains, and adds nothing to those that are there; choose another folder, and copy over what you need`;
+  if (staying.length > 0) advising(advice, load);
+  else load();
 }
 
 export function refuseOverwriting(folder: string, names: readonly string[], source: string, force: boolean): void {

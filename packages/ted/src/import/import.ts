@@ -1,11 +1,11 @@
-import { readDecoded } from '../input/text.ts';
-import { parseDomain } from '../load.ts';
+import { labelled } from '../input/source.ts';
+import { MAX_FILE_BYTES, readDecoded } from '../input/text.ts';
 import { withCosts } from './costs.ts';
 import { readGraph } from './detect.ts';
 import { joinDirections } from './directions.ts';
 import { draftsOf, draftText } from './domains.ts';
 import { exampleOf } from './example.ts';
-import { firstFault, otherFiles, refuseOverwriting, soundDomains, writeAll } from './folder.ts';
+import { otherDomains, otherFiles, refuseConflicts, refuseOverwriting, writeAll } from './folder.ts';
 import { type Graph, Reading } from './model.ts';
 import { numberDomains, numberRouters } from './numbering.ts';
 import { neighboursOf, type Part, splitGraph } from './split.ts';
@@ -44,8 +44,6 @@ export interface Imported {
   readonly requests?: string;
   /** A source and leaves to try. */
   readonly example: readonly string[];
-  /** Why the folder does not load with the files that were there before. */
-  readonly conflict?: string;
 }
 
 function completed(graph: Graph, twoWay: boolean, reading: Reading): Graph {
@@ -76,7 +74,7 @@ function noteOddities(graph: Graph, parts: readonly Part[], reading: Reading): v
   if (pieces > 1) reading.assume(`The network is in ${pieces} pieces that no link joins.`);
 }
 
-/** Turns another tool's topology into domain files. If it throws, it has written nothing. */
+/** Turns another tool's topology into domain files. The folder then loads, or else it throws and has written nothing. */
 export function importTopology(file: string, options: ImportOptions): Imported {
   const { out, split, twoWay = false, force = false, onStep } = options;
   onStep?.('Reading');
@@ -92,17 +90,19 @@ export function importTopology(file: string, options: ImportOptions): Imported {
   const names = [...parts.map((part) => part.file), ...(requests ? [requests] : [])];
   refuseOverwriting(out, names, file, force);
   const otherNames = otherFiles(out, names);
-  const others = soundDomains(out, otherNames);
+  const others = otherDomains(out, otherNames);
   if (options.as === undefined && graph.as) reading.assume(`The AS number is ${graph.as}, from the file's path.`);
   const ases = numberDomains(parts, options.as ?? graph.as, others, reading);
   const routers = numberRouters(graph, parts, others, reading);
   const drafts = draftsOf(graph, parts, ases, routers);
   noteOddities(graph, parts, reading);
-  const files = new Map<string, string>();
-  for (const [at, draft] of drafts.entries()) {
-    onStep?.('Checking the domains', at, drafts.length);
-    parseDomain(draft, `${file}, as ${parts[at].file}`);
-    files.set(parts[at].file, draftText(draft));
+  onStep?.('Checking the domains');
+  const sources = parts.map((part, at) => [part.file, labelled(drafts[at], `${file}, as ${part.file}`)] as const);
+  refuseConflicts(out, otherNames, new Map(sources));
+  const files = new Map(parts.map((part, at) => [part.file, draftText(drafts[at])]));
+  for (const [name, content] of files) {
+    if (Buffer.byteLength(content) > MAX_FILE_BYTES)
+      reading.fail(undefined, `${name} would be too large to load; make smaller domains with --split`);
   }
   if (requests) {
     const request = { source: routers.ids[source], leaves: leaves.map((leaf) => routers.ids[leaf]) };
@@ -121,6 +121,5 @@ export function importTopology(file: string, options: ImportOptions): Imported {
     assumed: reading.notes,
     requests,
     example: exampleOf(graph, parts, routers.ids),
-    conflict: otherNames.length > 0 ? firstFault(out) : undefined,
   };
 }

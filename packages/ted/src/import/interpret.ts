@@ -1,7 +1,7 @@
 import { canonicalAddress } from '../address.ts';
 import { readAs } from '../domain-id.ts';
 import { integerWithin, MAX_UINT32, readFlag } from '../input/scalars.ts';
-import { didYouMean, shown } from '../input/words.ts';
+import { didYouMean, listed, shown } from '../input/words.ts';
 import { Attributes, type Locale } from './attributes.ts';
 import { settleDirections } from './directions.ts';
 import { bare, columnsOf, FIELDS, MEASURES } from './fields.ts';
@@ -41,7 +41,7 @@ function groupsOf(attributes: Attributes, split: string | undefined, reading: Re
   const { names } = attributes;
   const name = names.find((each) => each === split) ?? names.find((each) => bare(each) === bare(split));
   if (name !== undefined) return attributes.read({ name }, 'a name', tidyName);
-  const hint = didYouMean(split, names) || `; they have ${names.map(shown).join(', ') || 'none'}`;
+  const hint = didYouMean(split, names) || `; they have ${listed(names.map(shown)) || 'none'}`;
   return reading.fail(undefined, `--split: the nodes have no attribute ${shown(split)}${hint}`);
 }
 
@@ -143,8 +143,8 @@ function linksOf(tables: Tables, attributes: Attributes, reading: Reading): Grap
 
 function noteUnused(kind: string, { names, used }: Attributes, reading: Reading): void {
   const unused = names.filter((name) => !used.has(name) && !/^(?:id|key)$/.test(name)).sort();
-  const listed = unused.slice(0, MOST_LISTED).map(shown).join(', ');
-  if (listed) reading.assume(`${kind} attributes not used: ${listed}${unused.length > MOST_LISTED ? ', …' : ''}.`);
+  const first = unused.slice(0, MOST_LISTED).map(shown).join(', ');
+  if (first) reading.assume(`${kind} attributes not used: ${first}${unused.length > MOST_LISTED ? ', …' : ''}.`);
 }
 
 /** Gives the attributes their meaning, by their names. */

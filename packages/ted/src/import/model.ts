@@ -122,6 +122,7 @@ export function append<Key, Item>(lists: Map<Key, Item[]>, key: Key, item: Item)
 export function tidyName(text: string | undefined): string | undefined {
   const name = stripVTControlCharacters(text ?? '')
     .normalize()
+    .replace(/\p{Cs}/gu, '\ufffd')
     .replace(/[\u200b\u2060\ufeff]/g, '')
     .replace(/[\s\p{Cc}]+/gu, ' ')
     .trim();
