@@ -1,8 +1,13 @@
 import type { DomainId } from '@hpce/root';
 import { obtain } from '@hpce/runtime';
-import { canonicalAddress, didYouMean, InputError, type Ted } from '@hpce/ted';
+import { canonicalAddress, didYouMean, InputError, listed, shown, type Ted } from '@hpce/ted';
 
-const folded = (name: string): string => name.normalize().trim().toLowerCase();
+const folded = (name: string): string =>
+  name
+    .normalize()
+    .replace(/\p{Zs}/gu, ' ')
+    .trim()
+    .toLowerCase();
 
 /** The names in a network's files. With no files, nodes go by address alone. */
 export class Names {
@@ -32,14 +37,31 @@ export class Names {
   idOf(written: string): string {
     const address = canonicalAddress(written.trim());
     if (address) return this.#nodes.has(address) ? address : (this.#ownerOfAddress(address) ?? address);
-    if (this.#teds.length === 0) throw new InputError(`"${written}" is no IPv4 or IPv6 address${this.#hint}`);
+    if (this.#teds.length === 0) throw new InputError(`${shown(written)} is no IPv4 or IPv6 address${this.#hint}`);
     const ids = [...(this.#ids.get(folded(written)) ?? [])];
     if (ids.length === 1) return ids[0];
     const choices = ids.map((id) => `${this.domainNameOf(id)}/${this.nameOf(id)} (${id})`);
     if (ids.length > 1)
-      throw new InputError(`"${written}" names ${ids.length} nodes; choose one of ${choices.join(', ')}`);
+      throw new InputError(`${shown(written)} names ${ids.length} nodes; choose one of ${listed(choices)}`);
     const known = [...this.#nodes.values()].flatMap(({ name, ted }) => [name, `${ted.name}/${name}`]);
-    throw new InputError(`no node is named "${written}"${didYouMean(written, known) || this.#hint}`);
+    throw new InputError(`no node is named ${shown(written)}${didYouMean(written, known) || this.#hint}`);
+  }
+
+  /**
+   * The ways to read a text as two nodes with a separator between them. There may be several, since names can hold the
+   * separator too. If there is none, and one side of a comma is a node, this throws for the other side.
+   */
+  pairsIn(text: string, separator: RegExp): [string, string][] {
+    const isNode = (part: string): boolean => this.has(part) || canonicalAddress(part.trim()) !== undefined;
+    const isUnique = (part: string): boolean => (this.#ids.get(folded(part))?.size ?? 1) === 1;
+    const splits = [...text.matchAll(separator)].map(({ 0: mark, index }) => [
+      text.slice(0, index),
+      text.slice(index + mark.length),
+    ]);
+    const ofNodes = splits.filter((parts) => parts.every(isNode));
+    const best = ofNodes.filter((parts) => parts.every(isUnique));
+    const nearest = ofNodes[0] ?? splits.find((parts) => parts.some(isNode) && text[parts[0].length] === ',');
+    return (best.length === 0 && nearest ? [nearest] : best).map(([from, to]) => [this.idOf(from), this.idOf(to)]);
   }
 
   nameOf(id: string): string {
@@ -61,7 +83,8 @@ export class Names {
   }
 
   domainNamed(name: string): DomainId | undefined {
-    return this.#teds.find((ted) => folded(ted.name) === folded(name))?.id;
+    const alike = this.#teds.filter((ted) => folded(ted.name) === folded(name));
+    return (alike.find((ted) => ted.name === name) ?? alike[0])?.id;
   }
 
   #ownerOfAddress(address: string): string | undefined {

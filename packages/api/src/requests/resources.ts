@@ -7,6 +7,7 @@ import {
   integerSchema,
   parseValue,
   prefixSchema,
+  shown,
 } from '@hpce/ted';
 import type { Names } from './names.ts';
 
@@ -22,6 +23,12 @@ function twoParts(text: string, separator: string, form: string): [string, strin
   return [parts[0], parts[1]];
 }
 
+function endsOfLink(text: string, names: Names): [string, string] {
+  const pairs = names.pairsIn(text, /,/g);
+  if (pairs.length > 1) throw new InputError(`${shown(text)} can be read as several links; give its ends by id`);
+  return pairs[0] ?? twoParts(text, ',', 'link:NODE,NODE');
+}
+
 /** A node, a prefix, or one of link:A,B, interface:ADDRESS, srlg:N, domain:AS and key:PCE#N. */
 export function readResource(written: WrittenResource, names: Names): Resource {
   if (typeof written !== 'string') return { kind: 'link', from: names.idOf(written[0]), to: names.idOf(written[1]) };
@@ -29,7 +36,7 @@ export function readResource(written: WrittenResource, names: Names): Resource {
   const [, kind, rest] = /^(link|interface|srlg|domain|key):(.*)$/i.exec(written) ?? [];
   switch (kind?.toLowerCase()) {
     case 'link':
-      return readResource(twoParts(rest, ',', 'link:NODE,NODE'), names);
+      return readResource(endsOfLink(rest, names), names);
     case 'interface': {
       const address = parseValue(rest, addressSchema, written);
       return { kind: 'prefix', address, length: hostLength(address) };

@@ -5,7 +5,7 @@ import { PARENT_ID } from '@hpce/parent';
 import { busNameOf } from '@hpce/root';
 import type { Element } from '@hpce/router';
 import { type Bus, createLog, LOG_LEVELS } from '@hpce/runtime';
-import { InputError, loadNetwork, parseValue, type Ted } from '@hpce/ted';
+import { canonicalAddress, InputError, loadNetwork, parseValue, shown, type Ted } from '@hpce/ted';
 import type { Command } from 'commander';
 import { z } from 'zod';
 import { Capture } from '../capture.ts';
@@ -28,32 +28,37 @@ const flagsSchema = z.object({
   log: z.enum(LOG_LEVELS).default('error'),
 });
 
-/** A node, or a link as its two ends with a comma, a dash or a colon between them. Names may hold those too. */
+function hasLink(ted: Ted, from: string, to: string): boolean {
+  const { graph, nodeCount } = ted.snapshot;
+  const isFarEnd = (vertex: number): boolean =>
+    (vertex < nodeCount ? ted.nodes[vertex].id : ted.peerings[vertex - nodeCount].to) === to;
+  return graph.tail.some((tail, arc) => tail === ted.vertexOf(from) && isFarEnd(graph.head[arc]));
+}
+
+/** A node, or a link as its two ends with a comma, a dash, a colon, a slash or a space between them. */
 function readElement(written: string, names: Names, teds: readonly Ted[]): Element {
-  const nodeIn = (text: string): string | undefined => {
-    const isKnown = names.has(text) || teds.some((ted) => ted.vertexOfAddress(text.trim()) !== undefined);
-    return isKnown ? names.idOf(text) : undefined;
-  };
-  const node = nodeIn(written);
-  if (node !== undefined) return { node };
-  const text = written.replace(/^link:/, '');
-  const ends = [...text.matchAll(/--|->|[,:/ -]/g)].map(({ 0: mark, index }) => [
-    nodeIn(text.slice(0, index)),
-    nodeIn(text.slice(index + mark.length)),
-  ]);
-  const [from, to] = ends.find(([a, b]) => a !== undefined && b !== undefined) ?? [];
-  if (from === undefined || to === undefined) {
-    for (const part of text.split(',')) names.idOf(part);
-    throw new InputError(`--fail: "${written}" is neither a node nor a link written as NODE,NODE`);
+  const text = names.has(written) ? written : written.replace(/^link:/i, '');
+  const isNode = names.has(text) || canonicalAddress(text.trim()) !== undefined;
+  const pairs = isNode ? [] : names.pairsIn(text, /--|->|[,:/ -]/g);
+  if (pairs.length === 0) {
+    const node = names.idOf(text);
+    if (names.domainsOf(node).length > 0) return { node };
+    throw new InputError(`no domain has the node ${node}`);
   }
-  const joins = (ted: Ted, a: string, b: string): boolean => {
-    const { graph, nodeCount } = ted.snapshot;
-    const isB = (vertex: number): boolean =>
-      (vertex < nodeCount ? ted.nodes[vertex].id : ted.peerings[vertex - nodeCount].to) === b;
-    return graph.tail.some((tail, arc) => tail === ted.vertexOf(a) && isB(graph.head[arc]));
-  };
-  if (teds.some((ted) => joins(ted, from, to) || joins(ted, to, from))) return { from, to };
-  throw new InputError(`--fail: no link joins ${names.nameOf(from)} and ${names.nameOf(to)}`);
+  const links = pairs.filter(([a, b]) => teds.some((ted) => hasLink(ted, a, b) || hasLink(ted, b, a)));
+  if (links.length === 0) throw new InputError(`no link joins ${pairs[0].map((id) => names.nameOf(id)).join(' and ')}`);
+  if (new Set(links.map(String)).size > 1)
+    throw new InputError(`${shown(text)} can be read as several links; give its ends by id`);
+  const [[from, to]] = links;
+  return { from, to };
+}
+
+function readFailures(flags: readonly string[], names: Names, teds: readonly Ted[]): Element[] {
+  try {
+    return flags.map((written) => readElement(written, names, teds));
+  } catch (error) {
+    throw error instanceof InputError ? new InputError(`--fail: ${error.message}`) : error;
+  }
 }
 
 /** In the capture, a PCE has the address of its first PCE id. */
@@ -85,7 +90,7 @@ async function runSimulate(file: string, given: unknown): Promise<number> {
     .then((document) => buildService(document, names))
     .catch(blame);
   if (spec.setup === 'sr') blame(new InvalidService('setup', 'the emulated routers do RSVP-TE, not segment routing'));
-  const failures = flags.fail.map((written) => readElement(written, names, teds));
+  const failures = readFailures(flags.fail, names, teds);
   return using(async (resources) => {
     const log = createLog(flags.log);
     const [bus, pool] = [await resources.bus(undefined, log), await resources.pool()];
