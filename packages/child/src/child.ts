@@ -152,8 +152,8 @@ export class Child {
   }
 
   /** Resolves once the parent, if there is to be one, knows the domain. */
-  async ready(): Promise<void> {
-    await this.#uplink?.announced;
+  async ready(attempts: number = Infinity): Promise<void> {
+    await this.#uplink?.joined(attempts);
   }
 
   /** Sessions that are still allowed go on undisturbed. */

@@ -1,6 +1,7 @@
 import { HpceCapabilityFlag, MessageType, PcepError, type Tlv } from '@hpce/pcep';
 import {
   type Announcement,
+  domainLabel,
   hasExtension,
   hasHierarchy,
   notes,
@@ -29,17 +30,17 @@ export interface UplinkOptions {
 
 /** Keeps the session with the parent up, and announces the domain on it. */
 export class Uplink {
-  /** Resolves when the parent first knows the domain. */
-  readonly announced: Promise<void>;
+  readonly #announced: Promise<void>;
   readonly #redialler: Redialler;
   readonly #announcement: () => Announcement;
   #parent: RemotePce | undefined;
   #isExtended = false;
+  #onFailure: ((cause: string) => void) | undefined;
 
   constructor({ dial, tlvs, announcement, adopt, onJoined, waitMs, log }: UplinkOptions) {
     this.#announcement = announcement;
     let onAnnounced = (): void => undefined;
-    this.announced = new Promise((resolve) => {
+    this.#announced = new Promise((resolve) => {
       onAnnounced = resolve;
     });
     const options: DialOptions = {
@@ -80,12 +81,27 @@ export class Uplink {
       dial: (signal) => dial({ ...options, signal }),
       onSession,
       maxDelayMs: MAX_REDIAL_MS,
-      onFailure: (cause, retryInMs) => log.warn({ cause, retryInMs }, 'no session with the parent'),
+      onFailure: (cause, retryInMs): void => {
+        log.warn({ cause, retryInMs }, 'no session with the parent');
+        this.#onFailure?.(cause);
+      },
     });
   }
 
   get parent(): RemotePce | undefined {
     return this.#parent;
+  }
+
+  /** Resolves when the parent first knows the domain. Rejects if this many further attempts fail before that. */
+  joined(attempts: number): Promise<void> {
+    let failures = 0;
+    return new Promise((resolve, reject) => {
+      this.#onFailure = (cause): void => {
+        if (++failures === attempts)
+          reject(new Error(`${domainLabel(this.#announcement().domain)} cannot join the parent: ${cause}`));
+      };
+      void this.#announced.then(resolve);
+    });
   }
 
   /** If this is lost, so is the session, and the next one starts with an announcement. */

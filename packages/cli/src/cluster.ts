@@ -25,6 +25,9 @@ export interface ClusterOptions extends Pick<PceOptions, 'defaults' | 'waitMs'> 
 /** A cluster that does not listen serves only the command that started it. */
 const ONE_USER: Partial<Limits> = { leaves: Infinity, computeMs: 2 ** 31 - 1 };
 
+/** The parent is up before its children, so a child that keeps failing to join will never do so. */
+const JOIN_ATTEMPTS = 3;
+
 /** A parent and every domain's child in one process. They talk as they would apart. */
 export class Cluster {
   readonly children = new Map<Ted, Child>();
@@ -107,6 +110,6 @@ export class Cluster {
       this.children.set(ted, child);
       this.workloads.set(child.pce, own.workload);
     }
-    await Promise.all([...this.children.values()].map((child) => child.ready()));
+    await Promise.all([...this.children.values()].map((child) => child.ready(JOIN_ATTEMPTS)));
   }
 }

@@ -85,6 +85,8 @@ function itemMapping({ resolvedType, type, name }: protobuf.Field): Mapping {
       toWire: (text) => addressToBytes(text as string),
       fromWire: (bytes) => bytesToAddress(bytes as Uint8Array),
     };
+  // protobufjs would write half a surrogate pair as bytes that its own decoder refuses.
+  if (type === 'string') return { toWire: (text) => (text as string).replace(/\p{Cs}/gu, '\ufffd'), fromWire: same };
   if (type === 'double')
     return { toWire: same, fromWire: (number) => check(number, !((number as number) < 0), `${name} is negative`) };
   return { toWire: same, fromWire: same };
@@ -92,7 +94,7 @@ function itemMapping({ resolvedType, type, name }: protobuf.Field): Mapping {
 
 function fieldMapping(field: protobuf.Field): Mapping {
   const item = itemMapping(field);
-  if (!field.repeated || item.fromWire === same) return item;
+  if (!field.repeated || (item.toWire === same && item.fromWire === same)) return item;
   return {
     toWire: (list) => (list as unknown[]).map(item.toWire),
     fromWire: (list) => (list as unknown[]).map(item.fromWire),
