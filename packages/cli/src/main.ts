@@ -1,6 +1,7 @@
 import { parentPort, workerData } from 'node:worker_threads';
 import { InputError } from '@hpce/ted';
 import { CommanderError } from 'commander';
+import { handleFailures } from './failures.ts';
 import { mergeBgpLs } from './feeds/bgp-ls-thread.ts';
 import { answerComparison } from './feeds/comparison.ts';
 import { complain } from './output/text.ts';
@@ -10,6 +11,7 @@ import { newProgram } from './program.ts';
 process.stdout.on('error', (error: NodeJS.ErrnoException) => process.exit(error.code === 'EPIPE' ? 0 : 1));
 
 async function runCommand(): Promise<void> {
+  handleFailures();
   try {
     await newProgram().parseAsync();
   } catch (error) {

@@ -1,6 +1,7 @@
 import { fileURLToPath } from 'node:url';
 import { type Log, type Pool, startPool } from '@hpce/runtime';
 import { Bucket, type Bus, InProcessBus, MemoryStore, NatsBus, type Store } from '@hpce/transport';
+import { handleFailuresWhileServing } from './failures.ts';
 
 /** What a command has opened, to be closed in the opposite order. */
 export class Resources {
@@ -59,9 +60,10 @@ export function bucketOrMemory(bus: Bus, bucket: string, log: Log): Store {
   };
 }
 
-/** Resolves when the process is told to end. */
-export function stopSignal(): Promise<void> {
+/** Resolves when the process is told to end, or must end after an uncaught exception. */
+export function stopSignal(log: Log): Promise<void> {
   return new Promise((resolve) => {
     for (const signal of ['SIGINT', 'SIGTERM'] as const) process.once(signal, () => resolve());
+    handleFailuresWhileServing(log, resolve);
   });
 }

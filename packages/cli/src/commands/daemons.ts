@@ -89,7 +89,7 @@ class Daemon<Own extends Settings, Running extends Child | Parent> {
   async run(resources: Resources): Promise<number> {
     const [settings, log] = [this.#first, this.#log];
     const { config, name, nats, store, api, secret } = settings;
-    void stopSignal().then(() => this.#stopping.abort());
+    void stopSignal(log).then(() => this.#stopping.abort());
     process.on('SIGHUP', () => this.#reload());
     const bus = nats && (await connectNats(nats, name, log, resources));
     const storeBus = store ? await connectNats(store, `${name} store`, log, resources) : bus;

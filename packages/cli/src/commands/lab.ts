@@ -71,8 +71,8 @@ function runLab(folder: string, given: unknown): Promise<number> {
     return { ...emulated, routers: { ...emulated?.routers, ...real } };
   };
   return using(async (resources) => {
-    const stopped = stopSignal();
     const log = createLog(flags.log);
+    const stopped = stopSignal(log);
     const [bus, pool] = [await resources.bus(flags.nats, log), await resources.pool()];
     const defaults = { procedure: flags.procedure };
     const cluster = resources.hold(
