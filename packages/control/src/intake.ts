@@ -1,4 +1,4 @@
-import { type ErrorCode, findTlv, LspFlag, PcepError, StatefulFlag } from '@hpce/pcep';
+import { type ErrorCode, findTlv, LspFlag, PcepError, readFlagsTlv, SignallingFlag, StatefulFlag } from '@hpce/pcep';
 import { notes } from '@hpce/root';
 import { applyAssociations, type Setting } from './associations/rules.ts';
 import type { Custody } from './custody.ts';
@@ -18,6 +18,7 @@ export interface IntakeOptions extends Setting {
   readonly reader: RouteReader;
   readonly homeAs?: number;
   readonly isRelayed: boolean;
+  isListed?(lsp: LspName): boolean;
   /** The leaves that the router has been told to prune, and still had when it last reported. */
   pruning(lsp: LspName): ReadonlySet<string>;
   after(delayMs: number, callback: () => void): void;
@@ -118,7 +119,8 @@ export class Intake {
     const known = table.get(name);
     // An LSP's first report tells all of it, its groups too (RFC 8697, 6.3.1). Later ones may tell only changes.
     const before = bound?.name === name.name && !(flags & LspFlag.Sync) ? known : undefined;
-    const read = readReport(report, name, reader, { known, homeAs, pruning: before && pruning(name) });
+    const isPceNamed = this.#isSubLsp(report) || this.#options.isListed?.(name);
+    const read = readReport(report, name, reader, { known, homeAs, isPceNamed, pruning: before && pruning(name) });
     if (bound && lspKey(bound) !== lspKey(name) && table.get(bound)?.plspId === plspId) table.remove(bound);
     const { associations, refusals } = applyAssociations(this.#options, read, report.associations, before);
     const delegated = read.delegated && this.#mayDelegate(read);
@@ -136,6 +138,11 @@ export class Intake {
     table.put(lsp);
     if (lsp.earlier && isUp(lsp)) after(REPLACED_INSTANCE_MS, () => this.#dropInstance(name, lsp.instances));
     return refusals;
+  }
+
+  #isSubLsp({ lsp }: Report): boolean {
+    const { codePoints } = this.#options.capabilities;
+    return codePoints !== undefined && (readFlagsTlv(lsp.tlvs, codePoints.signallingTlv) & SignallingFlag.SubLsp) !== 0;
   }
 
   /** RFC 8231, 5.4 and RFC 8623, 5.2. An initiated LSP is always delegated, if only to be removed (RFC 8281, 6). */

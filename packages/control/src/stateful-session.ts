@@ -41,6 +41,8 @@ export interface StatefulOptions {
   headOf(report: Report): string;
   /** The router at the other end, if it is one and is known. */
   router?(): string | undefined;
+  /** Whether one of this PCE's stored records lists the LSP. */
+  isListed?(lsp: LspName): boolean;
   onReady(): void;
 }
 

@@ -1,16 +1,17 @@
 import {
+  belongsToParent,
   Custody,
   type Feed,
+  type Lsp,
   LspTable,
-  PARENT_SUFFIX,
   type PceEvent,
   type Planter,
-  parseSubLspName,
   publishLspEvents,
   type Report,
   reporterOf,
   ServiceManager,
   StatefulSession,
+  treeOfSubLsp,
 } from '@hpce/control';
 import {
   type Backend,
@@ -107,8 +108,8 @@ export class Control {
       planter,
       home: domain,
     });
-    const isSpokenFor = (lsp: { head: string; name: string }): boolean =>
-      lsp.name.endsWith(PARENT_SUFFIX) || parseSubLspName(lsp.name) !== undefined || this.services.owns(lsp);
+    const isSpokenFor = (lsp: Lsp): boolean =>
+      belongsToParent(lsp) || treeOfSubLsp(lsp) !== undefined || this.services.owns(lsp);
     this.#steward = new Steward({ table, routers: this.#routers, isSpokenFor, clock, log });
   }
 
@@ -144,6 +145,7 @@ export class Control {
       isRelayed: false,
       headOf,
       router: () => head,
+      isListed: (lsp) => this.nursery.lists(lsp),
       onReady,
     });
     const known = ownNode(address) ?? stateful.rememberedHead;

@@ -1,4 +1,5 @@
 import {
+  belongsToParent,
   capabilitiesOf,
   type HeadEnds,
   type Lsp,
@@ -7,9 +8,9 @@ import {
   type LspTable,
   nameTlvs,
   PARENT_SUFFIX,
-  parseSubLspName,
   readCommand,
   relayedHead,
+  treeOfSubLsp,
   UNKNOWN_PLSP_ID,
   writeReport,
 } from '@hpce/control';
@@ -81,12 +82,12 @@ export class Relay {
   }
 
   /** The ends of an LSP that stays inside the domain are interior too, unless the parent named them itself. */
-  #concernsParent({ name, source, leaves, head }: Lsp): boolean {
-    const ends = [source, ...leaves];
+  #concernsParent(lsp: Lsp): boolean {
+    const ends = [lsp.source, ...lsp.leaves];
     return (
-      ends.includes(head) &&
-      !parseSubLspName(name) &&
-      (name.endsWith(PARENT_SUFFIX) || leavesDomain(this.#options.land(), [ends.map((node) => ({ node }))]))
+      ends.includes(lsp.head) &&
+      !treeOfSubLsp(lsp) &&
+      (belongsToParent(lsp) || leavesDomain(this.#options.land(), [ends.map((node) => ({ node }))]))
     );
   }
 
@@ -100,7 +101,7 @@ export class Relay {
     this.#send(async () => {
       const routes = await this.#options.confidences.hide(lsp.routes);
       // An association's source may be an interior address, so only the parent's own groups go back to it.
-      const isParents = lsp.name.endsWith(PARENT_SUFFIX);
+      const isParents = belongsToParent(lsp);
       const shown = {
         ...lsp,
         routes,

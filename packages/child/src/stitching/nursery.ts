@@ -1,4 +1,13 @@
-import { type Lsp, LspFailure, type LspName, PARENT_SUFFIX, parseSubLspName, serviceShare, Turns } from '@hpce/control';
+import {
+  type Lsp,
+  LspFailure,
+  type LspName,
+  PARENT_SUFFIX,
+  parseSubLspName,
+  serviceShare,
+  Turns,
+  treeOfSubLsp,
+} from '@hpce/control';
 import { domainLabel, type Layout, NoPathError, type Planted, type Planting, recordCodec } from '@hpce/root';
 import type { Log, Store } from '@hpce/runtime';
 import type { Confidences } from '../confidences.ts';
@@ -41,7 +50,7 @@ export class Nursery {
   constructor(options: NurseryOptions) {
     this.#options = options;
     options.table.changes.subscribe(({ lsp }) => {
-      const generation = parseSubLspName(lsp.name);
+      const generation = treeOfSubLsp(lsp);
       if (!generation) return;
       if (this.#touched.size === 0) options.clock.after(0, () => this.#review());
       this.#touched.add(keyOf(generation));
@@ -59,6 +68,13 @@ export class Nursery {
         await this.#options.store.delete(key);
       }
     }
+  }
+
+  /** Whether a stored part of a tree has this sub-LSP start at this router. */
+  lists({ head, name }: LspName): boolean {
+    const tree = parseSubLspName(name);
+    const entry = tree && this.#entries.get(keyOf(tree));
+    return entry?.heads.some((each) => each.head === head && each.name === name) ?? false;
   }
 
   plant(planting: Planting): Promise<Planted> {
@@ -130,7 +146,7 @@ export class Nursery {
     const { table, routers, store } = this.#options;
     const key = keyOf(planting);
     if (entry && entry.record.stage !== 'remove') await this.#note(entry, 'remove');
-    const isOfIt = ({ name }: Lsp): boolean => keyOf(parseSubLspName(name) ?? { service: '', generation: 0 }) === key;
+    const isOfIt = (lsp: Lsp): boolean => keyOf(treeOfSubLsp(lsp) ?? { service: '', generation: 0 }) === key;
     const all = table.all().filter(isOfIt);
     for (const lsp of all) if (lsp.stale) table.remove(lsp);
     const results = await Promise.allSettled(

@@ -1,6 +1,6 @@
 import { hash } from 'node:crypto';
 import { AssociationType, type Attributes, type Subobject } from '@hpce/pcep';
-import type { Affinities, Diversity, PathRequest, PathService, Route } from '@hpce/root';
+import type { Affinities, Diversity, PathRequest, PathService, Planting, Route } from '@hpce/root';
 import { parseSubLspName } from './sub-lsps.ts';
 
 /** By the number in the O field (RFC 8231, 7.3). */
@@ -62,9 +62,21 @@ export function serviceShare(service: string): string {
   return holdIdOf({ head: '', name: service });
 }
 
+/** A reported LSP, or one that a router is about to be told of. */
+type Named = Pick<LspName, 'name'> & Partial<Pick<Lsp, 'isPceNamed'>> & Pick<LspSpec, 'signalling'>;
+
+/** The tree of P2P LSPs that an LSP is part of. An operator may give a router's own LSP a name of the same form. */
+export function treeOfSubLsp({
+  name,
+  isPceNamed,
+  signalling,
+}: Named): Pick<Planting, 'service' | 'generation'> | undefined {
+  return isPceNamed || signalling?.subLsp ? parseSubLspName(name) : undefined;
+}
+
 /** The two ends of a single-sided pair both report its reverse LSP, which must be counted once. */
-export function shareOf(lsp: LspName & Pick<Lsp, 'source' | 'associations'>, holdId?: string): string {
-  const tree = parseSubLspName(lsp.name);
+export function shareOf(lsp: Named & Pick<Lsp, 'head' | 'source' | 'associations'>, holdId?: string): string {
+  const tree = treeOfSubLsp(lsp);
   if (tree) return serviceShare(tree.service);
   const pair = lsp.associations.find(({ type }) => type === AssociationType.SingleSidedBidirectional);
   return pair ? holdIdOf({ head: lsp.source, name: groupKey(pair) }) : (holdId ?? holdIdOf(lsp));
@@ -72,6 +84,10 @@ export function shareOf(lsp: LspName & Pick<Lsp, 'source' | 'associations'>, hol
 
 /** Ends the names of the LSPs of a parent's services, so that a child knows them after any restart. */
 export const PARENT_SUFFIX = '@parent';
+
+export function belongsToParent({ name, isPceNamed }: Pick<Lsp, 'name' | 'isPceNamed'>): boolean {
+  return isPceNamed && name.endsWith(PARENT_SUFFIX);
+}
 
 /** Ends the trouble of an LSP that must give way. */
 export const OVERBOOKED = 'is overbooked';
@@ -117,6 +133,8 @@ export interface Lsp extends LspCommon {
   readonly delegated: boolean;
   /** A PCE created it. */
   readonly initiated: boolean;
+  /** A PCE chose its name: the report has the Create or the sub-LSP flag, or a stored record lists it. */
+  readonly isPceNamed: boolean;
   readonly adminUp: boolean;
   /** The ERO of an SR path. */
   readonly segments?: readonly Subobject[];

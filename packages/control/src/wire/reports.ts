@@ -27,6 +27,8 @@ export type { RouteReader };
 export interface Background {
   readonly known: Lsp | undefined;
   readonly homeAs?: number;
+  /** It is known to be a PCE's, whatever its Create flag says. */
+  readonly isPceNamed?: boolean;
   /** Given if the report may speak of only part of the known tree: the leaves that the router was told to prune. */
   readonly pruning?: ReadonlySet<string>;
 }
@@ -120,7 +122,7 @@ function requestOf(
 
 /** One instance of an LSP, with the associations that it had before. Throws BrokenTreeError. */
 export function readReport(sent: Report, name: LspName, reader: RouteReader, background: Background): Lsp {
-  const { known, homeAs } = background;
+  const { known, homeAs, isPceNamed = false } = background;
   const base = sent.kind === 'p2mp' ? baseOf(sent, background) : undefined;
   const report = withAttributes(sent, base);
   const { plspId, flags } = report.lsp;
@@ -154,6 +156,7 @@ export function readReport(sent: Report, name: LspName, reader: RouteReader, bac
     state: LSP_STATES[(flags & LspFlag.Operational) >> LSP_OPERATIONAL_SHIFT] ?? 'down',
     delegated: (flags & LspFlag.Delegate) !== 0,
     initiated: (flags & LspFlag.Create) !== 0,
+    isPceNamed: isPceNamed || (flags & LspFlag.Create) !== 0,
     adminUp: (flags & LspFlag.AdminUp) !== 0,
     bandwidth: fromFloat(bytesPerSecond) * 8,
     affinities: readConstraints(report).affinities,
