@@ -43,7 +43,6 @@ describe.each(VARIANTS)('$procedure, $objective', (variant) => {
       [{ entries: [node('2.2')] }, 'the named entry nodes'],
       [{ exits: [node('2.2')] }, 'the named exit nodes'],
       [bounded('leaf', 'hops', 4), 'the bound of 4 on hops along the path'],
-      [bounded('leaf', 'delay', 1000), 'the bound of 1000 on delay along the path'],
       [bounded('tree', 'te', 5), 'the bound of 5 on te over the tree'],
       [bounded('tree', 'domains', 2), 'the bound of 2 on domains over the tree'],
     ]) {

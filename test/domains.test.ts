@@ -47,7 +47,11 @@ describe.each([true, false])('a given domain tree, with a parent: %s', (withPare
     const { ask } = await startJudged(files, { withParent });
     const reasonFor = async (sequence) =>
       (await ask(across({ procedure, domainSequences: [sequence] }))).unreachable[0].reason;
-    expect(await reasonFor(['64503', '64505'])).toBe('no path leads to it along the domain tree');
+    expect(await reasonFor(['64503', '64505'])).toBe(
+      withParent
+        ? 'no path leads to it along the domain tree; no peerings that both sides list lead from AS64501 to AS64505; AS64503 lists no peering to AS64505'
+        : 'no path leads to it along the domain tree',
+    );
     expect(await reasonFor(['64502', '64505'])).toContain('transit is refused by AS64502');
   });
 });

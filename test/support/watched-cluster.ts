@@ -44,7 +44,7 @@ function keptLog() {
 export async function watchedCluster(options = {}, files = threeDomains()) {
   const own = Object.fromEntries(['parent', 'a', 'b', 'c'].map((name) => [name, { ...keptLog(), pool: gatedPool() }]));
   const given = (name) => ({ log: own[name].log, pool: own[name].pool });
-  const { cluster, childOf, ask, close } = await startCluster(files, {
+  const { cluster, childOf, ask, bus, close } = await startCluster(files, {
     ...{ ...given('parent'), child: ({ name }) => given(name), listen: anyPort, waitMs: 600_000 },
     ...options,
   });
@@ -69,8 +69,10 @@ export async function watchedCluster(options = {}, files = threeDomains()) {
       ...{ ...own[name], pce, address, workload, post },
       get: async (path) => fetch(`${await url()}/${path}`),
       limit: (limits) => Object.assign(workload, { limits: { ...workload.limits, ...limits } }),
+      url,
+      stop: () => (name === 'parent' ? cluster.parent : childOf(name)).close(),
       router: (more?) => connectPcc(address, more),
     };
   };
-  return { parent: watch('parent'), a: watch('a'), b: watch('b'), c: watch('c'), ask };
+  return { parent: watch('parent'), a: watch('a'), b: watch('b'), c: watch('c'), ask, bus };
 }

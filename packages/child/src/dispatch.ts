@@ -4,7 +4,10 @@ import {
   allLeaves,
   type Diversity,
   type DomainId,
+  endOf,
   failedAnswer,
+  freeLeaves,
+  isSilence,
   NoPathError,
   type P2mpPolicy,
   type PairRequest,
@@ -12,6 +15,7 @@ import {
   type PathService,
   type Root,
   unreachableLeaves,
+  withOmissions,
 } from '@hpce/root';
 import { PeerSilent, sum } from '@hpce/runtime';
 import type { Confidences } from './confidences.ts';
@@ -48,13 +52,26 @@ function exposed(answers: readonly Answer[], diverse: readonly Diversity[]): num
   return levels.filter((level) => !diverse.every((kind) => level.includes(kind))).length;
 }
 
-/** The parent might have known the leaves that this PCE does not. */
-function withoutParent(answer: Answer): Answer {
-  const lost = { cause: 'pce-unavailable', reason: 'there is no session with the parent PCE' } as const;
-  return {
-    ...answer,
-    unreachable: answer.unreachable.map((each) => (each.cause === 'unknown-destination' ? { ...each, ...lost } : each)),
-  };
+/** The parent might have known the leaves that this PCE does not, and ways through domains that it was not told of. */
+function withoutParent(answer: Answer, request: PathRequest): Answer {
+  const loss = { cause: 'pce-unavailable', reason: 'there is no session with the parent PCE' } as const;
+  const unreachable = answer.unreachable.map((each) =>
+    each.cause === 'unknown-destination' ? { ...each, ...loss } : each,
+  );
+  const namesDomains = Boolean(request.domainSequences?.length || request.pceSequences?.length);
+  const leaves = new Set(namesDomains ? [] : freeLeaves(request));
+  return withOmissions({ ...answer, unreachable }, [{ loss, leaves }]);
+}
+
+/** What the domain found by itself is not the last word if a PCE that was asked for a way round did not answer. */
+function withSilenceOf(own: Answer, wide: Answer): Answer {
+  const silent = wide.unreachable.filter(({ cause }) => isSilence(cause));
+  const leaves = new Set([...silent.flatMap((group) => group.leaves), ...own.routes.map(endOf)]);
+  const losses = wide.unanswered ?? silent.map(({ cause, reason }) => ({ cause, reason }));
+  return withOmissions(
+    own,
+    losses.map((loss) => ({ loss, leaves })),
+  );
 }
 
 /** Decides who computes a request: this PCE by itself, its parent, or this PCE as the root of several. */
@@ -99,7 +116,12 @@ export class Dispatch implements PathService {
     const own = isLocal && !needsOthers ? await ask(local, requests, ted.id) : undefined;
     if (own && missing(own) + exposed(own, diverse) === 0) return own;
     const wide = await this.#beyond(beyond, requests, ask);
-    return own && (missing(own) - missing(wide) || exposed(own, diverse) - exposed(wide, diverse)) <= 0 ? own : wide;
+    if (!own) return wide;
+    const gain = missing(own) - missing(wide) || exposed(own, diverse) - exposed(wide, diverse);
+    // The local root may ask no other domain, so its word on those that the request names counts for nothing.
+    if (gain > 0 || (gain === 0 && own.some(({ unanswered }) => unanswered))) return wide;
+    // A path can leave the domain and come back only if there are two boundary nodes.
+    return land().boundary.size < 2 ? own : own.map((answer, side) => withSilenceOf(answer, wide[side]));
   }
 
   async #beyond(
@@ -111,7 +133,7 @@ export class Dispatch implements PathService {
     try {
       const service = parent?.();
       const hidden = await confidences.guarding(requests, (guarded) => ask(service ?? root, guarded, land().ted.id));
-      const answers = parent && !service ? hidden.map(withoutParent) : hidden;
+      const answers = parent && !service ? hidden.map((answer, side) => withoutParent(answer, requests[side])) : hidden;
       if (view === 'hidden') return answers;
       return answers.map(({ routes, reverse, ...answer }) => ({
         ...answer,

@@ -2,41 +2,13 @@ import { groupBy, unique } from '@hpce/runtime';
 import type { Outcome } from './crossings/search.ts';
 import type { Site } from './grafting/measure.ts';
 import type { Answer, Proof, Report, Unreachable } from './model/answer.ts';
-import { branchesIn, branchFrom, carries, type DomainId, domainLabel } from './model/domain-tree.ts';
-import type { Loss, Offer } from './model/offer.ts';
+import { type DomainId, domainLabel } from './model/domain-tree.ts';
+import type { Offer } from './model/offer.ts';
 import { allLeaves } from './model/request.ts';
+import { obstaclesIn } from './obstacles.ts';
 import { procedureOf } from './procedures.ts';
 
 type Why = Pick<Unreachable, 'cause' | 'reason'>;
-
-function lossBefore(
-  { placement }: Site,
-  { losses, market, plan }: Outcome,
-  leaf: string,
-  domain: DomainId,
-): Loss | undefined {
-  const all = [...losses, ...(market?.losses ?? [])];
-  const onWay = [placement.sourceDomain, domain, ...(plan.ways.get(leaf) ?? []).map(({ domain: passed }) => passed)];
-  const { edges, isTree } = placement;
-  const isAbove = (lost: DomainId): boolean =>
-    !edges || !isTree || branchesIn(branchFrom(lost, edges)).some((branch) => branch.domain === domain);
-  return all.find((loss) => onWay.includes(loss.domain)) ?? all.find((loss) => isAbove(loss.domain));
-}
-
-/** Names what narrowed the search beside the request's constraints, which are tried one by one later. */
-function obstacles({ request, placement, context }: Site, { market }: Outcome, leafDomain: DomainId): string {
-  if (request.useCore !== undefined) return 'the stored core tree does not lead to it';
-  const { edges, sourceDomain } = placement;
-  const offers = market?.offers ?? [];
-  const closed = [...offers, ...(edges ? [] : context.directory.all())]
-    .filter(({ domain, transit }) => domain !== leafDomain && !carries(domain, transit, request.origin ?? sourceDomain))
-    .map(({ domain }) => domainLabel(domain));
-  return [
-    `no path leads to it${edges && leafDomain !== sourceDomain ? ' along the domain tree' : ''}`,
-    ...(closed.length > 0 ? [`transit is refused by ${unique(closed).join(', ')}`] : []),
-    ...(offers.some(({ branchLimited }) => branchLimited) ? ['some nodes cannot branch or bud'] : []),
-  ].join('; ');
-}
 
 export function unreachableIn(site: Site, outcome: Outcome): Unreachable[] {
   const { placement, context, request } = site;
@@ -45,19 +17,18 @@ export function unreachableIn(site: Site, outcome: Outcome): Unreachable[] {
   );
   context.locator.forget([...unknown]);
   const home = outcome.market?.offers.find(({ domain }) => domain === placement.sourceDomain);
+  const obstaclesTo = obstaclesIn(site, outcome);
   const why = (leaf: string, domain: DomainId): Why => {
     if (home && home.sourcePort === undefined)
       return { cause: 'unknown-source', reason: `${domainLabel(home.domain)} has no node ${request.source}` };
     if (unknown.has(leaf)) return { cause: 'unknown-destination', reason: `${domainLabel(domain)} has no such node` };
-    const loss = lossBefore(site, outcome, leaf, domain);
-    if (loss) return { cause: loss.cause, reason: loss.reason };
     if (!context.isParent && !placement.edges && domain !== placement.sourceDomain && request.useCore === undefined) {
       return {
         cause: 'pce-unavailable',
         reason: 'it is in another domain, and there is neither a parent PCE nor a domain tree',
       };
     }
-    return { cause: 'no-path', reason: obstacles(site, outcome, domain) };
+    return { cause: 'no-path', reason: obstaclesTo(leaf, domain) };
   };
   const missed = [...placement.leavesOf].flatMap(([domain, leaves]) =>
     leaves.filter((leaf) => !outcome.measured.pieces.has(leaf)).map((leaf) => ({ leaf, ...why(leaf, domain) })),
@@ -84,19 +55,21 @@ function isSteered({ request }: Site): boolean {
 }
 
 /** Beside the report and not in it, so that no codec can pass them on to whoever asked the root. */
-const offersByReport = new WeakMap<Report, readonly Offer[]>();
+const offersByDomains = new WeakMap<Report['domains'], readonly Offer[]>();
 
 /** The offers among which the crossings were chosen. Only the PCE that was the root has them. */
 export function offersBehind({ report }: Answer): readonly Offer[] | undefined {
-  return report && offersByReport.get(report);
+  return report && offersByDomains.get(report.domains);
 }
 
 function reportOf(site: Site, { market, choice, measured, forests, slack }: Outcome, cost: number): Report {
   const offerOf = new Map(market?.offers.map((offer) => [offer.domain, offer]));
   const trimmedBy = [...offerOf.values()].filter(({ trimmed }) => trimmed).map(({ domain }) => domain);
-  const proofs: Proof[] = [{ of: 'forests', gap: gapOf(cost, slack) }];
+  const hasTree = measured.pieces.size > 0;
+  const proofs: Proof[] = [{ of: 'forests', gap: hasTree ? gapOf(cost, slack) : undefined }];
   if (market) {
-    const isBounded = choice && trimmedBy.length === 0 && (!isSteered(site) || choice.cost === choice.lowerBound);
+    const isBounded =
+      hasTree && choice && trimmedBy.length === 0 && (!isSteered(site) || choice.cost === choice.lowerBound);
     proofs.unshift({
       of: market.kind,
       gap: isBounded ? gapOf(choice.cost, choice.cost - choice.lowerBound) : undefined,
@@ -122,7 +95,7 @@ export function answerOf(site: Site, outcome: Outcome): Answer {
   const asked = [...worst, ...(request.constraints.bounds ?? []), ...(request.reported ?? [])];
   const measures = new Map(asked.map(({ scope, metric }) => [`${scope} ${metric}`, { scope, metric }]));
   const report = reportOf(site, outcome, cost);
-  if (outcome.market) offersByReport.set(report, outcome.market.offers);
+  if (outcome.market) offersByDomains.set(report.domains, outcome.market.offers);
   return {
     routes: leaves.map((leaf) => measured.tree.routeTo(leaf)),
     cost,

@@ -1,5 +1,5 @@
-import { askEach, type RootContext } from './federation.ts';
-import { type Answer, NoPathError } from './model/answer.ts';
+import { askEach, errorOf, type RootContext } from './federation.ts';
+import { type Answer, isSilence, NoPathError } from './model/answer.ts';
 import { withRoundingRoom } from './model/constraints.ts';
 import type { Loss } from './model/offer.ts';
 import type { PathRequest } from './model/request.ts';
@@ -14,6 +14,8 @@ async function wayBack(context: RootContext, request: PathRequest, placement: Pl
     placement.edges?.flat() ?? [],
     placement.sourceDomain,
   );
+  if (located.losses.length > 0 && addressesOn([route]).some((address) => !located.owners.has(address)))
+    throw errorOf(located.losses);
   const stretches = stretchesOf(route, located).reverse();
   const losses: Loss[] = [];
   const turned = await Promise.all(
@@ -23,7 +25,7 @@ async function wayBack(context: RootContext, request: PathRequest, placement: Pl
       return (await askEach([[domain, stretch]], ask, losses)).get(domain) ?? [];
     }),
   );
-  if (losses.length > 0) throw new NoPathError(losses[0].cause, losses[0].reason);
+  if (losses.length > 0) throw errorOf(losses);
   if (turned[0]?.[0].node !== endOf(route))
     throw new NoPathError('no-resources', 'a PCE on the way cannot turn a path round');
   return [turned[0][0], ...turned.flatMap((hops) => hops.slice(1))];
@@ -52,6 +54,8 @@ export async function withWayBack(
     origin: placement.sourceDomain,
     domainSequences: domainSequences?.map((sequence) => sequence.toReversed()),
   });
+  const silent = back.unreachable.find(({ cause }) => isSilence(cause));
+  if (silent) throw new NoPathError(silent.cause, silent.reason);
   const exceeds = back.values.some(({ metric: measured, value }) =>
     bounds.some((bound) => bound.metric === measured && value > withRoundingRoom(bound.max)),
   );

@@ -4,7 +4,7 @@ import type { BoundaryCache } from './crossings/summaries.ts';
 import type { Directory } from './directory.ts';
 import type { Measurements } from './grafting/measure.ts';
 import type { Locator } from './locator.ts';
-import { NoPathError } from './model/answer.ts';
+import { isSilence, listReasons, NoPathError } from './model/answer.ts';
 import type { DomainPce } from './model/domain-pce.ts';
 import { type DomainEdge, type DomainId, domainLabel } from './model/domain-tree.ts';
 import type { Loss } from './model/offer.ts';
@@ -42,6 +42,12 @@ export interface RootContext extends Federation {
 export function lossOf(domain: DomainId, error: unknown): Loss {
   if (!(error instanceof NoPathError)) throw error;
   return { domain, cause: error.cause, reason: `${domainLabel(domain)}: ${error.message}` };
+}
+
+/** For a request that cannot go on without these domains. Silence comes first, since asking again may mend it. */
+export function errorOf(losses: readonly Loss[]): NoPathError {
+  const { cause } = losses.find((loss) => isSilence(loss.cause)) ?? losses[0];
+  return new NoPathError(cause, listReasons(losses));
 }
 
 /** Asks the domains at once, each about its own matter, and returns the answers of those that gave one. */

@@ -10,6 +10,7 @@ export * from './model/domain-tree.ts';
 export type * from './model/graft.ts';
 export * from './model/hold.ts';
 export type * from './model/offer.ts';
+export * from './model/omission.ts';
 export type * from './model/planting.ts';
 export * from './model/prefix.ts';
 export * from './model/request.ts';

@@ -1,5 +1,5 @@
 import { groupBy, obtain, unique } from '@hpce/runtime';
-import type { RootContext } from './federation.ts';
+import { errorOf, type RootContext } from './federation.ts';
 import type { Located } from './locator.ts';
 import { NoPathError, type Unreachable } from './model/answer.ts';
 import {
@@ -40,7 +40,7 @@ function addressesIn(request: PathRequest): string[] {
 export function ownersOrFail({ owners, losses }: Located, address: string, role: string): readonly DomainId[] {
   const found = owners.get(address);
   if (found) return found;
-  if (losses.length > 0) throw new NoPathError(losses[0].cause, losses[0].reason);
+  if (losses.length > 0) throw errorOf(losses);
   throw new NoPathError(
     role === 'source' ? 'unknown-source' : 'no-path',
     `the ${role} ${address} is in no known domain`,
@@ -92,8 +92,9 @@ function configuredEdges({ defaults }: RootContext, sourceDomain: DomainId): rea
 
 function unplaced(leaves: readonly string[], { losses }: Located): Unreachable[] {
   if (leaves.length === 0) return [];
-  const [loss] = losses;
-  return [{ leaves, cause: loss?.cause ?? 'unknown-destination', reason: loss?.reason ?? 'it is in no known domain' }];
+  if (losses.length === 0) return [{ leaves, cause: 'unknown-destination', reason: 'it is in no known domain' }];
+  const { cause, message } = errorOf(losses);
+  return [{ leaves, cause, reason: message }];
 }
 
 /** A PCE that knows only RFC 5441 cannot be asked for its nodes, but the end of a sequence tells the domain. */

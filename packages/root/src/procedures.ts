@@ -5,31 +5,52 @@ import { crossingName } from './crossings/filter.ts';
 import { NO_CROSSINGS, type Plan } from './crossings/plan.ts';
 import { isBetter, type Market, type Outcome, searchMarket } from './crossings/search.ts';
 import { candidateDomains, gatherSummaries } from './crossings/summaries.ts';
-import { leavesIn } from './crossings/vspt.ts';
+import { heightOf, leavesIn } from './crossings/vspt.ts';
 import { lossOf } from './federation.ts';
 import { graft } from './grafting/assemble.ts';
 import type { Site } from './grafting/measure.ts';
 import type { Standing } from './grafting/standing.ts';
 import { type Bound, withRoundingRoom } from './model/constraints.ts';
-import { branchFrom, type DomainEdge, type DomainId, withoutBareBranches } from './model/domain-tree.ts';
+import {
+  branchesIn,
+  branchFrom,
+  type DomainBranch,
+  type DomainEdge,
+  type DomainId,
+  withoutBareBranches,
+} from './model/domain-tree.ts';
+import type { Vspt } from './model/offer.ts';
 import type { PathRequest, Procedure } from './model/request.ts';
+import { omittedFromSummaries, omittedFromVspt } from './omissions.ts';
 import { forDomains } from './scope.ts';
+
+/** A VSPT order nests one message in another for each domain, and protobuf takes 100 levels at most. */
+const MAX_BRPC_HEIGHT = 96;
 
 export function procedureOf({ request, context }: Site): Procedure {
   return request.procedure ?? context.defaults.procedure ?? 'core-tree';
 }
 
 /** BRPC along a domain tree, starting at the source's PCE. */
-async function coreMarket(site: Site, edges: readonly DomainEdge[]): Promise<Market> {
-  const { context, request, placement } = site;
-  const branch = withoutBareBranches(branchFrom(placement.sourceDomain, edges, placement.leavesOf));
+async function vsptAlong({ context, request }: Site, branch: DomainBranch): Promise<Vspt> {
   try {
-    const order = { branch, waitMs: context.waitMs };
     const passed = { ...forDomains(request, leavesIn(branch)), domainSequences: request.domainSequences };
-    return { kind: 'core', ...(await context.pceOf(branch.domain).vspt(passed, order)) };
+    return await context.pceOf(branch.domain).vspt(passed, { branch, waitMs: context.waitMs });
   } catch (error) {
-    return { kind: 'core', offers: [], losses: [lossOf(branch.domain, error)] };
+    return { offers: [], losses: [lossOf(branch.domain, error)] };
   }
+}
+
+/** Along a domain tree that is too deep for BRPC, the root asks each domain for its summary. */
+async function coreMarket(site: Site, edges: readonly DomainEdge[]): Promise<Market> {
+  const { sourceDomain, leavesOf } = site.placement;
+  const branch = withoutBareBranches(branchFrom(sourceDomain, edges, leavesOf));
+  if (heightOf(branch) > MAX_BRPC_HEIGHT) {
+    const domains = branchesIn(branch).map(({ domain }) => domain);
+    return summaryMarket(site, domains);
+  }
+  const vspt = await vsptAlong(site, branch);
+  return { kind: 'core', ...vspt, omissions: omittedFromVspt(site, branch, vspt.losses) };
 }
 
 export async function summaryMarket(
@@ -37,7 +58,9 @@ export async function summaryMarket(
   domains: readonly DomainId[] = candidateDomains(site.context, site.placement),
 ): Promise<Market> {
   const part = procedureOf(site) === 'joint' ? 'leaves' : 'entry-prices';
-  return { kind: 'summaries', ...(await gatherSummaries(site.context, site.request, site.placement, domains, part)) };
+  const summaries = await gatherSummaries(site.context, site.request, site.placement, domains, part);
+  site.omissions.push(...omittedFromSummaries(site, summaries));
+  return { kind: 'summaries', ...summaries };
 }
 
 /** A count of domains says nothing of these. */
@@ -133,5 +156,6 @@ export async function findTree(site: Site, standing: Standing): Promise<Outcome>
       best = outcome;
     if (isComplete(site, best) && fits(best)) break;
   }
+  site.omissions.push(...(best?.market?.omissions ?? []));
   return best ?? graft(site, standing, NO_CROSSINGS);
 }

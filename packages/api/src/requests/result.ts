@@ -3,6 +3,9 @@ import {
   CAUSES,
   DIVERSITIES,
   endOf,
+  freeLeaves,
+  isSilence,
+  listReasons,
   METRICS,
   type PathRequest,
   type PathService,
@@ -10,6 +13,7 @@ import {
   stepsOf,
   unreachableLeaves,
 } from '@hpce/root';
+import { PeerSilent } from '@hpce/runtime';
 import { z } from 'zod';
 import { domainJson, domainJsonSchema, type Json } from '../json.ts';
 import type { Job } from './build.ts';
@@ -34,8 +38,17 @@ export async function timed<Value>(work: () => Promise<Value>): Promise<[Value, 
   return [await work(), performance.now() - start];
 }
 
-export async function answersTo({ request, pair }: Job, service: PathService): Promise<readonly Answer[]> {
-  return pair ? service.computePair(pair) : [await service.compute(request)];
+/** Rejects with PeerSilent if nothing was found and a PCE that might have had a route did not answer. */
+export async function answersTo(
+  { request, pair }: Omit<Job, 'written'>,
+  service: PathService,
+): Promise<readonly Answer[]> {
+  const answers = pair ? await service.computePair(pair) : [await service.compute(request)];
+  const sought = pair && freeLeaves(pair.first).length === 0 ? answers.slice(1) : answers;
+  const silent = sought.flatMap(({ unreachable }) => unreachable).filter(({ cause }) => isSilence(cause));
+  if (silent.length > 0 && sought.every(({ routes, sequences }) => routes.length === 0 && !sequences?.length))
+    throw new PeerSilent(`a PCE that is needed did not answer (${listReasons(silent)})`);
+  return answers;
 }
 
 const figure = z.number().nullable().describe('Null where a PCE on the way did not state it.');
@@ -47,6 +60,10 @@ const answerSchema = z.object({
   links: z.array(addresses.length(2)).describe('[from, to] pairs. A hidden segment is one pair.'),
   unreachable: addresses,
   reasons: z.array(z.object({ leaves: addresses, cause: z.enum(CAUSES), reason: z.string() })).optional(),
+  unanswered: z
+    .array(z.object({ domain: domainJsonSchema.optional(), cause: z.enum(CAUSES), reason: z.string() }))
+    .optional()
+    .describe('The PCEs without which it was computed, and which might have bettered it. The parent has no domain.'),
   hidden: z.array(z.object({ from: z.string(), to: z.string(), key: z.int(), pceId: z.string() })).optional(),
   sequences: z.array(z.array(domainJsonSchema)).optional(),
   values: z.array(z.object({ scope: z.enum(['tree', 'leaf']), metric: z.enum(METRICS), value: figure })).optional(),
@@ -70,7 +87,7 @@ export const resultSchema = z.object({
 const stated = (value: number): number | null => (Number.isFinite(value) ? value : null);
 
 function answerJson(answer: Answer): Json<typeof answerSchema> {
-  const { cost, routes, sequences, values, unreachable, disjoint, report } = answer;
+  const { cost, routes, sequences, values, unreachable, unanswered, disjoint, report } = answer;
   const steps = stepsOf(routes);
   const hidden = steps.flatMap(([from, { node, key }]) => (key ? [{ from, to: node, ...key }] : []));
   const some = <Item>(list: readonly Item[] | undefined): readonly Item[] | undefined =>
@@ -81,6 +98,7 @@ function answerJson(answer: Answer): Json<typeof answerSchema> {
     links: steps.map(([from, { node }]) => [from, node]),
     unreachable: unreachableLeaves(answer),
     reasons: some(unreachable),
+    unanswered: unanswered?.map((each) => ({ ...each, domain: each.domain ? domainJson(each.domain) : undefined })),
     hidden: some(hidden),
     sequences: sequences?.map((sequence) => sequence.map(domainJson)),
     values: some(values.map((each) => ({ ...each, value: stated(each.value) }))),

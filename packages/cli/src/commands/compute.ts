@@ -1,5 +1,5 @@
 import { Names, type Result, requestSchema, resultJson, type Written } from '@hpce/api';
-import { createLog, LOG_LEVELS, RequestRefused } from '@hpce/runtime';
+import { createLog, LOG_LEVELS, PeerSilent, RequestRefused } from '@hpce/runtime';
 import { InputError, integerSchema, type JsonLine, loadNetwork, parseValue, readJsonLines } from '@hpce/ted';
 import { dialTcp, type Session } from '@hpce/transport';
 import type { Command } from 'commander';
@@ -94,7 +94,7 @@ function statusOf({ answer, backup }: Result): number {
   return isEmpty ? 1 : 0;
 }
 
-/** A bad line gets a line of output too, and harms no other. */
+/** A line that is bad or fails gets a line of output too, and harms no other. */
 async function answerAll(
   lines: readonly JsonLine<Written>[],
   defaults: Written,
@@ -108,7 +108,7 @@ async function answerAll(
       if (error) throw error;
       worst = Math.max(worst, await answer({ ...defaults, ...value }));
     } catch (fault) {
-      if (!(fault instanceof InputError || fault instanceof RequestRefused)) throw fault;
+      if (!(fault instanceof InputError || fault instanceof RequestRefused || fault instanceof PeerSilent)) throw fault;
       const message = error ? error.message : `${flags.requests}:${line}: ${fault.message}`;
       complain(message);
       if (flags.json) print(JSON.stringify({ error: message }));

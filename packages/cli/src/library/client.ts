@@ -1,5 +1,5 @@
 import { X509Certificate } from 'node:crypto';
-import { buildJob, Names, requestSchema, resultJson } from '@hpce/api';
+import { answersTo, buildJob, Names, requestSchema, resultJson } from '@hpce/api';
 import { createLog } from '@hpce/runtime';
 import { parseValue } from '@hpce/ted';
 import { dialTcp, type Session, type TlsSettings } from '@hpce/transport';
@@ -37,9 +37,11 @@ export interface Answer {
   readonly hidden: readonly { from: string; to: string; key: number; pceId: string }[];
   readonly unreachable: readonly string[];
   readonly reasons: readonly { leaves: readonly string[]; cause: string; reason: string }[];
+  /** The PCEs without which it was computed, if there are any. The parent has no `domain`. */
+  readonly unanswered?: readonly { domain?: number | string; cause: string; reason: string }[];
 }
 
-/** Requests may overlap. Finding no way is an answer; a refusal, a bad request or a lost session rejects. */
+/** Requests may overlap. Finding no way is an answer; a refusal, a bad request, a lost session or no route for lack of a PCE's answer rejects. */
 export interface Client {
   path(source: string, destination: string, routing?: Routing): Promise<Answer>;
   tree(source: string, leaves: readonly string[], routing?: Routing): Promise<Answer>;
@@ -64,9 +66,16 @@ export async function connect({ host, port, localAddress, tls }: ConnectOptions)
     const written = parseValue({ ...routing, ...ends }, requestSchema, 'the request');
     const { request, pair } = buildJob(written, new Names());
     if (pair) throw new TypeError('this client asks for one path or tree, not for a diverse pair');
-    const json = resultJson({ request, answer: await pce.compute(request), ms: 0 });
-    const { cost, links, hidden = [], unreachable, reasons = [] } = json;
-    return { cost, links: links.map(([from, to]) => [from, to]), hidden, unreachable, reasons };
+    const [answer] = await answersTo({ request }, pce);
+    const { cost, links, hidden = [], unreachable, reasons = [], unanswered } = resultJson({ request, answer, ms: 0 });
+    return {
+      cost,
+      links: links.map(([from, to]) => [from, to]),
+      hidden,
+      unreachable,
+      reasons,
+      ...(unanswered && { unanswered }),
+    };
   };
   return {
     path: (source, destination, routing) => ask({ source, destination }, routing),

@@ -51,7 +51,8 @@ function describe(request: PathRequest, answer: Answer, names: Names, more: stri
   const missed = answer.unreachable.map(({ leaves, reason }) =>
     printable(`Not reached: ${leaves.map((leaf) => names.nameOf(leaf)).join(', ')} (${reason})`),
   );
-  const misses = missed.length > 0 ? [missed.join('\n')] : [];
+  const without = (answer.unanswered ?? []).map(({ reason }) => printable(`Computed without an answer (${reason})`));
+  const misses = missed.length + without.length > 0 ? [[...missed, ...without].join('\n')] : [];
   if (answer.sequences?.length)
     return [answer.sequences.map((sequence) => sequence.map(domainLabel).join(' → ')).join('\n'), ...misses];
   if (answer.routes.length === 0) return [[request.p2mp ? 'No tree.' : 'No path.', ...missed].join('\n')];

@@ -72,8 +72,8 @@ export class Solver {
   async #compare(request: PathRequest): Promise<Map<string, Timed>> {
     const compared = new Map<string, Timed>();
     for (const [way, change] of Object.entries(COMPARED)) {
-      const [answer, ms] = await timed(() =>
-        this.#options.service.compute({ ...request, ...change, saveCore: undefined }),
+      const [[answer], ms] = await timed(() =>
+        answersTo({ request: { ...request, ...change, saveCore: undefined } }, this.#options.service),
       );
       compared.set(way, { answer, ms });
     }

@@ -11,7 +11,7 @@ import type { Trees } from '../state/hooks.ts';
 import { Facts, Fault } from './parts.tsx';
 
 export function Outcome({ network, result }: { network: Network; result: ResultJson }): VNode {
-  const { cost, links, hidden = [], domains = [], reasons = [], values = [], ms } = result;
+  const { cost, links, hidden = [], domains = [], reasons = [], unanswered = [], values = [], ms } = result;
   const names = (ids: readonly string[]): string => ids.map((id) => nameIn(network, id)).join(', ');
   const delay = values.find(({ scope, metric }) => scope === 'leaf' && metric === 'delay')?.value;
   return (
@@ -33,6 +33,9 @@ export function Outcome({ network, result }: { network: Network; result: ResultJ
       {typeof delay === 'number' && <p class="hint">The farthest leaf is {figure(delay / 1000)} ms away.</p>}
       {reasons.map(({ leaves, reason }) => (
         <Fault key={reason}>{`Not reached: ${names(leaves)}: ${reason}`}</Fault>
+      ))}
+      {unanswered.map(({ reason }) => (
+        <Fault key={reason}>{`Computed without an answer (${reason})`}</Fault>
       ))}
       {links.length > 0 && (
         <details>

@@ -6,7 +6,7 @@ import { type PathRequest, stageBudgetMs } from '../model/request.ts';
 import type { Placement } from '../placement.ts';
 import { treeTask } from '../tasks/tree.ts';
 
-function isExcluded({ constraints }: PathRequest, domain: DomainId): boolean {
+export function isExcluded({ constraints }: PathRequest, domain: DomainId): boolean {
   return (constraints.exclude ?? []).some(
     ({ resource }) => resource.kind === 'domain' && contains(resource.domain, domain),
   );

@@ -5,6 +5,7 @@ import type { Site } from '../grafting/measure.ts';
 import { graftFromOffer } from '../grafting/offered-domain.ts';
 import type { Standing } from '../grafting/standing.ts';
 import type { Offer, Vspt } from '../model/offer.ts';
+import type { Omission } from '../model/omission.ts';
 import { stageBudgetMs } from '../model/request.ts';
 import { endOf } from '../model/route.ts';
 import { treeTask } from '../tasks/tree.ts';
@@ -26,6 +27,8 @@ export interface Market extends Vspt {
   readonly kind: 'core' | 'summaries';
   /** A further rule for the crossings. */
   readonly allows?: CrossingFilter;
+  /** What a VSPT lacks. It counts only if the tree comes from this market, as a domain may yet answer the root itself. */
+  readonly omissions?: readonly Omission[];
 }
 
 export interface Choice {

@@ -1,3 +1,4 @@
+import { hash } from 'node:crypto';
 import { unique } from '@hpce/runtime';
 import { LRUCache } from 'lru-cache';
 import { askEach, type RootContext } from '../federation.ts';
@@ -5,7 +6,7 @@ import { NoPathError } from '../model/answer.ts';
 import type { SummaryPart } from '../model/domain-pce.ts';
 import { carries, type DomainId } from '../model/domain-tree.ts';
 import { type Loss, type Offer, usesOnlyPorts, type Vspt } from '../model/offer.ts';
-import type { PathRequest } from '../model/request.ts';
+import { DEFAULT_BUDGET_MS, type PathRequest } from '../model/request.ts';
 import type { Placement } from '../placement.ts';
 import { forDomain } from '../scope.ts';
 
@@ -24,9 +25,14 @@ export class BoundaryCache {
     request: PathRequest,
     ask: () => Promise<Offer>,
   ): Promise<Offer> {
-    const question = JSON.stringify([domain, request.p2mp, request.metric, request.surcharges, request.constraints]);
-    const offer = this.#offers.get(`${version} ${question}`) ?? (await ask());
-    if (!offer.volatile) this.#offers.set(`${offer.version} ${question}`, offer);
+    const { p2mp, metric, surcharges, constraints, budgetMs = DEFAULT_BUDGET_MS } = request;
+    // The constraints may be far larger than the offer, and the cache does not count its keys.
+    const question = hash('sha256', JSON.stringify([domain, p2mp, metric, surcharges, constraints]), 'base64');
+    // A coarse offer answers only for the budget that it was made in.
+    const keyOf = (of: string | undefined, isCoarse?: boolean): string =>
+      `${of} ${question} ${isCoarse ? budgetMs : ''}`;
+    const offer = this.#offers.get(keyOf(version)) ?? this.#offers.get(keyOf(version, true)) ?? (await ask());
+    if (!offer.volatile) this.#offers.set(keyOf(offer.version, offer.trimmed), offer);
     return offer;
   }
 }
@@ -42,6 +48,7 @@ function joinParts(boundary: Offer, rest: Offer): Offer {
     segments: boundary.segments.concat(rest.segments),
     crossings: boundary.crossings,
     inbound: boundary.inbound,
+    trimmed: boundary.trimmed || rest.trimmed,
   };
 }
 

@@ -5,6 +5,7 @@ import type { DomainId } from '../model/domain-tree.ts';
 import type { Forest } from '../model/graft.ts';
 import type { Loss } from '../model/offer.ts';
 import { endOf, type Route } from '../model/route.ts';
+import { omittedFromGraft } from '../omissions.ts';
 import type { HopTree } from './hop-tree.ts';
 import { type Measured, measure, type Site, tallyOf } from './measure.ts';
 import { assignmentsOf } from './orders.ts';
@@ -53,6 +54,7 @@ export async function assemble(
   forests: Grafted['forests'],
   losses: readonly Loss[],
 ): Promise<Grafted> {
+  site.omissions.push(...omittedFromGraft(site, plan, losses));
   const tree = standing.measured.tree.copy();
   const pinned = standing.measured.leaves;
   const reached = joinForests(site, tree, plan, forests);

@@ -1,13 +1,13 @@
 import { hash } from 'node:crypto';
 import { groupBy, largest, sum, unique } from '@hpce/runtime';
 import { LRUCache } from 'lru-cache';
-import { askEach, type RootContext } from '../federation.ts';
-import { NoPathError } from '../model/answer.ts';
+import { askEach, errorOf, type RootContext } from '../federation.ts';
 import { isLinkMetric, type LinkMetric, type Measure, type Metric } from '../model/constraints.ts';
 import type { DomainPce } from '../model/domain-pce.ts';
 import type { DomainId } from '../model/domain-tree.ts';
 import type { Branch, Forest } from '../model/graft.ts';
 import type { Loss } from '../model/offer.ts';
+import type { Omission } from '../model/omission.ts';
 import { measuredMetrics, type PathRequest } from '../model/request.ts';
 import { routeText } from '../model/route.ts';
 import type { Placement } from '../placement.ts';
@@ -149,6 +149,8 @@ export interface Site {
   readonly context: RootContext;
   readonly request: PathRequest;
   readonly placement: Placement;
+  /** Each stage adds the PCEs that it had to do without. */
+  readonly omissions: Omission[];
   pceOf(domain: DomainId): Pick<DomainPce, 'graft'>;
 }
 
@@ -195,7 +197,7 @@ export async function measure(
   const ask = (domain: DomainId, own: Piece[]): Promise<Tally> =>
     tallyFor(site, domain, distinct(own), forests.get(domain));
   const tallies = await askEach(piecesOf, ask, losses);
-  if (losses.length > 0) throw new NoPathError(losses[0].cause, losses[0].reason);
+  if (losses.length > 0) throw errorOf(losses);
   for (const [domain, tally] of tallies) site.context.measurements.set(domain, site.request, tally);
   return new Measured(tree, pieces, tallies, site.request, site.placement);
 }

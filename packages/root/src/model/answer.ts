@@ -19,6 +19,28 @@ export const CAUSES = [
 ] as const;
 export type Cause = (typeof CAUSES)[number];
 
+/** A PCE could not be asked or did not answer, so it is not known whether there is a path. */
+export function isSilence(cause: Cause): boolean {
+  return cause === 'pce-unavailable' || cause === 'child-silent' || cause === 'chain-unavailable';
+}
+
+/** A PCE that was silent, or that refused its part of a computation. */
+export interface Unanswered {
+  /** Absent for the parent. */
+  readonly domain?: DomainId;
+  readonly cause: Cause;
+  readonly reason: string;
+}
+
+const MOST_REASONS = 4;
+
+/** The distinct reasons as one text of bounded length. */
+export function listReasons(all: readonly { readonly reason: string }[]): string {
+  const reasons = [...new Set(all.map(({ reason }) => reason))];
+  const more = reasons.length > MOST_REASONS ? [`and ${reasons.length - MOST_REASONS} more`] : [];
+  return [...reasons.slice(0, MOST_REASONS), ...more].join('; ');
+}
+
 export interface Unreachable {
   readonly leaves: readonly string[];
   readonly cause: Cause;
@@ -48,7 +70,7 @@ export interface Report {
   readonly procedure?: Procedure;
   readonly coreCost?: number;
   readonly pathSets?: number;
-  /** The domains that capped their VSPT, so that a cheaper core tree may exist. */
+  /** The domains that capped their VSPT or sent a coarse summary, so that cheaper crossings may exist. */
   readonly trimmedBy: readonly DomainId[];
   readonly domains: readonly DomainUse[];
   readonly proofs: readonly Proof[];
@@ -67,6 +89,8 @@ export interface Answer {
   readonly cost: number;
   readonly values: readonly MeasuredValue[];
   readonly unreachable: readonly Unreachable[];
+  /** The PCEs without which it was computed. With them it might reach more leaves, or cost less. */
+  readonly unanswered?: readonly Unanswered[];
   /** The constraints that stand between the source and the unreachable leaves. */
   readonly unmet?: Constraints;
   /** In the second answer of a pair: for each route, the ways in which it is disjoint from its counterpart. */
@@ -93,4 +117,9 @@ export function noPath(leaves: readonly string[], cause: Cause, reason: string):
 
 export function unreachableLeaves(answer: Answer): string[] {
   return answer.unreachable.flatMap(({ leaves }) => leaves);
+}
+
+/** The leaves to which the PCEs know that there is no path. */
+export function blockedLeaves({ unreachable }: Answer): string[] {
+  return unreachable.filter(({ cause }) => cause === 'no-path').flatMap(({ leaves }) => leaves);
 }

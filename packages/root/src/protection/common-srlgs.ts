@@ -4,6 +4,7 @@ import type { Piece } from '../grafting/hop-tree.ts';
 import { distinct } from '../grafting/measure.ts';
 import type { SrlgOrder, SrlgReply } from '../model/domain-pce.ts';
 import type { DomainId } from '../model/domain-tree.ts';
+import type { Loss } from '../model/offer.ts';
 
 type Round = Omit<SrlgOrder, 'routes'>;
 
@@ -14,6 +15,7 @@ type Round = Omit<SrlgOrder, 'routes'>;
 export async function commonSrlgs(
   context: RootContext,
   pieces: readonly Piece[],
+  losses: Loss[],
 ): Promise<Map<string, readonly number[]>> {
   const piecesOf = groupBy(distinct(pieces), ({ domain }) => domain);
   const replies = new Map<DomainId, SrlgReply>();
@@ -22,7 +24,7 @@ export async function commonSrlgs(
     const told = await askEach(
       rounds,
       (domain, round) => context.pceOf(domain).matchSrlgs({ ...round, routes: routesOf(domain) }),
-      [],
+      losses,
     );
     for (const [domain] of rounds) {
       const [before, now] = [replies.get(domain), told.get(domain)];

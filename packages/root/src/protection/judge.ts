@@ -3,6 +3,7 @@ import { askEach, type RootContext } from '../federation.ts';
 import type { Piece } from '../grafting/hop-tree.ts';
 import type { Measured, Site } from '../grafting/measure.ts';
 import type { DomainId } from '../model/domain-tree.ts';
+import type { Loss } from '../model/offer.ts';
 import { DIVERSITIES, type Diversity, type PairRequest } from '../model/request.ts';
 import { commonSrlgs } from './common-srlgs.ts';
 import { commonEndsOf, endDomainsOf, type Rivalry, rivalriesOf } from './risks.ts';
@@ -66,7 +67,11 @@ function sharedInSight({ ways: [a, b], commonEnds }: Case): Diversity[] {
 }
 
 /** What a domain does not vouch for counts as shared. */
-async function sharedInside(context: RootContext, cases: readonly Case[]): Promise<Map<Case, Finding[]>> {
+async function sharedInside(
+  context: RootContext,
+  cases: readonly Case[],
+  losses: Loss[],
+): Promise<Map<Case, Finding[]>> {
   const meetings = cases.flatMap((each) =>
     each.ways[0].branches.flatMap(({ domain, route: first }) =>
       each.ways[1].branches
@@ -78,7 +83,7 @@ async function sharedInside(context: RootContext, cases: readonly Case[]): Promi
   const told = await askEach(
     byDomain,
     (domain, own) => context.pceOf(domain).compare(own.map(({ branches }) => branches)),
-    [],
+    losses,
   );
   const findings = [...byDomain].flatMap(([domain, own]) =>
     own.map(({ each }, at) => ({ each, domain, shared: told.get(domain)?.[at] ?? (['link'] as const) })),
@@ -99,9 +104,14 @@ export async function judge(pair: PairRequest, sites: readonly Site[], trees: re
       ways: rivalry.map((leaf, side) => wayTo(sites[side], trees[side], leaf)),
       commonEnds: commonEndsOf(pair, rivalry),
     }));
-  const { context } = sites[0];
+  const { context, omissions } = sites[0];
+  const losses: Loss[] = [];
   const allPieces = cases.flatMap(({ ways }) => ways.flatMap(({ pieces }) => pieces));
-  const [inside, srlgsOf] = await Promise.all([sharedInside(context, cases), commonSrlgs(context, allPieces)]);
+  const [inside, srlgsOf] = await Promise.all([
+    sharedInside(context, cases, losses),
+    commonSrlgs(context, allPieces, losses),
+  ]);
+  omissions.push(...losses.map((loss) => ({ loss, leaves: new Set(cases.flatMap(({ rivalry }) => rivalry)) })));
   const meets = (shared: readonly Diversity[]): boolean =>
     pair.diverse.every((kind) => disjointGiven(shared).includes(kind));
   return cases.map((each) => {

@@ -1,6 +1,7 @@
 import type { PathResponse } from '@hpce/pcep';
 import { obtain } from '@hpce/runtime';
-import { NoPathError } from '../model/answer.ts';
+import { lossOf } from '../federation.ts';
+import { isSilence, NoPathError } from '../model/answer.ts';
 import type { VsptOrder } from '../model/domain-pce.ts';
 import { type DomainBranch, type DomainId, domainLabel } from '../model/domain-tree.ts';
 import type { Port, Segment, Vspt } from '../model/offer.ts';
@@ -20,7 +21,7 @@ function sequencesTo({ domain, leaves, downstream }: DomainBranch): [leaf: strin
 export function plainRequests(request: PathRequest, { branch, upstream = '' }: VsptOrder): PathRequest[] {
   const { bandwidth, affinities, exclude, include } = request.constraints;
   if (include?.length)
-    throw new NoPathError('chain-unavailable', 'its PCE cannot be given waypoints that may lie in other domains');
+    throw new NoPathError('no-resources', 'its PCE cannot be given waypoints that may lie in other domains');
   const bounds = leafBounds(request);
   const constraints = {
     bandwidth,
@@ -67,9 +68,9 @@ export function vsptOfPaths(
     segments.push({ from: portOf('entry', route[0].node), to: portOf('leaf', endOf(route)), cost, weights });
     routes.push(route);
   }
-  if (responses.some(({ noPath }) => causeIn(noPath) === 'chain-unavailable') && routes.length === 0) {
-    throw new NoPathError('chain-unavailable', 'a PCE behind it is unavailable');
-  }
+  const isBroken = responses.some(({ noPath }) => isSilence(causeIn(noPath)));
+  const broken = new NoPathError('chain-unavailable', 'its PCE, or one behind it, is unavailable');
+  if (isBroken && routes.length === 0) throw broken;
   const leaves = sequencesTo(branch).map(([leaf]) => leaf);
   const targets = leaves.map((leaf) => ({ port: portOf('leaf', leaf), leaves: [leaf] }));
   const inbound = [...new Set(segments.map(({ from }) => from))].map((port) => ({ neighbour: upstream, port }));
@@ -91,6 +92,6 @@ export function vsptOfPaths(
         routes,
       },
     ],
-    losses: [],
+    losses: isBroken ? [lossOf(domain, broken)] : [],
   };
 }

@@ -3,11 +3,12 @@ import {
   findTlv,
   MetricFlag,
   type MetricObject,
+  NoPathNature,
   type NoPathObject,
   type PathResponse,
   type Subobject,
 } from '@hpce/pcep';
-import { type Answer, CAUSES, type Cause, type MeasuredValue } from '../model/answer.ts';
+import { type Answer, CAUSES, type Cause, isSilence, type MeasuredValue } from '../model/answer.ts';
 import { allLeaves, type PathRequest } from '../model/request.ts';
 import { endOf } from '../model/route.ts';
 import type { Reply } from './extension.ts';
@@ -17,7 +18,10 @@ import { CAUSE_BITS } from './write-answer.ts';
 
 export function causeIn(noPath: NoPathObject | undefined): Cause {
   const bits = findTlv(noPath?.tlvs ?? [], 'no-path-vector')?.flags ?? 0;
-  return CAUSES.find((cause) => bits & CAUSE_BITS[cause]) ?? 'no-path';
+  const stated = CAUSES.filter((cause) => bits & CAUSE_BITS[cause]);
+  // RFC 5440, 7.5: the vector is optional, and the nature of the issue alone may say that the chain is broken.
+  const implied = noPath?.nature === NoPathNature.ChainBroken ? 'chain-unavailable' : undefined;
+  return stated.find(isSilence) ?? implied ?? stated[0] ?? 'no-path';
 }
 
 export function pathsIn(response: PathResponse, source?: string): Subobject[][] {

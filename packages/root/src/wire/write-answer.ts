@@ -17,7 +17,7 @@ import {
   type Subobject,
 } from '@hpce/pcep';
 import { groupBy } from '@hpce/runtime';
-import { type Answer, type Cause, unreachableLeaves } from '../model/answer.ts';
+import { type Answer, type Cause, isSilence, unreachableLeaves } from '../model/answer.ts';
 import { isIpv6 } from '../model/prefix.ts';
 import type { PathRequest } from '../model/request.ts';
 import { endOf, routeText } from '../model/route.ts';
@@ -54,7 +54,7 @@ export function replyRp({ requestId, flags, tlvs }: RpObject): RpObject {
 
 export function noPathObject(causes: readonly Cause[], moreBits = 0, flags = 0): NoPathObject {
   const bits = causes.reduce((all, cause) => all | CAUSE_BITS[cause], moreBits);
-  const nature = causes.includes('chain-unavailable') ? NoPathNature.ChainBroken : NoPathNature.ConstraintsUnmet;
+  const nature = causes.some(isSilence) ? NoPathNature.ChainBroken : NoPathNature.ConstraintsUnmet;
   return { kind: 'no-path', nature, flags, tlvs: bits ? [{ kind: 'no-path-vector', flags: bits }] : [] };
 }
 
