@@ -9,13 +9,16 @@ x-confined: &confined
   restart: unless-stopped
   stop_grace_period: 20s
   logging:
-    driver: local
+    driver: json-file
+    options:
+      max-size: 20m
+      max-file: "5"
 services:
   secrets:
     build:
       context: "."
       dockerfile: deploy/Dockerfile
-    image: 'hpce:local'
+    image: '${PCE_IMAGE:-hpce:local}'
     command: [secrets, /deployment]
     user: '0:0'
     read_only: true
@@ -24,7 +27,7 @@ services:
     security_opt: ['no-new-privileges:true']
     network_mode: none
     volumes:
-      - './deploy/example/deployment.json:/deployment/deployment.json:ro'
+      - './deploy/example/deployment.json:/deployment/deployment.json:ro,z'
       - 'authority:/deployment/authority'
       - 'nats-data:/deployment/data/nats'
       - 'nats-secrets:/deployment/nats/secrets'
@@ -39,7 +42,7 @@ services:
       - 'as64608-secrets:/deployment/as64608/secrets'
   nats:
     <<: *confined
-    image: 'nats:2.10-alpine'
+    image: 'docker.io/library/nats:2.15-alpine'
     working_dir: /etc/nats
     command: [nats-server, --config, nats.conf]
     environment:
@@ -47,9 +50,10 @@ services:
       NATS_LISTEN: '"0.0.0.0:4222"'
       NATS_MONITOR: '"127.0.0.1:8222"'
       NATS_STORE: '"/data"'
+      NATS_SYNC_INTERVAL: '"${NATS_SYNC_INTERVAL:-always}"'
     ports: ['${NATS_BIND:-127.0.0.1}:4222:4222']
     healthcheck:
-      test: [CMD, wget, -q, -O, /dev/null, 'http://127.0.0.1:8222/healthz']
+      test: [CMD, wget, -q, -O, /dev/null, 'http://127.0.0.1:8222/healthz?js-enabled-only=true']
       interval: 5s
       timeout: 3s
       retries: 6
@@ -58,12 +62,12 @@ services:
       secrets:
         condition: service_completed_successfully
     volumes:
-      - './deploy/example/nats/nats.conf:/etc/nats/nats.conf:ro'
+      - './deploy/example/nats/nats.conf:/etc/nats/nats.conf:ro,z'
       - 'nats-secrets:/etc/nats/secrets:ro'
       - 'nats-data:/data'
   parent:
     <<: *confined
-    image: 'hpce:local'
+    image: '${PCE_IMAGE:-hpce:local}'
     command: [parent, /etc/hpce/parent.yaml]
     environment:
       HPCE_NATS: '{"servers":["tls://nats:4222"],"user":"parent","passwordFile":"secrets/nats.password","caFile":"secrets/ca.pem"}'
@@ -82,11 +86,11 @@ services:
       nats:
         condition: service_healthy
     volumes:
-      - './deploy/example/parent/parent.yaml:/etc/hpce/parent.yaml:ro'
+      - './deploy/example/parent/parent.yaml:/etc/hpce/parent.yaml:ro,z'
       - 'parent-secrets:/etc/hpce/secrets:ro'
   as64601:
     <<: *confined
-    image: 'hpce:local'
+    image: '${PCE_IMAGE:-hpce:local}'
     command: [child, /etc/hpce/child.yaml]
     environment:
       HPCE_NATS: '{"servers":["tls://nats:4222"],"user":"as64601","passwordFile":"secrets/nats.password","caFile":"secrets/ca.pem"}'
@@ -105,12 +109,12 @@ services:
       nats:
         condition: service_healthy
     volumes:
-      - './deploy/example/as64601/child.yaml:/etc/hpce/child.yaml:ro'
+      - './deploy/example/as64601/child.yaml:/etc/hpce/child.yaml:ro,z'
       - 'as64601-secrets:/etc/hpce/secrets:ro'
-      - './examples/multi-homed/kestrel.yaml:/etc/hpce/domain.yaml:ro'
+      - './examples/multi-homed/kestrel.yaml:/etc/hpce/domain.yaml:ro,z'
   as64602:
     <<: *confined
-    image: 'hpce:local'
+    image: '${PCE_IMAGE:-hpce:local}'
     command: [child, /etc/hpce/child.yaml]
     environment:
       HPCE_NATS: '{"servers":["tls://nats:4222"],"user":"as64602","passwordFile":"secrets/nats.password","caFile":"secrets/ca.pem"}'
@@ -129,12 +133,12 @@ services:
       nats:
         condition: service_healthy
     volumes:
-      - './deploy/example/as64602/child.yaml:/etc/hpce/child.yaml:ro'
+      - './deploy/example/as64602/child.yaml:/etc/hpce/child.yaml:ro,z'
       - 'as64602-secrets:/etc/hpce/secrets:ro'
-      - './examples/multi-homed/heron.yaml:/etc/hpce/domain.yaml:ro'
+      - './examples/multi-homed/heron.yaml:/etc/hpce/domain.yaml:ro,z'
   as64603:
     <<: *confined
-    image: 'hpce:local'
+    image: '${PCE_IMAGE:-hpce:local}'
     command: [child, /etc/hpce/child.yaml]
     environment:
       HPCE_NATS: '{"servers":["tls://nats:4222"],"user":"as64603","passwordFile":"secrets/nats.password","caFile":"secrets/ca.pem"}'
@@ -153,12 +157,12 @@ services:
       nats:
         condition: service_healthy
     volumes:
-      - './deploy/example/as64603/child.yaml:/etc/hpce/child.yaml:ro'
+      - './deploy/example/as64603/child.yaml:/etc/hpce/child.yaml:ro,z'
       - 'as64603-secrets:/etc/hpce/secrets:ro'
-      - './examples/multi-homed/puffin.yaml:/etc/hpce/domain.yaml:ro'
+      - './examples/multi-homed/puffin.yaml:/etc/hpce/domain.yaml:ro,z'
   as64604:
     <<: *confined
-    image: 'hpce:local'
+    image: '${PCE_IMAGE:-hpce:local}'
     command: [child, /etc/hpce/child.yaml]
     environment:
       HPCE_NATS: '{"servers":["tls://nats:4222"],"user":"as64604","passwordFile":"secrets/nats.password","caFile":"secrets/ca.pem"}'
@@ -177,12 +181,12 @@ services:
       nats:
         condition: service_healthy
     volumes:
-      - './deploy/example/as64604/child.yaml:/etc/hpce/child.yaml:ro'
+      - './deploy/example/as64604/child.yaml:/etc/hpce/child.yaml:ro,z'
       - 'as64604-secrets:/etc/hpce/secrets:ro'
-      - './examples/multi-homed/eider.yaml:/etc/hpce/domain.yaml:ro'
+      - './examples/multi-homed/eider.yaml:/etc/hpce/domain.yaml:ro,z'
   as64605:
     <<: *confined
-    image: 'hpce:local'
+    image: '${PCE_IMAGE:-hpce:local}'
     command: [child, /etc/hpce/child.yaml]
     environment:
       HPCE_NATS: '{"servers":["tls://nats:4222"],"user":"as64605","passwordFile":"secrets/nats.password","caFile":"secrets/ca.pem"}'
@@ -201,12 +205,12 @@ services:
       nats:
         condition: service_healthy
     volumes:
-      - './deploy/example/as64605/child.yaml:/etc/hpce/child.yaml:ro'
+      - './deploy/example/as64605/child.yaml:/etc/hpce/child.yaml:ro,z'
       - 'as64605-secrets:/etc/hpce/secrets:ro'
-      - './examples/multi-homed/stork.yaml:/etc/hpce/domain.yaml:ro'
+      - './examples/multi-homed/stork.yaml:/etc/hpce/domain.yaml:ro,z'
   as64606:
     <<: *confined
-    image: 'hpce:local'
+    image: '${PCE_IMAGE:-hpce:local}'
     command: [child, /etc/hpce/child.yaml]
     environment:
       HPCE_NATS: '{"servers":["tls://nats:4222"],"user":"as64606","passwordFile":"secrets/nats.password","caFile":"secrets/ca.pem"}'
@@ -225,12 +229,12 @@ services:
       nats:
         condition: service_healthy
     volumes:
-      - './deploy/example/as64606/child.yaml:/etc/hpce/child.yaml:ro'
+      - './deploy/example/as64606/child.yaml:/etc/hpce/child.yaml:ro,z'
       - 'as64606-secrets:/etc/hpce/secrets:ro'
-      - './examples/multi-homed/hoopoe.yaml:/etc/hpce/domain.yaml:ro'
+      - './examples/multi-homed/hoopoe.yaml:/etc/hpce/domain.yaml:ro,z'
   as64607:
     <<: *confined
-    image: 'hpce:local'
+    image: '${PCE_IMAGE:-hpce:local}'
     command: [child, /etc/hpce/child.yaml]
     environment:
       HPCE_NATS: '{"servers":["tls://nats:4222"],"user":"as64607","passwordFile":"secrets/nats.password","caFile":"secrets/ca.pem"}'
@@ -249,12 +253,12 @@ services:
       nats:
         condition: service_healthy
     volumes:
-      - './deploy/example/as64607/child.yaml:/etc/hpce/child.yaml:ro'
+      - './deploy/example/as64607/child.yaml:/etc/hpce/child.yaml:ro,z'
       - 'as64607-secrets:/etc/hpce/secrets:ro'
-      - './examples/multi-homed/chough.yaml:/etc/hpce/domain.yaml:ro'
+      - './examples/multi-homed/chough.yaml:/etc/hpce/domain.yaml:ro,z'
   as64608:
     <<: *confined
-    image: 'hpce:local'
+    image: '${PCE_IMAGE:-hpce:local}'
     command: [child, /etc/hpce/child.yaml]
     environment:
       HPCE_NATS: '{"servers":["tls://nats:4222"],"user":"as64608","passwordFile":"secrets/nats.password","caFile":"secrets/ca.pem"}'
@@ -273,9 +277,9 @@ services:
       nats:
         condition: service_healthy
     volumes:
-      - './deploy/example/as64608/child.yaml:/etc/hpce/child.yaml:ro'
+      - './deploy/example/as64608/child.yaml:/etc/hpce/child.yaml:ro,z'
       - 'as64608-secrets:/etc/hpce/secrets:ro'
-      - './examples/multi-homed/pelican.yaml:/etc/hpce/domain.yaml:ro'
+      - './examples/multi-homed/pelican.yaml:/etc/hpce/domain.yaml:ro,z'
 networks:
   default:
     ipam:

@@ -1,5 +1,5 @@
 # The context is a checkout, which is built here, or an installed package, which comes built.
-FROM node:22-alpine AS build
+FROM docker.io/library/node:24-alpine AS build
 WORKDIR /build
 COPY . .
 RUN if [ -d packages ]; then npm ci --ignore-scripts && npm run build; fi \
@@ -8,7 +8,7 @@ RUN if [ -d packages ]; then npm ci --ignore-scripts && npm run build; fi \
  && mkdir image \
  && mv LICENSE package.json dist node_modules image
 
-FROM node:22-alpine
+FROM docker.io/library/node:24-alpine
 COPY --from=build /build/image /opt/hpce
 RUN ln -s /opt/hpce/dist/hpce.js /usr/local/bin/hpce
 ENV NODE_ENV=production

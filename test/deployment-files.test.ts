@@ -39,11 +39,11 @@ describe.skipIf(!findCompose('the compose files'))('docker-compose', () => {
   ])('accepts %s, whose services share no mount and publish only on loopback', async (_, folderOf, children) => {
     const { secrets, ...services } = await servicesIn(await folderOf());
     expect(Object.keys(services)).toHaveLength(children + 2);
-    const sources = Object.values(services).flatMap(({ volumes }) => volumes.map((each) => `${each.split(':')[0]}/`));
+    const sources = Object.values(services).flatMap(({ volumes }) => volumes.map(({ source }) => `${source}/`));
     expect(sources.filter((one) => sources.filter((other) => other.startsWith(one)).length > 1)).toEqual([]);
-    expect(`${secrets?.volumes}`).not.toContain('multi-homed');
+    expect(JSON.stringify(secrets?.volumes ?? [])).not.toContain('multi-homed');
     for (const { ports, user, healthcheck } of Object.values(services)) {
-      expect(ports.map((port) => port.split(':')[0])).toEqual(ports.map(() => '127.0.0.1'));
+      expect(ports.map((port) => port.host_ip)).toEqual(ports.map(() => '127.0.0.1'));
       expect(user).toMatch(/^[1-9]/);
       expect(healthcheck).toBeDefined();
     }
@@ -122,6 +122,28 @@ test('init overwrites nothing, and writes nothing for bad input', () => {
     expect(hpce(...args)).toMatchObject({ status: 2, stderr: expect.stringContaining(cause) });
   expect(contentsOf(used)).toEqual({ 'docker-compose.yml': 'mine' });
   expect(() => statSync(fresh)).toThrow('ENOENT');
+});
+
+test("upgrade gives a folder of the first release this one's compose file and syncing, and keeps its edits", async () => {
+  const out = await deployment('upgraded');
+  const current = contentsOf(out);
+  const edited = `${current['nats/nats.conf']}max_connections: 500 # ours\n`;
+  writeFileSync(join(out, 'nats/nats.conf'), edited.replace('sync_interval: $NATS_SYNC_INTERVAL, ', ''));
+  writeFileSync(join(out, 'docker-compose.yml'), current['docker-compose.yml'].replace('json-file', 'local'));
+  expect(contentsOf(out)['nats/nats.conf']).not.toContain('sync');
+  for (const _ of ['once', 'again']) {
+    expect(hpce('upgrade', out)).toMatchObject({ status: 0, stdout: expect.stringContaining('--force-recreate') });
+    const { 'docker-compose.yml': compose, ...others } = contentsOf(out);
+    expect(compose).toContain('driver: json-file');
+    expect({ ...others, 'docker-compose.yml': current['docker-compose.yml'] }).toEqual({
+      ...current,
+      'nats/nats.conf': edited,
+    });
+  }
+  const own = edited.replace('$NATS_SYNC_INTERVAL', '"10s"');
+  writeFileSync(join(out, 'nats/nats.conf'), own);
+  hpce('upgrade', out);
+  expect(contentsOf(out)['nats/nats.conf']).toBe(own);
 });
 
 const analyze = outsidePeer('systemd-analyze', 'systemd', 'the check of the systemd unit');

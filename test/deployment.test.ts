@@ -9,12 +9,13 @@ import { connect } from '@nats-io/transport-node';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { Compose, findCompose } from './support/compose.ts';
 import { eventually, Scratch, startHpce } from './support/hpce.ts';
-import { findNats } from './support/nats.ts';
+import { findCurrentNats } from './support/nats.ts';
 import { repository } from './support/outside.ts';
 import { install, run, tryOut } from './support/package.ts';
 import { ObedientRouter } from './support/stateful-pcc.ts';
+import { twoNodeDomain } from './support/two-node-domain.ts';
 
-const canRun = findCompose('the deployments') && findNats('the deployments');
+const canRun = findCompose('the deployments') && findCurrentNats('the deployments');
 const scratch = new Scratch();
 const read = (...path) => readFileSync(join(...path), 'utf8').trim();
 let installed;
@@ -167,18 +168,6 @@ describe.skipIf(!canRun)('the compose file of the example', () => {
 });
 
 describe.skipIf(!canRun)('a generated deployment', () => {
-  const domain = (number, neighbours) => ({
-    domain: { name: `operator ${number}`, as: 64500 + number, prefixes: [`10.${number}.0.0/16`] },
-    nodes: [1, 2].map((host) => ({ id: `10.${number}.0.${host}` })),
-    links: [{ from: `10.${number}.0.1`, to: `10.${number}.0.2`, metric: 10 }],
-    peerings: neighbours.map((other) => ({
-      from: `10.${number}.0.1`,
-      to: `10.${other}.0.1`,
-      as: 64500 + other,
-      metric: 1,
-    })),
-  });
-
   function composeOf(out) {
     const compose = new Compose(out, `${out}-containers`, installed.command);
     onTestFinished(() => compose.down());
@@ -188,7 +177,7 @@ describe.skipIf(!canRun)('a generated deployment', () => {
   test('admits an operator that runs its own child, and revokes it, while the rest run', async () => {
     const network = new Scratch();
     onTestFinished(() => network.remove());
-    network.write('one.json', domain(1, [2, 3]));
+    network.write('one.json', twoNodeDomain(1, [2, 3]));
     const out = join(scratch.folder, 'service');
     await hpce('init', network.folder, '--out', out);
     const compose = composeOf(out);
@@ -196,13 +185,13 @@ describe.skipIf(!canRun)('a generated deployment', () => {
     const tree = () => treeAt(compose.port('parent', 4189), '10.1.0.2', ['10.2.0.2', '10.3.0.2']);
     expect((await tree()).unreachable).toHaveLength(2);
 
-    await compose.reload(await hpce('admit', network.write('two.json', domain(2, [1])), '--out', out));
+    await compose.reload(await hpce('admit', network.write('two.json', twoNodeDomain(2, [1])), '--out', out));
     await compose.up();
     await compose.reload(await hpce('admit', '64503', '--prefix', '10.3.0.0/16', '--out', out));
     const own = join(scratch.folder, 'operator');
     const config = join(own, 'child.yaml');
     cpSync(join(out, 'as64503'), own, { recursive: true });
-    writeFileSync(join(own, 'domain.yaml'), JSON.stringify(domain(3, [1])));
+    writeFileSync(join(own, 'domain.yaml'), JSON.stringify(twoNodeDomain(3, [1])));
     writeFileSync(config, `${read(config).replaceAll(':4222', `:${compose.port('nats', 4222)}`)}\nlisten: 0\n`);
     await hpce('secrets', own);
     await hpce('check', config);
@@ -240,12 +229,12 @@ describe.skipIf(!canRun)('a generated deployment', () => {
   test('runs on three NATS servers, and goes on with two', async () => {
     const network = new Scratch();
     onTestFinished(() => network.remove());
-    network.write('one.json', domain(1, []));
+    network.write('one.json', twoNodeDomain(1, []));
     const out = join(scratch.folder, 'three');
     await hpce('init', network.folder, '--out', out, '--nats-servers', '3');
     const compose = composeOf(out);
     await compose.up();
-    await compose.reload(await hpce('admit', network.write('two.json', domain(2, [])), '--out', out));
+    await compose.reload(await hpce('admit', network.write('two.json', twoNodeDomain(2, [])), '--out', out));
     await compose.up();
     await compose.stop('nats');
     await eventually(async () =>

@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
 import { median, rounded } from '../bench/figures.ts';
 import { FAULTS, runFaults } from './faults/run.ts';
-import { findNats } from './support/nats.ts';
+import { findCurrentNats } from './support/nats.ts';
 
 /** HPCE_FAULTS asks for a long run, and for its figures. */
 const { HPCE_FAULTS, HPCE_SEED = '1' } = process.env;
@@ -25,7 +25,7 @@ function figuresOf(faults) {
   });
 }
 
-it.skipIf(!findNats('the fault test'))(
+it.skipIf(!findCurrentNats('the fault test'))(
   'keeps its promises while PCEs and NATS servers are killed, paused and cut off',
   { timeout: 60_000 * count },
   async () => {

@@ -3,10 +3,14 @@ import { once } from 'node:events';
 import { cpSync, mkdirSync, statSync, symlinkSync } from 'node:fs';
 import { type AddressInfo, createServer } from 'node:net';
 import { dirname, join } from 'node:path';
-import { parse } from 'yaml';
 import { eventually } from './hpce.ts';
-import { outsidePeer } from './outside.ts';
+import { missing, onPath, outsidePeer } from './outside.ts';
 import { run } from './package.ts';
+
+interface Volume {
+  readonly source: string;
+  readonly target: string;
+}
 
 export interface Service {
   readonly image: string;
@@ -14,19 +18,26 @@ export interface Service {
   readonly command: string[];
   readonly working_dir?: string;
   readonly environment?: Record<string, string>;
-  readonly volumes: string[];
-  readonly ports?: string[];
+  readonly volumes: Volume[];
+  readonly ports?: { host_ip: string }[];
   readonly healthcheck?: { test: string[] };
   readonly depends_on?: Record<string, unknown>;
 }
 
-export function findCompose(tests: string): string | undefined {
-  return outsidePeer('docker-compose', 'docker-compose', tests);
+/** The command of Compose 2 or later: a program of its own, or Docker's plugin. */
+export function findCompose(tests: string): string[] | undefined {
+  for (const [name, ...args] of [['docker-compose'], ['docker', 'compose']]) {
+    const program = onPath(name);
+    const said = program && spawnSync(program, [...args, 'version'], { encoding: 'utf8' }).stdout;
+    if (program && said?.startsWith('Docker Compose version')) return [program, ...args];
+  }
+  return missing(tests, "Install Compose 2 or later (Docker's plugin, or conda-forge's docker-compose)");
 }
 
-/** As compose itself reads them. It fails on a file that is not valid. */
+/** As Compose itself reads them. It fails on a file that is not valid. */
 export async function servicesIn(folder: string): Promise<Record<string, Service>> {
-  return parse(await run(folder, findCompose('the compose files') ?? 'docker-compose', 'config')).services;
+  const [program, ...args] = findCompose('the compose files') ?? [];
+  return JSON.parse(await run(folder, program, ...args, 'config', '--format', 'json')).services;
 }
 
 /** Below the range that the kernel hands out, a port stays free until its service starts. */
@@ -164,8 +175,7 @@ export class Compose {
       .replaceAll(GATEWAY, '127.0.0.1');
   }
 
-  #mount(root: string, volume: string): string {
-    const [source, target] = volume.split(':');
+  #mount(root: string, { source, target }: Volume): string {
     const from = source.startsWith('/') ? source : this.volume(source);
     if (from !== source) mkdirSync(from, { recursive: true });
     mkdirSync(dirname(root + target), { recursive: true });
@@ -181,7 +191,7 @@ export class Compose {
     const tops = volumes.map((volume) => this.#mount(root, volume));
     const mounted = new RegExp(`(?<=^|")/(${tops.join('|')})\\b`, 'g');
     const mapped = (text: string): string => this.#addressed(name, text).replace(mounted, (path) => root + path);
-    const [program, ...args] = image.startsWith('nats:')
+    const [program, ...args] = image.includes('/nats:')
       ? [outsidePeer(command[0], 'nats-server', name) ?? command[0], ...command.slice(1)]
       : [process.execPath, this.#hpce, ...command.map(mapped)];
     const [uid, gid] = maySwitchUser ? user.split(':').map(Number) : [];

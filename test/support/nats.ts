@@ -1,9 +1,9 @@
-import { type ChildProcess, spawn } from 'node:child_process';
+import { type ChildProcess, spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { outsidePeer } from './outside.ts';
+import { missing, outsidePeer } from './outside.ts';
 
 export interface NatsServerOptions {
   readonly jetstream?: boolean;
@@ -22,6 +22,15 @@ export interface NatsServer {
 /** The server's path, or undefined after saying that `tests` are skipped. */
 export function findNats(tests: string): string | undefined {
   return outsidePeer('nats-server', 'nats-server', tests);
+}
+
+/** For clusters, which lose writes on 2.9, and for a deployment's configuration, which 2.9 cannot read. */
+export function findCurrentNats(tests: string): string | undefined {
+  const program = findNats(tests);
+  if (!program) return undefined;
+  const version = /\d[\d.]+/.exec(spawnSync(program, ['--version'], { encoding: 'utf8' }).stdout)?.[0] ?? '';
+  const isCurrent = version.localeCompare('2.10.27', 'en', { numeric: true }) >= 0;
+  return isCurrent ? program : missing(tests, `Install nats-server 2.10.27 or later in place of ${version}`);
 }
 
 export interface RunningNats {

@@ -24,11 +24,13 @@ export function outsideData(path: string, tests: string): string | undefined {
   return found;
 }
 
+/** A program that `npm test` fetched, or else the machine's own. */
+export function onPath(program: string): string | undefined {
+  const folders = [join(repository, '.cache', 'bin'), ...(process.env.PATH ?? '').split(delimiter), '/usr/sbin'];
+  return folders.map((folder) => resolve(folder, program)).find((path) => existsSync(path));
+}
+
 /** The path of a program that we did not write. Its absence skips tests, except in CI, where it fails them. */
 export function outsidePeer(program: string, debianPackage: string, tests: string): string | undefined {
-  const folders = [join(repository, '.cache', 'bin'), ...(process.env.PATH ?? '').split(delimiter), '/usr/sbin'];
-  return (
-    folders.map((folder) => resolve(folder, program)).find((path) => existsSync(path)) ??
-    missing(tests, `Install ${program} (Debian package ${debianPackage})`)
-  );
+  return onPath(program) ?? missing(tests, `Install ${program} (Debian package ${debianPackage})`);
 }

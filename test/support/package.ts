@@ -16,7 +16,7 @@ export async function run(cwd: string, program: string, ...args: string[]): Prom
 }
 
 /** Packing builds, and must not replace dist/ under other tests. So it works on a copy of the sources. */
-async function copySources(folder: string): Promise<string> {
+export async function copySources(folder: string): Promise<string> {
   const copy = join(folder, 'sources');
   const listed = await run(repository, 'git', 'ls-files', '-z', '--cached', '--others', '--exclude-standard');
   for (const file of listed.split('\0'))

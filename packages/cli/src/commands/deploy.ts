@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { domainIdSchema, InputError, parseValue, prefixSchema, printable } from '@hpce/ted';
 import type { Command } from 'commander';
 import { z } from 'zod';
-import { admit, CHILD_FILE, initialise, revoke } from '../deploy/deployment.ts';
+import { admit, CHILD_FILE, initialise, revoke, upgrade } from '../deploy/deployment.ts';
 import {
   hostSchema,
   IMAGE_USER,
@@ -29,6 +29,9 @@ function advise(words: string, commands: readonly string[]): void {
   print([printable(words), ...commands.map((command) => `  ${command}`)].join('\n'));
 }
 
+/** Compose would restart running servers whose entries a newer release wrote, and under Podman 4 all of them. */
+const UP_OTHERS_UNTOUCHED = 'docker compose up -d --no-recreate';
+
 /** `docker compose kill` could switch a container's restart policy off. */
 function reloads(out: string): string[] {
   return [...natsNames(readRoster(out)), PARENT].map((name) => `docker compose exec ${name} kill -HUP 1`);
@@ -52,7 +55,7 @@ async function runInit(network: string | undefined, { out, host, natsServers }: 
   const children = counted(members.length, 'child', 'children');
   advise(
     `Wrote ${members.length > 0 ? `NATS, the parent and ${children}` : 'NATS and the parent'} to ${out}. There, run:`,
-    ['docker compose up -d'],
+    ['docker compose up -d --wait'],
   );
 }
 
@@ -69,7 +72,7 @@ async function runAdmit(who: string, { out, prefix = [] }: Flags): Promise<void>
         },
   );
   warnOfUnlimited([member]);
-  const start = isFile ? [`docker compose up -d ${nameOf(member)}`] : [];
+  const start = isFile ? [`${UP_OTHERS_UNTOUCHED} ${nameOf(member)}`] : [];
   advise(`Admitted domain ${member.domain}. To take effect, run in ${out}:`, [...reloads(out), ...start]);
   if (!isFile) advise(`Then give the folder ${join(out, nameOf(member))} to its operator. It holds a password.`, []);
 }
@@ -78,8 +81,15 @@ async function runRevoke(who: string, { out }: Flags): Promise<void> {
   const domain = parseValue(who, domainIdSchema, 'the domain');
   const wasHosted = readRoster(out).members.some((member) => member.domain === domain && member.slot);
   await revoke(out, domain);
-  const stop = wasHosted ? ['docker compose up -d --remove-orphans'] : [];
+  const stop = wasHosted ? [`${UP_OTHERS_UNTOUCHED} --remove-orphans`] : [];
   advise(`Domain ${domain} keeps its access until you run in ${out}:`, [...reloads(out), ...stop]);
+}
+
+function runUpgrade(folder: string): void {
+  upgrade(folder);
+  advise(`The files in ${folder} are those of this release. To restart the servers with them, run there:`, [
+    'docker compose up -d --build --force-recreate --wait',
+  ]);
 }
 
 async function runSecrets(folder: string): Promise<void> {
@@ -114,6 +124,12 @@ export function addDeployCommands(program: Command): void {
     .argument('<domain>', 'its AS')
     .requiredOption('--out <dir>', 'the folder that init wrote')
     .action(runRevoke);
+
+  program
+    .command('upgrade')
+    .description("rewrite a deployment's compose file and NATS settings for this release")
+    .argument('<dir>', 'the folder that init wrote')
+    .action(runUpgrade);
 
   program
     .command('secrets')

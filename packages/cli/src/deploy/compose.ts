@@ -5,9 +5,6 @@ import { MONITOR_PORT, NATS_PORT, ROUTE_PORT } from './nats-config.ts';
 import { connectionsOf } from './pce-config.ts';
 import { nameOf, natsNames, PARENT, type Roster } from './roster.ts';
 
-export const IMAGE = 'hpce:local';
-const NATS_IMAGE = 'nats:2.10-alpine';
-
 export const PCE_FOLDER = '/etc/hpce';
 export const NATS_FOLDER = '/etc/nats';
 export const STORE_FOLDER = '/data';
@@ -16,6 +13,11 @@ export const STORE_FOLDER = '/data';
 const variable = (name: string, otherwise: string): string => `\${${name}:-${otherwise}}`;
 const SUBNET = variable('SUBNET', '172.29.189');
 const NATS_BIND = variable('NATS_BIND', '127.0.0.1');
+const NATS_SYNC_INTERVAL = variable('NATS_SYNC_INTERVAL', 'always');
+
+export const IMAGE = variable('PCE_IMAGE', 'hpce:local');
+/** Podman assumes no registry for a short name. */
+const NATS_IMAGE = 'docker.io/library/nats:2.15-alpine';
 
 /** Where the services' files come from. */
 export interface Layout {
@@ -27,6 +29,11 @@ export interface Layout {
   readonly setup?: { readonly service: object; readonly volumes: readonly string[] };
 }
 
+/** Where SELinux is on, a container may open a file of the host only if its mount has the option `z`. */
+export function bindMount(source: string, target: string, access: 'ro' | 'rw' = 'ro'): string {
+  return `./${source}:${target}:${access},z`;
+}
+
 function healthcheck(port: number, path: string): object {
   const test = ['CMD', 'wget', '-q', '-O', '/dev/null', `http://127.0.0.1:${port}${path}`];
   return { test, interval: '5s', timeout: '3s', retries: 6, start_period: '60s' };
@@ -34,7 +41,7 @@ function healthcheck(port: number, path: string): object {
 
 function natsService(name: string, index: number, roster: Roster, { setup }: Layout): object {
   const routes = natsNames(roster).flatMap((other) => (other === name ? [] : [`nats://${other}:${ROUTE_PORT}`]));
-  // NATS reads a variable as it reads its file, so an address needs quotes.
+  // NATS reads a variable as it reads its file, so an address or a duration needs quotes.
   const quoted = JSON.stringify;
   return {
     image: NATS_IMAGE,
@@ -45,10 +52,12 @@ function natsService(name: string, index: number, roster: Roster, { setup }: Lay
       NATS_LISTEN: quoted(`0.0.0.0:${NATS_PORT}`),
       NATS_MONITOR: quoted(`127.0.0.1:${MONITOR_PORT}`),
       NATS_STORE: quoted(STORE_FOLDER),
+      NATS_SYNC_INTERVAL: quoted(NATS_SYNC_INTERVAL),
       ...(routes.length > 0 && { NATS_CLUSTER: quoted(`0.0.0.0:${ROUTE_PORT}`), NATS_ROUTES: quoted(routes) }),
     },
     ports: [`${NATS_BIND}:${NATS_PORT + index}:${NATS_PORT}`],
-    healthcheck: healthcheck(MONITOR_PORT, '/healthz'),
+    // The full check fails for as long as a revoked operator's records are on disk.
+    healthcheck: healthcheck(MONITOR_PORT, `/healthz?${routes.length > 0 ? 'js-meta-only' : 'js-enabled-only'}=true`),
     ...(setup && { depends_on: { secrets: { condition: 'service_completed_successfully' } } }),
   };
 }
@@ -87,7 +96,8 @@ export function composeFile(roster: Roster, layout: Layout): string {
     security_opt: ['no-new-privileges:true'],
     restart: 'unless-stopped',
     stop_grace_period: '20s',
-    logging: { driver: 'local' },
+    // Docker and Podman both have this driver. Without a size, its file grows until the disk is full.
+    logging: { driver: 'json-file', options: { 'max-size': '20m', 'max-file': '5' } },
   });
   const build = { context: context.replaceAll('$', '$$$$'), dockerfile: 'deploy/Dockerfile' };
   const daemons: [string, object][] = [

@@ -6,9 +6,9 @@ import { asSchema, InputError, loadDomain, loadNetwork, parseValue, readText, ty
 import { type Document, isMap, parseDocument } from 'yaml';
 import { z } from 'zod';
 import { parentTrustFields } from '../config/trust.ts';
-import { composeFile, type Layout, NATS_FOLDER, PCE_FOLDER, STORE_FOLDER } from './compose.ts';
+import { bindMount, composeFile, type Layout, NATS_FOLDER, PCE_FOLDER, STORE_FOLDER } from './compose.ts';
 import { makeFolder, writeFile } from './files.ts';
-import { natsConfig } from './nats-config.ts';
+import { natsConfig, withSyncInterval } from './nats-config.ts';
 import { admittedDomains, childConfig, parentConfig } from './pce-config.ts';
 import {
   asOf,
@@ -28,6 +28,7 @@ import { forgetPassword, makeSecrets } from './secrets.ts';
 
 export const CHILD_FILE = 'child.yaml';
 export const PARENT_FILE = join(PARENT, 'parent.yaml');
+const NATS_FILE = join('nats', 'nats.conf');
 
 /** The domain files of a network, each with its domain, after checking them against each other. */
 export function domainFilesIn(network: string): [file: string, ted: Ted][] {
@@ -39,13 +40,13 @@ export function domainFilesIn(network: string): [file: string, ted: Ted][] {
 /** Whole folders are mounted, so that a container sees a file that was replaced. */
 function layoutOf(roster: Roster): Layout {
   return {
-    heading: '"hpce admit" and "hpce revoke" write this file anew. Put your changes in docker-compose.override.yml.',
+    heading: 'hpce admit, revoke and upgrade write this file anew. Put your changes in docker-compose.override.yml.',
     // The program's bundle lies in dist/.
     context: resolve(fileURLToPath(new URL('..', import.meta.url))),
     mountsOf: (service) =>
       natsNames(roster).includes(service)
-        ? [`./nats:${NATS_FOLDER}:ro`, `./data/${service}:${STORE_FOLDER}`]
-        : [`./${service}:${PCE_FOLDER}:ro`],
+        ? [bindMount('nats', NATS_FOLDER), bindMount(`data/${service}`, STORE_FOLDER, 'rw')]
+        : [bindMount(service, PCE_FOLDER)],
   };
 }
 
@@ -103,11 +104,15 @@ function parentFor(out: string, roster: Roster, changed?: Member): Document {
   return parent;
 }
 
+function writeComposeFile(out: string, roster: Roster): void {
+  writeFile(join(out, 'docker-compose.yml'), composeFile(roster, layoutOf(roster)));
+}
+
 /** The roster comes last, so that a command that failed can be given again. */
 async function enact(out: string, roster: Roster, parent: Document): Promise<void> {
   await makeSecrets(out, roster);
   writeFile(join(out, PARENT_FILE), parent.toString());
-  writeFile(join(out, 'docker-compose.yml'), composeFile(roster, layoutOf(roster)));
+  writeComposeFile(out, roster);
   writeFile(join(out, ROSTER_FILE), rosterText(roster));
 }
 
@@ -119,7 +124,7 @@ export async function initialise(out: string, empty: Roster, network?: string): 
   const parent = parentFor(out, roster);
   for (const name of ['nats', PARENT]) makeFolder(join(out, name));
   writeFile(join(out, '.gitignore'), 'secrets/\n/authority/\n/data/\n');
-  writeFile(join(out, 'nats', 'nats.conf'), natsConfig(roster));
+  writeFile(join(out, NATS_FILE), natsConfig(roster));
   for (const [index, [file]] of domains.entries()) writeChild(out, roster, roster.members[index], file);
   await enact(out, roster, parent);
   return roster;
@@ -146,4 +151,16 @@ export async function revoke(out: string, domain: DomainId): Promise<void> {
   const member = before.members.find((each) => each.domain === domain);
   await enact(out, roster, parentFor(out, roster, member));
   forgetPassword(out, nameOf({ domain }));
+}
+
+/**
+ * Brings a folder that an earlier release wrote up to this one. `admit` and `revoke` leave NATS's configuration alone,
+ * since a running server refuses a reload that changes how it syncs, and would then keep a revoked user.
+ */
+export function upgrade(out: string): void {
+  const roster = readRoster(out);
+  const file = join(out, NATS_FILE);
+  const config = withSyncInterval(readText(file), file);
+  writeComposeFile(out, roster);
+  writeFile(file, config);
 }

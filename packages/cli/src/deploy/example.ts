@@ -1,4 +1,4 @@
-import { composeFile, IMAGE, type Layout, NATS_FOLDER, PCE_FOLDER, STORE_FOLDER } from './compose.ts';
+import { bindMount, composeFile, IMAGE, type Layout, NATS_FOLDER, PCE_FOLDER, STORE_FOLDER } from './compose.ts';
 import { CHILD_FILE, domainFilesIn, PARENT_FILE } from './deployment.ts';
 import { natsConfig } from './nats-config.ts';
 import { childConfig, parentConfig } from './pce-config.ts';
@@ -36,18 +36,19 @@ function layoutOf(roster: Roster, domainFiles: ReadonlyMap<string, string>): Lay
     security_opt: ['no-new-privileges:true'],
     network_mode: 'none',
     volumes: [
-      `./${FOLDER}/${ROSTER_FILE}:/deployment/${ROSTER_FILE}:ro`,
+      bindMount(`${FOLDER}/${ROSTER_FILE}`, `/deployment/${ROSTER_FILE}`),
       ...places.map(([volume, path]) => `${volume}:/deployment/${path}`),
     ],
   };
   const mountsOf = (name: string): string[] => {
     const [folder, config] =
       name === 'nats' ? [NATS_FOLDER, 'nats.conf'] : [PCE_FOLDER, name === PARENT ? 'parent.yaml' : CHILD_FILE];
+    const domainFile = domainFiles.get(name);
     return [
-      `./${FOLDER}/${name}/${config}:${folder}/${config}:ro`,
+      bindMount(`${FOLDER}/${name}/${config}`, `${folder}/${config}`),
       `${name}-secrets:${folder}/secrets:ro`,
       ...(name === 'nats' ? [`nats-data:${STORE_FOLDER}`] : []),
-      ...(domainFiles.has(name) ? [`./${domainFiles.get(name)}:${folder}/${DOMAIN_FILE}:ro`] : []),
+      ...(domainFile ? [bindMount(domainFile, `${folder}/${DOMAIN_FILE}`)] : []),
     ];
   };
   return {

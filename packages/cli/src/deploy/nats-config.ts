@@ -1,3 +1,4 @@
+import { InputError } from '@hpce/ted';
 import { pceNames, type Roster } from './roster.ts';
 
 export const NATS_PORT = 4222;
@@ -8,6 +9,8 @@ export const MONITOR_PORT = 8222;
 const SUBJECTS = 'hpce.hpce.pcep';
 
 const TLS = 'cert_file: secrets/server.pem, key_file: secrets/server.key';
+const STORE = 'store_dir: $NATS_STORE';
+const SYNC = 'sync_interval: $NATS_SYNC_INTERVAL';
 
 export const storeUserOf = (name: string): string => `${name}-store`;
 
@@ -30,10 +33,18 @@ max_payload: 8MB
 tls { ${TLS}, timeout: 5 }
 
 # The accounts' quotas are taken out of max_file_store. It is a ceiling, and claims no disk.
-jetstream { store_dir: $NATS_STORE, max_file_store: 4TB }
+jetstream { ${STORE}, ${SYNC}, max_file_store: 4TB }
 ${natsServers > 1 ? cluster : ''}
 include secrets/accounts.conf
 `;
+}
+
+/** Adds the setting for syncing to a configuration that has none, and keeps the operator's edits. */
+export function withSyncInterval(config: string, file: string): string {
+  if (/^[^#\n]*\bsync(_interval)?\b/m.test(config)) return config;
+  const store = /^([^#\n]*\bstore_dir\s*[:= ]\s*("[^"\n]*"|[^\s,}]+))/m;
+  if (!store.test(config)) throw new InputError(`${file}: names no store_dir; add "${SYNC}" to its jetstream block`);
+  return config.replace(store, (setting) => `${setting}, ${SYNC}`);
 }
 
 /**
