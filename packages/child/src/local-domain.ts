@@ -101,8 +101,9 @@ export class LocalDomain implements DomainPce {
 
   async graftPair(pair: PairRequest, order: PairOrder): Promise<readonly [Forest, Forest]> {
     const benches = [this.#bench(pair.first), this.#bench(pair.second)];
+    const save = this.#options.keys.saverFromNow();
     const forests = await graftPair(benches, pair, order, this.#disclosure(benches[0].land));
-    await this.#saveKeys();
+    if (this.#options.view === 'hidden') await save();
     return forests;
   }
 

@@ -9,7 +9,7 @@ import {
   seeksParent,
   writeDomainTlvs,
 } from '@hpce/root';
-import type { Log, PcepPeer } from '@hpce/runtime';
+import { type Log, type PcepPeer, Repeats } from '@hpce/runtime';
 import { type DialOptions, Redialler, type Session } from '@hpce/transport';
 
 /** The parent may wait for a silent domain in several stages before it answers. */
@@ -52,6 +52,7 @@ export class Uplink {
       // RFC 8685, 3.2.1: the peer must know the hierarchy, and not want a parent itself.
       refuseOpen: (open) => (hasHierarchy(open) && !seeksParent(open) ? undefined : PcepError.UnacceptableSession),
     };
+    const repeats = new Repeats();
     const onSession = async (session: Session): Promise<void> => {
       const peer = adopt(session);
       const parent = new RemotePce(peer, PARENT_WAITS * waitMs);
@@ -59,7 +60,7 @@ export class Uplink {
       let refusal: string | undefined;
       peer.handle(MessageType.PCErr, ({ objects }) => {
         refusal = notes.read(objects).refusal;
-        if (refusal) log.error({ cause: refusal }, 'the parent refused the domain');
+        if (refusal && repeats.isDue(refusal)) log.error({ cause: refusal }, 'the parent refused the domain');
       });
       try {
         if (hasExtension(session.peerOpen)) await parent.announce(announcement());
@@ -73,6 +74,7 @@ export class Uplink {
       session.onClose(() => {
         if (this.#parent === parent) this.#parent = undefined;
       });
+      repeats.clear();
       log.info('joined the parent');
       onJoined(peer);
       onAnnounced();
@@ -82,7 +84,7 @@ export class Uplink {
       onSession,
       maxDelayMs: MAX_REDIAL_MS,
       onFailure: (cause, retryInMs): void => {
-        log.warn({ cause, retryInMs }, 'no session with the parent');
+        if (repeats.isDue(cause)) log.warn({ cause, retryInMs }, 'no session with the parent');
         this.#onFailure?.(cause);
       },
     });

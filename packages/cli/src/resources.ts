@@ -1,7 +1,16 @@
 import { fileURLToPath } from 'node:url';
-import { type Log, type Pool, startPool } from '@hpce/runtime';
+import { type Log, type Pool, Repeats, startPool } from '@hpce/runtime';
 import { Bucket, type Bus, InProcessBus, MemoryStore, NatsBus, type Store } from '@hpce/transport';
 import { handleFailuresWhileServing } from './failures.ts';
+
+/** For a connection's `onStatus`. */
+export function natsLogger(log: Log): (words: string, isReconnected: boolean) => void {
+  const repeats = new Repeats();
+  return (words, isReconnected) => {
+    if (isReconnected) repeats.clear();
+    if (isReconnected || repeats.isDue(words)) log.warn(words);
+  };
+}
 
 /** What a command has opened, to be closed in the opposite order. */
 export class Resources {
@@ -19,7 +28,7 @@ export class Resources {
 
   async bus(url: string | undefined, log: Log): Promise<Bus> {
     return this.hold(
-      url ? await NatsBus.connect(url, { name: 'hpce', onStatus: (words) => log.warn(words) }) : new InProcessBus(),
+      url ? await NatsBus.connect(url, { name: 'hpce', onStatus: natsLogger(log) }) : new InProcessBus(),
     );
   }
 
@@ -45,18 +54,19 @@ export function bucketOrMemory(bus: Bus, bucket: string, log: Log): Store {
     if (bus instanceof NatsBus) log.warn('NATS has no JetStream, so stored core trees end with this process');
     return new MemoryStore();
   };
-  const store = (): Promise<Store> => {
-    opening ??= open().catch((error: unknown) => {
-      opening = undefined;
+  // The next use after a failure opens the bucket anew, and so makes it again if it has vanished.
+  const use = <Result>(work: (store: Store) => Promise<Result>): Promise<Result> => {
+    opening ??= open();
+    return opening.then(work).catch((error: unknown) => {
+      if (bus instanceof NatsBus && bus.mayHaveJetStream) opening = undefined;
       throw error;
     });
-    return opening;
   };
   return {
-    get: async (key) => (await store()).get(key),
-    put: async (key, value) => (await store()).put(key, value),
-    delete: async (key) => (await store()).delete(key),
-    list: async (prefix) => (await store()).list(prefix),
+    get: (key) => use((store) => store.get(key)),
+    put: (key, value) => use((store) => store.put(key, value)),
+    delete: (key) => use((store) => store.delete(key)),
+    list: (prefix) => use((store) => store.list(prefix)),
   };
 }
 

@@ -35,7 +35,8 @@ export class Roll {
     const value = codec.encode({ ...announcement, version: '' });
     this.#write(domain, async (key) => {
       if (Buffer.compare(value, this.#stored.get(domain) ?? new Uint8Array()) === 0) return;
-      await this.#store.put(key, value);
+      this.#stored.delete(domain);
+      await this.#store.put(key, value, { keepTrying: true });
       this.#stored.set(domain, value);
     });
   }

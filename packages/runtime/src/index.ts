@@ -1,5 +1,5 @@
 export type { Bus, Clock, Store } from '@hpce/transport';
-export { StoreError } from '@hpce/transport';
+export { ignoring, putBeforeDeleting, RecordTooLarge, StoreError, StoreFull } from '@hpce/transport';
 export type { Batch } from './batches.ts';
 export { untilAborted } from './cancellation.ts';
 export * from './collections.ts';
@@ -11,6 +11,7 @@ export * from './monitoring.ts';
 export * from './peer.ts';
 export * from './peer-errors.ts';
 export * from './pool.ts';
+export { Repeats } from './repeats.ts';
 export type { BatchHandler, Describer } from './responder.ts';
 export * from './statistics.ts';
 export type * from './ticket.ts';

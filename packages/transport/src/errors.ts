@@ -15,6 +15,13 @@ export class StoreError extends Error {
   override readonly name = 'StoreError';
 }
 
+/** The store answered, and will not take this record. */
+export class StoreRefusal extends StoreError {}
+
+export class StoreFull extends StoreRefusal {}
+
+export class RecordTooLarge extends StoreRefusal {}
+
 /** A sealed store or record does not open with this secret. */
 export class SealError extends Error {
   override readonly name = 'SealError';
@@ -22,6 +29,13 @@ export class SealError extends Error {
 
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
+}
+
+/** For `catch`: it passes on every error of another class. */
+export function ignoring(kind: new (message: string) => Error): (error: unknown) => void {
+  return (error): void => {
+    if (!(error instanceof kind)) throw error;
+  };
 }
 
 export type ErrorReporter = (error: unknown) => void;

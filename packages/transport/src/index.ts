@@ -6,7 +6,16 @@ export { checkNatsServers, NatsBus, type NatsOptions } from './bus/nats-bus.ts';
 export type { Channel, ChannelReceiver } from './channel.ts';
 export { type Cancel, type Clock, systemClock } from './clock.ts';
 export type { DialOptions } from './dial.ts';
-export { BusError, DialError, ListenError, SealError, StoreError } from './errors.ts';
+export {
+  BusError,
+  DialError,
+  ignoring,
+  ListenError,
+  RecordTooLarge,
+  SealError,
+  StoreError,
+  StoreFull,
+} from './errors.ts';
 export { Redialler, type RedialOptions } from './redial.ts';
 export type { Session, SessionCounters, SessionOptions } from './session.ts';
 export * from './store/index.ts';

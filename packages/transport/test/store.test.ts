@@ -185,7 +185,7 @@ describe.skipIf(!findNats('the JetStream store tests'))('the JetStream store', (
       };
       const lease = await acquire(meddled(bucket, append), { leaseMs: 60_000 });
       await lease.put('k', bytes('x'));
-      expect([losses, lease.hasEnded, await keysOf(lease, '')]).toEqual([-2, false, ['k']]);
+      expect([losses, lease.hasEnded, await keysOf(lease, '')]).toEqual([-1, false, ['k']]);
     });
   });
 

@@ -42,6 +42,7 @@ export interface Served {
   readonly workload: Workload;
   readonly role: Pce['role'] | 'lab';
   warnings(): readonly string[];
+  outage(): string | undefined;
   /** A reload replaces these two. */
   names: Names;
   access: Access;

@@ -1,5 +1,13 @@
 import { InvalidService } from '@hpce/control';
-import { OverLimit, PeerSilent, RequestCancelled, RequestRefused, StoreError } from '@hpce/runtime';
+import {
+  OverLimit,
+  PeerSilent,
+  RecordTooLarge,
+  RequestCancelled,
+  RequestRefused,
+  StoreError,
+  StoreFull,
+} from '@hpce/runtime';
 import { z } from 'zod';
 import { FieldError } from '../field-error.ts';
 import type { Json } from '../json.ts';
@@ -33,6 +41,9 @@ export function refusalOf(error: unknown): [status: number, body: ErrorJson] | u
     return [400, error.field ? { error: `${error.field}: ${message}`, field: error.field } : { error: message }];
   if (error instanceof RequestRefused) return [422, { error: message }];
   if (error instanceof PeerSilent || error instanceof RequestCancelled) return [503, { error: message }];
+  if (error instanceof RecordTooLarge)
+    return [413, { error: `${message}; raise max_payload in NATS, or ask for less` }];
+  if (error instanceof StoreFull) return [507, { error: `${message}; delete services, or raise the quota` }];
   if (error instanceof StoreError) return [503, { error: `the store is not available: ${message}` }];
   if (error instanceof OverLimit) return [LIMIT_STATUSES[error.limit] ?? 429, { error: message }];
   if (error instanceof HttpError) return [error.statusCode, { error: message }];

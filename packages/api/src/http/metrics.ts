@@ -100,7 +100,7 @@ function counters(workload: Workload): Reading[] {
   ];
 }
 
-function gauges(pce: Pce, workload: Workload): Reading[] {
+function gauges(pce: Pce, workload: Workload, isReady: () => boolean): Reading[] {
   const byState = (
     name: string,
     help: string,
@@ -118,7 +118,7 @@ function gauges(pce: Pce, workload: Workload): Reading[] {
     { name: 'path_keys_capacity', help: "Path keys that the PCE's ids allow.", read: () => keySpace().size },
   ];
   return [
-    { name: 'ready', help: '1 while /readyz answers 200.', read: () => Number(pce.isReady && !workload.isDraining) },
+    { name: 'ready', help: '1 while /readyz answers 200.', read: () => Number(isReady()) },
     { name: 'writer', help: '1 for the writer, 0 for a standby.', read: () => Number(!pce.isStandby) },
     { name: 'requests_pending', help: 'Requests under way, over PCEP and HTTP.', read: () => workload.size },
     {
@@ -141,7 +141,7 @@ function samplesOf({ read }: Reading): readonly Sample[] {
 }
 
 /** One PCE's metrics and those of its process, until `close`. */
-export function metricsOf(pce: Pce, workload: Workload): { registry: Registry; close(): void } {
+export function metricsOf(pce: Pce, workload: Workload, isReady: () => boolean): { registry: Registry; close(): void } {
   const registry = Registry.merge([processMetrics()]);
   const described = ({ name, help, labelNames = [] }: Omit<Reading, 'read'>, suffix: string = '') =>
     ({ name: `hpce_${name}${suffix}`, help, labelNames, registers: [registry] as Registry[] }) as const;
@@ -154,7 +154,7 @@ export function metricsOf(pce: Pce, workload: Workload): { registry: Registry; c
       },
     });
   }
-  for (const reading of gauges(pce, workload)) {
+  for (const reading of gauges(pce, workload, isReady)) {
     new Gauge({
       ...described(reading),
       collect(): void {

@@ -43,6 +43,8 @@ export interface ApiOptions {
   readonly workload?: Workload;
   /** Why a child's topology may be out of date or incomplete. */
   warnings?(): readonly string[];
+  /** What is wrong with the bus or the store, which makes the PCE unready. */
+  outage?(): string | undefined;
   /** Makes this the lab's own listener, which may know every domain and passes requests on to these APIs. */
   readonly views?: ReadonlyMap<string, Listener>;
 }
@@ -63,10 +65,19 @@ function checkOptions({ role }: Pce, { endpoint: { host }, token, teds = [], vie
 
 export async function startApi(pce: Pce, options: ApiOptions): Promise<Api> {
   checkOptions(pce, options);
-  const { endpoint, token, teds, log, views, workload = new Workload(), warnings = () => [] } = options;
+  const {
+    endpoint,
+    token,
+    teds,
+    log,
+    views,
+    workload = new Workload(),
+    warnings = () => [],
+    outage = () => undefined,
+  } = options;
   const role = views ? 'lab' : pce.role;
   const names = new Names(teds, NAME_HINTS[role]);
-  const served: Served = { pce, workload, role, warnings, names, access: accessBy(token) };
+  const served: Served = { pce, workload, role, warnings, outage, names, access: accessBy(token) };
   const fail = (error: FastifyError, { id, method, url }: FastifyRequest, reply: FastifyReply): void => {
     const [status, body] = refusalOf(reworded(error)) ?? [500, { error: 'the PCE failed; its log has the cause' }];
     if (status === 500) log?.error({ request: id, err: error, method, url }, 'an HTTP request failed');

@@ -10,7 +10,7 @@ import {
   type Trouble,
   withRoundingRoom,
 } from '@hpce/root';
-import { groupBy, type Log, type Store } from '@hpce/runtime';
+import { groupBy, ignoring, type Log, type Store, StoreError } from '@hpce/runtime';
 import type { Cancel, Clock } from '@hpce/transport';
 import { openRoute } from '../keys/hiding.ts';
 import type { PathKeys } from '../keys/path-keys.ts';
@@ -114,7 +114,7 @@ export class Ledger {
    */
   async setDurably(part: HoldPart): Promise<Trouble[]> {
     const troubles = this.#set(part);
-    await Promise.all([this.#options.keys.save(), this.#write(keyOf(part.owner, part.id), true)]);
+    await Promise.all([this.#saveRenewals(), this.#write(keyOf(part.owner, part.id), true)]);
     return troubles;
   }
 
@@ -126,7 +126,7 @@ export class Ledger {
       this.#renewKeys(entry.part);
       return this.#troubleOf(entry);
     });
-    await this.#options.keys.save();
+    await this.#saveRenewals();
     return troubles;
   }
 
@@ -169,7 +169,8 @@ export class Ledger {
 
   /** Reminds owners of the holds that they have stopped naming, and in the end releases those. */
   async lapse(): Promise<void> {
-    const { land, clock } = this.#options;
+    const { land, clock, keys } = this.#options;
+    keys.sweep();
     const unnamed = [...this.#entries.values()].filter(
       ({ part, refreshedAt }) => part.owner !== land().ted.id && clock.now() - refreshedAt > REFRESH_MS,
     );
@@ -237,6 +238,11 @@ export class Ledger {
     if ([...(before?.load ?? [])].some(([arc, bandwidth]) => (entry.load.get(arc) ?? 0) < bandwidth))
       this.#options.onFreed();
     return entry.reason ? [this.#troubleOf(entry)] : [];
+  }
+
+  /** A key that could not be renewed in the store still opens, and the next refresh renews it again. */
+  #saveRenewals(): Promise<void> {
+    return this.#options.keys.save().catch(ignoring(StoreError));
   }
 
   #writeOwn(key: string): Promise<unknown> {

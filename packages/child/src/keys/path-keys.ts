@@ -1,6 +1,6 @@
 import { createHash, randomInt } from 'node:crypto';
 import { NoPathError, type PathKey, type Route, recordCodec, routeText } from '@hpce/root';
-import type { Store } from '@hpce/transport';
+import { RecordTooLarge, type Store } from '@hpce/transport';
 
 /** RFC 5520, 2.1 and 6.1. */
 export const KEY_LIFETIME_MS = 10 * 60_000;
@@ -10,6 +10,8 @@ const RENEWAL_MS = 60_000;
 const KEYS_PER_ID = 2 ** 16;
 const RANDOM_TRIES = 32;
 const DEFAULT_ID_COUNT = 16;
+/** Keeps a record well under the megabyte that NATS allows by default. */
+const BATCH_HOPS = 16_000;
 
 interface Lease {
   readonly key: PathKey;
@@ -39,6 +41,9 @@ export function defaultPceIds(domain: string): string[] {
 
 const slotOf = ({ pceId, key }: PathKey): string => `${pceId}#${key}`;
 
+const lastExpiryOf = (leases: readonly Lease[]): number =>
+  leases.reduce((last, { expiresAt }) => Math.max(last, expiresAt), 0);
+
 export interface PathKeysOptions {
   readonly pceIds: readonly string[];
   /** Sealed, if anyone else can read it. */
@@ -61,6 +66,9 @@ export class PathKeys {
   /** Batches of which every lease has been renewed in a later one. */
   readonly #superseded: string[] = [];
   #unsaved: Lease[] = [];
+  /** Those of a write that failed. Each is written again when it is next needed, and holds up no other key. */
+  readonly #unstored = new WeakSet<Lease>();
+  #lastFailure: { readonly error: unknown } | undefined;
   #saving: Promise<unknown> = Promise.resolve();
 
   private constructor({ pceIds, store, now = Date.now }: PathKeysOptions) {
@@ -71,9 +79,11 @@ export class PathKeys {
 
   static async open(options: PathKeysOptions): Promise<PathKeys> {
     const keys = new PathKeys(options);
-    const records = (await options.store.list('keys.')).sort((a, b) => a.revision - b.revision);
-    for (const { key, value } of records) {
-      const { leases } = batchCodec.decode(value);
+    // A bucket that was lost is filled again while new batches are written, so revisions alone do not give their order.
+    const batches = (await options.store.list('keys.'))
+      .map(({ key, value, revision }) => ({ key, revision, leases: batchCodec.decode(value).leases }))
+      .sort((a, b) => lastExpiryOf(a.leases) - lastExpiryOf(b.leases) || a.revision - b.revision);
+    for (const { key, leases } of batches) {
       for (const lease of leases) keys.#hold(lease);
       keys.#noteBatch(key, leases);
     }
@@ -100,7 +110,7 @@ export class PathKeys {
     const now = this.#now();
     const text = routeText(segment);
     const held = this.#bySegment.get(text);
-    if (held && held.expiresAt >= now + KEY_LIFETIME_MS) return held.key;
+    if (held && this.#lasts(held, now)) return held.key;
     const key = held && held.expiresAt > now ? held.key : this.#freeKey(now);
     const lease = { key, segment, expiresAt: now + KEY_LIFETIME_MS + RENEWAL_MS };
     this.#hold(lease, text);
@@ -112,44 +122,71 @@ export class PathKeys {
   renew(key: PathKey): void {
     const now = this.#now();
     const held = this.#leases.get(slotOf(key));
-    if (!held || held.expiresAt >= now + KEY_LIFETIME_MS) return;
+    if (!held || this.#lasts(held, now)) return;
     const lease = { ...held, expiresAt: now + KEY_LIFETIME_MS + RENEWAL_MS };
     this.#hold(lease);
     this.#unsaved.push(lease);
   }
 
-  /** Resolves once every key issued so far is in the store. */
-  async save(): Promise<void> {
-    // Writes go one after the other, and each takes all that has gathered meanwhile.
-    const write = (): Promise<void> => this.#write();
-    const saving = this.#saving.then(write, write);
-    this.#saving = saving;
-    await saving;
+  /** Resolves once the keys that the caller has just issued or renewed are in the store. */
+  save(): Promise<void> {
+    return this.saverFromNow()();
+  }
+
+  /** Gives a `save` for a caller that issues keys in several steps, between which a write may fail. */
+  saverFromNow(): () => Promise<void> {
+    const before = this.#lastFailure;
+    const write = async (): Promise<void> => {
+      if (this.#lastFailure !== before) throw this.#lastFailure?.error;
+      await this.#write();
+    };
+    return () => {
+      // Writes go one after the other, and each takes all that has gathered meanwhile.
+      const saving = this.#saving.then(write, write);
+      this.#saving = saving;
+      return saving;
+    };
+  }
+
+  #lasts(lease: Lease, now: number): boolean {
+    return lease.expiresAt >= now + KEY_LIFETIME_MS && !this.#unstored.has(lease);
   }
 
   async #write(): Promise<void> {
-    while (this.#unsaved.length > 0) {
-      const leases = this.#unsaved.slice(0, this.#batchSize());
+    for (let most = Infinity; this.#unsaved.length > 0; ) {
+      const leases = this.#unsaved.slice(0, Math.min(most, this.#batchSize()));
       const name = `keys.${this.#now()}-${randomInt(2 ** 40)}`;
-      await this.#store.put(name, batchCodec.encode({ leases }));
-      this.#unsaved = this.#unsaved.slice(leases.length);
-      this.#noteBatch(name, leases);
+      try {
+        await this.#store.put(name, batchCodec.encode({ leases }));
+        this.#unsaved = this.#unsaved.slice(leases.length);
+        this.#noteBatch(name, leases);
+      } catch (error) {
+        most = leases.length >> 1;
+        if (error instanceof RecordTooLarge && most > 0) continue;
+        for (const lease of this.#unsaved.splice(0)) this.#unstored.add(lease);
+        this.#lastFailure = { error };
+        throw error;
+      }
     }
     this.#forgetRested(this.#now());
   }
 
-  /** Keeps a record well under the megabyte that NATS allows by default. */
   #batchSize(): number {
     let hops = 0;
     const over = this.#unsaved.findIndex(({ segment }) => {
       hops += segment.length + 2;
-      return hops > 16_000;
+      return hops > BATCH_HOPS;
     });
     return over < 0 ? this.#unsaved.length : Math.max(1, over);
   }
 
+  /** Frees the room of the keys that have rested, even if no request comes. */
+  sweep(): void {
+    this.#forgetRested(this.#now());
+  }
+
   #noteBatch(name: string, leases: readonly Lease[]): void {
-    this.#batches.set(name, leases.reduce((last, { expiresAt }) => Math.max(last, expiresAt), 0) + KEY_REST_MS);
+    this.#batches.set(name, lastExpiryOf(leases) + KEY_REST_MS);
     const batch = { name, latest: leases.length };
     for (const slot of leases.map(({ key }) => slotOf(key))) {
       const before = this.#stored.get(slot);

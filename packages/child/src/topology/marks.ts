@@ -32,7 +32,7 @@ export async function keepMarks(topology: LiveTopology, store: Store, log: Log):
       ),
     };
     return store
-      .put(KEY, codec.encode(down))
+      .put(KEY, codec.encode(down), { keepTrying: true })
       .catch((err: unknown) => log.error({ err }, 'what is down could not be stored'));
   };
   topology.changes.subscribe(({ up }) => {

@@ -18,7 +18,7 @@ import {
 } from '../config/read.ts';
 import { exiting } from '../exit.ts';
 import { TopologyFeed } from '../feeds/topology-feed.ts';
-import { type Footing, runReplica } from '../replica/replica.ts';
+import { type Footing, runReplica, type StoreHealth } from '../replica/replica.ts';
 import { Seat } from '../replica/seat.ts';
 import { connectNats, doubtAbout, openBucket } from '../replica/storage.ts';
 import { type Resources, stopSignal, using } from '../resources.ts';
@@ -95,7 +95,10 @@ class Daemon<Own extends Settings, Running extends Child | Parent> {
     const storeBus = store ? await connectNats(store, `${name} store`, log, resources) : bus;
     const pool = await resources.pool(config.workers);
     const feed = this.#role.feed && resources.hold(this.#role.feed(this.#settings, log));
-    const served = { log, workload: this.#workload, warnings: (): string[] => feed?.warnings() ?? [] };
+    const storeHealth: StoreHealth = {};
+    const outage = (): string | undefined =>
+      bus?.outage ?? (storeBus?.outage ? `the store is not available: ${storeBus.outage}` : storeHealth.fault?.());
+    const served = { log, workload: this.#workload, outage, warnings: (): string[] => feed?.warnings() ?? [] };
     this.#feed = feed;
     this.#api = api && resources.hold(await startApi(this.#seat, { ...api, ...served }));
     log.info({ http: this.#api?.url }, 'started');
@@ -111,6 +114,7 @@ class Daemon<Own extends Settings, Running extends Child | Parent> {
         settings,
         bucket: await openBucket(storeBus, settings),
         storeBus,
+        storeHealth,
         bus,
         pool,
         log,

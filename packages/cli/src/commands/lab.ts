@@ -94,7 +94,9 @@ function runLab(folder: string, given: unknown): Promise<number> {
       emulation.followPces();
     }
     const serve = async (index: number, pce: Pce, options: Partial<ApiOptions>): Promise<Api> =>
-      resources.hold(await startApi(pce, { endpoint: endpointAt(httpPort, index), log, ...options }));
+      resources.hold(
+        await startApi(pce, { endpoint: endpointAt(httpPort, index), log, outage: () => bus.outage, ...options }),
+      );
     const views = new Map<string, Api>();
     const http = async (view: string, pce: Pce, own?: readonly Ted[]): Promise<string> => {
       progress.show('Starting the HTTP APIs', views.size, count);

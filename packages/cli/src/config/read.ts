@@ -83,6 +83,19 @@ function readToken(file: string, field: string): string {
   throw new InputError(`${file}: expected a token: one line of printable ASCII, without spaces`);
 }
 
+/** A child that is admitted again gets a new password. While the file cannot be used, the last one stands. */
+function followPassword(file: string, field: string): () => string {
+  let password = readToken(file, field);
+  return () => {
+    try {
+      password = readToken(file, field);
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+    }
+    return password;
+  };
+}
+
 function readCertificates(file: string): string {
   const text = readText(file);
   if (text.includes('-----BEGIN CERTIFICATE-----')) return text;
@@ -106,7 +119,7 @@ function commonSettings(file: string, config: CommonConfig): Pick<Settings, 'api
     return {
       servers,
       user,
-      password: passwordFile && readToken(near(passwordFile), `${field}.passwordFile`),
+      password: passwordFile && followPassword(near(passwordFile), `${field}.passwordFile`),
       ca: caFile && readCertificates(near(caFile)),
     };
   };

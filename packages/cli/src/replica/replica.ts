@@ -1,11 +1,12 @@
-import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Log, Pool } from '@hpce/runtime';
+import { type Log, type Pool, Repeats } from '@hpce/runtime';
 import {
   type Bucket,
   type Bus,
   BusError,
+  Candidate,
   checkSecret,
+  ignoring,
   Lease,
   ListenError,
   Seal,
@@ -30,11 +31,18 @@ export interface Footing {
   readonly bus?: Bus;
 }
 
+/** The replica keeps this up to date. */
+export interface StoreHealth {
+  /** Why it cannot store just now. */
+  fault?: () => string | undefined;
+}
+
 export interface ReplicaOptions extends Omit<Footing, 'store'> {
   readonly settings: Settings;
   readonly bucket: Bucket;
   /** The connection that the bucket is on. */
   readonly storeBus: Bus;
+  readonly storeHealth: StoreHealth;
   readonly log: Log;
   readonly stopping: AbortSignal;
   /** Runs the PCE until `ended` resolves or the process is stopping. */
@@ -42,9 +50,9 @@ export interface ReplicaOptions extends Omit<Footing, 'store'> {
 }
 
 async function awaitTurn(
-  { bucket, pool, log, stopping }: ReplicaOptions,
+  { bucket, storeHealth, pool, log, stopping }: ReplicaOptions,
   intercom: Intercom,
-  id: string,
+  candidate: Candidate,
 ): Promise<Lease | undefined> {
   const stopHelping = standBy(pool, intercom, log);
   let said: string | undefined;
@@ -52,8 +60,18 @@ async function awaitTurn(
     const words = error ? 'standing by, with no store' : 'standing by';
     if (words !== said) log[error ? 'warn' : 'info']({ cause: error?.message }, words);
     said = words;
+    storeHealth.fault = () => error && `the store is not available: ${error.message}`;
   };
-  return Lease.acquire(bucket, { signal: stopping, onWaiting, id }).finally(stopHelping);
+  const repeats = new Repeats();
+  const onFault = (cause: string | undefined): void => {
+    if (cause === undefined) {
+      repeats.clear();
+      log.info('the store is in order again');
+    } else if (repeats.isDue(cause)) log.error({ cause }, 'trouble with the store');
+  };
+  const lease = await Lease.acquire(bucket, { signal: stopping, onWaiting, onFault, candidate }).finally(stopHelping);
+  storeHealth.fault = () => lease?.fault;
+  return lease;
 }
 
 function lead(
@@ -80,26 +98,23 @@ export async function runReplica(options: ReplicaOptions): Promise<void> {
     stopping,
   } = options;
   // A standby with the wrong secret should not find out only when it is needed.
-  if (secret !== undefined)
-    await checkSecret(bucket, secret).catch((error: unknown) =>
-      error instanceof StoreError ? false : Promise.reject(error),
-    );
+  if (secret !== undefined) await checkSecret(bucket, secret).catch(ignoring(StoreError));
   const intercom = new Intercom(
     storeBus,
     config.cluster,
     name,
     secret === undefined ? undefined : new Seal(secret, 'jobs'),
   );
-  const id = randomUUID();
+  const [candidate, repeats] = [new Candidate(), new Repeats()];
   for (let isFirst = true; !stopping.aborted; isFirst = false) {
-    const lease = await awaitTurn(options, intercom, id);
+    const lease = await awaitTurn(options, intercom, candidate);
     try {
       if (lease) await lead(options, intercom, lease);
     } catch (error) {
       const mayPass =
         error instanceof StoreError || error instanceof BusError || (error instanceof ListenError && !isFirst);
       if (!mayPass) throw error;
-      log.error({ cause: error.message }, 'could not take over');
+      if (repeats.isDue(error.message)) log.error({ cause: error.message }, 'could not take over');
       await sleep(AFTER_FAILURE_MS);
     }
   }

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Log } from '@hpce/runtime';
 import { Bucket, NatsBus, StoreError } from '@hpce/transport';
 import type { NatsAccess, Settings } from '../config/read.ts';
-import type { Resources } from '../resources.ts';
+import { natsLogger, type Resources } from '../resources.ts';
 
 /** A cluster that has just started needs a while to elect its leaders. */
 const CLUSTER_TRIES = 20;
@@ -24,9 +24,7 @@ export async function connectNats(
   log: Log,
   resources: Resources,
 ): Promise<NatsBus> {
-  return resources.hold(
-    await NatsBus.connect(servers, { ...login, name: `hpce ${name}`, onStatus: (words) => log.warn(words) }),
-  );
+  return resources.hold(await NatsBus.connect(servers, { ...login, name: `hpce ${name}`, onStatus: natsLogger(log) }));
 }
 
 export async function openBucket(bus: NatsBus, { config: { cluster, storeCopies }, name }: Settings): Promise<Bucket> {

@@ -26,9 +26,13 @@ export class Term {
       get maxPayload(): number {
         return bus.maxPayload;
       },
+      get outage(): string | undefined {
+        return bus.outage;
+      },
       publish: (...message) => void (this.#holds() && bus.publish(...message)),
       subscribe: (pattern, handler) => bus.subscribe(pattern, (message) => void (this.#holds() && handler(message))),
       flush: () => bus.flush(),
+      onDisconnected: bus.onDisconnected?.bind(bus),
       onReconnected: (handler) => bus.onReconnected(handler),
       close: async () => undefined,
     };

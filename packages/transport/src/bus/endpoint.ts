@@ -74,6 +74,7 @@ export class BusEndpoint {
       bus.subscribe(`${this.#prefix}.${this.name}.>`, (message) => this.#receive(message)),
       // If the last message before a silence was lost, no gap would show until the next Keepalive.
       bus.onReconnected(() => this.#resetAll('the connection to the bus broke')),
+      bus.onDisconnected?.(() => this.#resetAll('the connection to the bus broke')) ?? ((): void => undefined),
     ];
   }
 
@@ -114,6 +115,7 @@ export class BusEndpoint {
 
   #obstacleToDialling(peer: string): string | undefined {
     if (this.#closed) return `${this.name} is shutting down`;
+    if (this.#bus.outage) return this.#bus.outage;
     if (peer === this.name) return 'that is our own name';
     return this.#dialled.has(peer) ? 'we have dialled one already' : undefined;
   }

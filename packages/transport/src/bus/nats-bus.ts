@@ -1,10 +1,21 @@
-import { type ConnectionOptions, connect, type NatsConnection, type Status } from '@nats-io/transport-node';
+import {
+  AuthorizationError,
+  type ConnectionOptions,
+  type NatsConnection,
+  type Status,
+  UserAuthenticationExpiredError,
+  usernamePasswordAuthenticator,
+} from '@nats-io/transport-node';
 import { type Cancel, systemClock } from '../clock.ts';
 import { BusError, callGuarded, messageOf } from '../errors.ts';
 import type { Bus, BusHandler } from './bus.ts';
+import { connectCheckingHost } from './nats-transport.ts';
 
 const NO_RESPONDERS = 503;
 const CONNECT_TIMEOUT_MS = 3000;
+const RECONNECT_MS = 250;
+/** A login that was refused is seldom accepted a moment later, and the server logs each attempt. */
+const RECONNECT_AFTER_REFUSAL_MS = 1500;
 const CLOSING_FLUSH_MS = 1000;
 
 export interface NatsOptions {
@@ -12,15 +23,16 @@ export interface NatsOptions {
   readonly name?: string;
   /** In place of those in the URL. */
   readonly user?: string;
-  readonly password?: string;
+  /** A function is asked at each attempt to connect. */
+  readonly password?: string | (() => string);
   /** The certificates, in PEM, that the servers' must come from. It makes TLS a must. */
   readonly ca?: string;
   readonly connectTimeoutMs?: number;
-  /** Told, in words fit for a log, when the connection breaks or returns and when the server complains. */
-  readonly onStatus?: (words: string) => void;
+  /** Told, in words fit for a log, when the connection breaks or returns and when the server complains. They may repeat. */
+  readonly onStatus?: (words: string, isReconnected: boolean) => void;
 }
 
-type Login = Pick<ConnectionOptions, 'user' | 'pass' | 'token' | 'tls'>;
+type Login = Pick<ConnectionOptions, 'user' | 'pass' | 'token' | 'tls' | 'authenticator'>;
 
 /** Takes the credentials out of a URL. The client would ignore them there, and an error could show them. */
 function parseUrl(text: string): { server: string; login: Login } {
@@ -44,25 +56,33 @@ export function checkNatsServers(urls: readonly string[]): void {
   urls.forEach(parseUrl);
 }
 
-function describe(status: Status): string | undefined {
-  if (status.type === 'disconnect') return `lost the connection to NATS at ${status.server}`;
-  if (status.type === 'reconnect') return `reconnected to NATS at ${status.server}`;
-  return status.type === 'error' ? `NATS reports: ${status.error.message}` : undefined;
+function loginWith(login: Login, { user, password }: NatsOptions): Login {
+  const name = user ?? login.user ?? login.token;
+  if (password === undefined) return login;
+  return name === undefined ? {} : { authenticator: usernamePasswordAuthenticator(name, password) };
 }
+
+const causeOf = (error: unknown): string => messageOf(error) || 'connection refused';
 
 export class NatsBus implements Bus {
   readonly connection: NatsConnection;
+  readonly #onStatus: NatsOptions['onStatus'];
+  readonly #disconnectHandlers = new Set<() => void>();
   readonly #reconnectHandlers = new Set<() => void>();
   #maxPayload = 0;
+  #isConnected = true;
+  /** Why the last attempt to connect failed. */
+  #failure: { readonly words: string; readonly isRefusal: boolean } | undefined;
 
   /** Fails if the server cannot be reached now. After that it reconnects for ever. */
   static async connect(urls: string | readonly string[], options: NatsOptions = {}): Promise<NatsBus> {
-    const { user, password, ca } = options;
+    const { ca } = options;
     const parsed = [urls].flat().map(parseUrl);
     const [servers, { login }] = [parsed.map(({ server }) => server), parsed[0]];
-    const connection = await connect({
-      ...login,
-      ...(password !== undefined && { user: user ?? login.user ?? login.token, pass: password, token: undefined }),
+    let bus: NatsBus | undefined;
+    const isRefused = (): boolean => (bus ? bus.#failure?.isRefusal === true : false);
+    const connection = await connectCheckingHost({
+      ...loginWith(login, options),
       ...(parsed.some((each) => each.login.tls) || ca ? { tls: { ca } } : {}),
       servers,
       // The addresses that servers know each other by may be of no use from here.
@@ -71,20 +91,28 @@ export class NatsBus implements Bus {
       timeout: options.connectTimeoutMs ?? CONNECT_TIMEOUT_MS,
       maxReconnectAttempts: -1,
       ignoreAuthErrorAbort: true,
-      reconnectTimeWait: 250,
+      // The jitter keeps the clients of a server that was lost from returning in step.
+      reconnectDelayHandler: () => (isRefused() ? RECONNECT_AFTER_REFUSAL_MS : RECONNECT_MS) * (1 + Math.random()),
+      onDialError: (error): void => {
+        if (bus) bus.#noteFailure(`cannot connect to NATS: ${causeOf(error)}`, false);
+      },
       // With two unanswered pings, a server that hangs is left within three seconds.
       pingInterval: 1000,
     }).catch((error: unknown) => {
-      throw new BusError(
-        `Cannot connect to NATS at ${servers.join(', ')}: ${messageOf(error) || 'connection refused'}`,
-      );
+      throw new BusError(`Cannot connect to NATS at ${servers.join(', ')}: ${causeOf(error)}`);
     });
-    return new NatsBus(connection, options);
+    bus = new NatsBus(connection, options);
+    return bus;
   }
 
-  private constructor(connection: NatsConnection, options: NatsOptions) {
+  private constructor(connection: NatsConnection, { onStatus }: NatsOptions) {
     this.connection = connection;
-    void this.#watch(options);
+    this.#onStatus = onStatus;
+    void this.#watch();
+  }
+
+  get outage(): string | undefined {
+    return this.#isConnected ? undefined : (this.#failure?.words ?? 'the connection to NATS is lost');
   }
 
   /** The client forgets the server's limit while it reconnects; the last one known then stands. */
@@ -125,6 +153,11 @@ export class NatsBus implements Bus {
     });
   }
 
+  onDisconnected(handler: () => void): Cancel {
+    this.#disconnectHandlers.add(handler);
+    return (): void => void this.#disconnectHandlers.delete(handler);
+  }
+
   onReconnected(handler: () => void): Cancel {
     this.#reconnectHandlers.add(handler);
     return (): void => void this.#reconnectHandlers.delete(handler);
@@ -142,14 +175,38 @@ export class NatsBus implements Bus {
     await this.connection.close();
   }
 
-  async #watch({ onStatus }: NatsOptions): Promise<void> {
+  async #watch(): Promise<void> {
     this.#maxPayload = this.maxPayload;
-    for await (const status of this.connection.status()) {
-      const words = describe(status);
-      if (words && onStatus) callGuarded(onStatus, words);
-      if (status.type !== 'reconnect') continue;
-      this.#maxPayload = this.maxPayload;
+    for await (const status of this.connection.status()) this.#follow(status);
+  }
+
+  #follow(status: Status): void {
+    if (status.type === 'error') this.#noteError(status.error);
+    // The client closes a stale connection only once it has sent all it holds, which a server that hangs can prevent.
+    else if (status.type === 'disconnect' || status.type === 'staleConnection') {
+      if (status.type === 'disconnect') this.#tell(`lost the connection to NATS at ${status.server}`);
+      if (!this.#isConnected) return;
+      this.#isConnected = false;
+      for (const handler of this.#disconnectHandlers) callGuarded(handler, undefined);
+    } else if (status.type === 'reconnect') {
+      [this.#isConnected, this.#failure, this.#maxPayload] = [true, undefined, this.maxPayload];
+      this.#tell(`reconnected to NATS at ${status.server}`, true);
       for (const handler of this.#reconnectHandlers) callGuarded(handler, undefined);
     }
+  }
+
+  #noteError(error: Error): void {
+    if (error instanceof AuthorizationError || error instanceof UserAuthenticationExpiredError)
+      this.#noteFailure(`NATS refuses the login (${error.message}): it was revoked, or its password has changed`, true);
+    else this.#tell(`NATS reports: ${error.message}`);
+  }
+
+  #noteFailure(words: string, isRefusal: boolean): void {
+    this.#failure = { words, isRefusal };
+    this.#tell(words);
+  }
+
+  #tell(words: string, isReconnected: boolean = false): void {
+    callGuarded(() => this.#onStatus?.(words, isReconnected), undefined);
   }
 }

@@ -8,7 +8,7 @@ import {
 import { type KV, type KvEntry, Kvm } from '@nats-io/kv';
 import { headers } from '@nats-io/transport-node';
 import type { NatsBus } from '../bus/nats-bus.ts';
-import { messageOf, StoreError } from '../errors.ts';
+import { messageOf, RecordTooLarge, StoreError, StoreFull } from '../errors.ts';
 import { checkKey, type Store, type StoredRecord, selectByPrefix } from './store.ts';
 
 export interface BucketOptions {
@@ -39,39 +39,59 @@ function toRecord(entry: KvEntry | null): StoredRecord | undefined {
   return { key: entry.key, value: new Uint8Array(entry.value), revision: entry.revision };
 }
 
-async function explained<T>(task: string, work: Promise<T>): Promise<T> {
-  return work.catch((error: unknown) => {
-    throw new StoreError(
-      `Cannot ${task}: ${messageOf(error).replace('jetstream is not enabled', 'no server answers for it')}`,
-      { cause: error },
-    );
+/** JetStream's errors for the limits of an account, of a server, and of a server's storage. */
+const OUT_OF_ROOM: readonly number[] = [10002, 10023, 10047];
+
+function storeErrorOf(task: string, cause: unknown): StoreError {
+  const words = messageOf(cause);
+  if (/max_payload|message size exceeds|message too? large/.test(words))
+    return new RecordTooLarge(`Cannot ${task}: the record is larger than NATS allows (${words})`, { cause });
+  const isApi = cause instanceof JetStreamApiError;
+  if (isApi && (OUT_OF_ROOM.includes(cause.code) || /maximum (bytes|messages) exceeded/.test(words)))
+    return new StoreFull(`Cannot ${task}: the quota in NATS has no room for it (${words})`, { cause });
+  return new StoreError(`Cannot ${task}: ${words.replace('jetstream is not enabled', 'no server answers for it')}`, {
+    cause,
   });
+}
+
+/** Without a connection the client would wait for the time-out. */
+async function explained<T>(bus: NatsBus, task: string, work: () => Promise<T>): Promise<T> {
+  if (bus.outage) throw new StoreError(`Cannot ${task}: ${bus.outage}`);
+  return work().catch((error: unknown) => Promise.reject(storeErrorOf(task, error)));
+}
+
+/** Opens the bucket if it exists. A direct read may be answered by a replica that lags behind our own writes. */
+function create(client: JetStreamClient, { bucket, copies = 1 }: BucketOptions): Promise<KV> {
+  return new Kvm(client).create(bucket, { replicas: copies, allow_direct: false });
 }
 
 /** A JetStream key-value bucket. */
 export class Bucket implements Store {
   readonly name: string;
+  readonly #bus: NatsBus;
+  readonly #options: BucketOptions;
   readonly #kv: KV;
   readonly #client: JetStreamClient;
 
   /** Creates it if need be. */
-  static async open(bus: NatsBus, { bucket, copies = 1 }: BucketOptions): Promise<Bucket> {
-    const task = `open bucket ${bucket}`;
+  static async open(bus: NatsBus, options: BucketOptions): Promise<Bucket> {
+    const task = `open bucket ${options.bucket}`;
     if (!bus.mayHaveJetStream)
       throw new StoreError(`Cannot ${task}: the NATS server has no JetStream. Start it with --jetstream`);
     const client = jetstream(bus.connection, { timeout: TIMEOUT_MS });
-    // A direct read may be answered by a replica that lags behind our own writes.
-    return new Bucket(
-      bucket,
-      client,
-      await explained(task, new Kvm(client).create(bucket, { replicas: copies, allow_direct: false })),
-    );
+    return new Bucket(bus, options, client, await explained(bus, task, () => create(client, options)));
   }
 
-  private constructor(name: string, client: JetStreamClient, kv: KV) {
-    this.name = name;
+  private constructor(bus: NatsBus, options: BucketOptions, client: JetStreamClient, kv: KV) {
+    this.name = options.bucket;
+    this.#bus = bus;
+    this.#options = options;
     this.#client = client;
     this.#kv = kv;
+  }
+
+  get maxPayload(): number {
+    return this.#bus.maxPayload;
   }
 
   get(key: string): Promise<StoredRecord | undefined> {
@@ -87,29 +107,68 @@ export class Bucket implements Store {
   }
 
   list(prefix: string): Promise<StoredRecord[]> {
-    return explained(`list "${prefix}" in bucket ${this.name}`, this.#scan(prefix));
+    return explained(this.#bus, `list "${prefix}" in bucket ${this.name}`, () => this.#scan(prefix));
   }
 
-  /** The revision of the last write to any key. */
-  lastRevision(): Promise<number> {
-    return explained(
-      `read bucket ${this.name}`,
-      this.#kv.status().then(({ streamInfo }) => streamInfo.state.last_seq),
-    );
+  /** The revision of the last write to any key, and how many messages it holds. A bucket that has vanished is made again. */
+  state(): Promise<{ revision: number; messages: number }> {
+    return this.#read(async () => {
+      const { streamInfo } = await this.#kv.status().catch(async (error: unknown) => {
+        if (!(error instanceof JetStreamApiError && error.code === JetStreamApiCodes.StreamNotFound)) throw error;
+        return (await create(this.#client, this.#options)).status();
+      });
+      return { revision: streamInfo.state.last_seq, messages: streamInfo.state.messages };
+    });
+  }
+
+  hasRecordAfter(revision: number): Promise<boolean> {
+    return this.#read(async () => {
+      const { streams } = await this.#client.jetstreamManager(false);
+      const next = { seq: revision + 1, next_by_subj: `$KV.${this.name}.>` };
+      return Boolean(await streams.getMessage(`KV_${this.name}`, next));
+    });
+  }
+
+  /** The bytes of a record or a filler; 0 if there is none. */
+  sizeOf(key: string): Promise<number> {
+    return this.#run('read', key, async () => (await this.#kv.get(key))?.value.length ?? 0);
   }
 
   /** Writes, or with no value deletes. Undefined unless `after` is still the last revision of the whole bucket. */
-  append(key: string, value: Uint8Array | undefined, after: number): Promise<number | undefined> {
+  async append(key: string, value: Uint8Array | undefined, after: number): Promise<number | undefined> {
+    const revision = await this.#publish(key, value, after, !value);
+    // Keys are seldom used twice, so their tombstones would fill the bucket. One that stays does no harm.
+    if (revision && !value) this.#erase(revision).catch(() => undefined);
+    return revision;
+  }
+
+  /** As `append`, for a message that only takes up room. It is a tombstone, so no reader takes it for a record. */
+  fill(key: string, bytes: number, after: number): Promise<number | undefined> {
+    return this.#publish(key, new Uint8Array(bytes), after, true);
+  }
+
+  /** Removes a record without a write, so it needs no room. False if there is none, or it is later than `revision`. */
+  erase(key: string, revision: number): Promise<boolean> {
+    return this.#run('delete', key, async () => {
+      const entry = await this.#kv.get(key);
+      if (!entry || entry.revision > revision) return false;
+      await this.#erase(entry.revision);
+      return true;
+    });
+  }
+
+  #publish(
+    key: string,
+    value: Uint8Array | undefined,
+    after: number,
+    isTombstone: boolean,
+  ): Promise<number | undefined> {
     return this.#run('write', key, async () => {
       const head = headers();
       head.set('Nats-Expected-Last-Sequence', `${after}`);
-      if (!value) head.set(OPERATION, 'DEL');
-      const written = await this.#client
-        .publish(`$KV.${this.name}.${key}`, value, { headers: head })
-        .catch(undefinedOnConflict);
-      // Keys are seldom used twice, so their tombstones would fill the bucket. One that stays does no harm.
-      if (written && !value) this.#erase(written.seq).catch(() => undefined);
-      return written?.seq;
+      if (isTombstone) head.set(OPERATION, 'DEL');
+      const written = this.#client.publish(`$KV.${this.name}.${key}`, value, { headers: head });
+      return (await written.catch(undefinedOnConflict))?.seq;
     });
   }
 
@@ -149,8 +208,12 @@ export class Bucket implements Store {
     return selectByPrefix(latest.values(), prefix);
   }
 
+  #read<T>(work: () => Promise<T>): Promise<T> {
+    return explained(this.#bus, `read bucket ${this.name}`, work);
+  }
+
   async #run<T>(verb: string, key: string, work: () => Promise<T>): Promise<T> {
     checkKey(key);
-    return explained(`${verb} ${key} in bucket ${this.name}`, work());
+    return explained(this.#bus, `${verb} ${key} in bucket ${this.name}`, work);
   }
 }

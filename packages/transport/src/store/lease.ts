@@ -1,25 +1,33 @@
-import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { StoreError } from '../errors.ts';
+import { ignoring, RecordTooLarge, StoreError, StoreFull, StoreRefusal } from '../errors.ts';
+import { Candidate, LEASE_KEY } from './candidate.ts';
 import type { Bucket } from './jetstream-store.ts';
-import { checkKey, type Store, type StoredRecord, selectByPrefix } from './store.ts';
+import { isSameValue, RecordCopy } from './record-copy.ts';
+import { makeRoom, PROBE_KEY, Purpose, Reserve } from './reserve.ts';
+import { checkKey, type PutOptions, type Store, type StoredRecord } from './store.ts';
 
-export const LEASE_KEY = '_lease';
 /** A bucket in which nothing has been written for this long has lost its writer. */
 export const LEASE_MS = 4000;
 const RETRY_MS = 100;
+
+const FULL = "the store's quota in NATS is full; delete services, or raise the quota";
+const RESTORING = 'the store has lost records, which are being stored again';
 
 export interface LeaseOptions {
   readonly signal: AbortSignal;
   /** Told each time that the lease cannot be had just now, with the error if that is why. */
   readonly onWaiting?: (error?: StoreError) => void;
-  /** That of an earlier lease which has ended, so that it need not wait for itself. */
-  readonly id?: string;
+  /** Told when the lease's `fault` begins, changes or ends. */
+  readonly onFault?: (fault: string | undefined) => void;
+  /** That of this replica's earlier leases, so that it keeps its records and need not wait for itself. */
+  readonly candidate?: Candidate;
   readonly leaseMs?: number;
 }
 
-const holderOf = async (bucket: Bucket): Promise<string> =>
-  Buffer.from((await bucket.get(LEASE_KEY))?.value ?? []).toString();
+/** The bucket's last revision was not the one that a write named. */
+class Conflict extends StoreError {}
+
+const copyOf = (record: StoredRecord): StoredRecord => ({ ...record, value: new Uint8Array(record.value) });
 
 /**
  * A bucket's one writer. Each write names the revision before it, and whoever takes over does so with a write. So the
@@ -31,35 +39,49 @@ export class Lease implements Store {
   /** When it began the last write that succeeded, by `performance.now`. */
   confirmedAt: number = performance.now();
   readonly #bucket: Bucket;
-  readonly #id: Buffer;
+  readonly #candidate: Candidate;
+  readonly #copy: RecordCopy;
+  readonly #reserve: Reserve;
   readonly #leaseMs: number;
-  readonly #renewal: NodeJS.Timeout;
+  readonly #onFault: LeaseOptions['onFault'];
   #revision: number;
+  /** False after a failure, until it has read the bucket's revision and its holder again. */
+  #isConfirmed = true;
+  #isRestoring = false;
+  #outage: { readonly error: StoreError; readonly since: number } | undefined;
+  #toldFault: string | undefined;
   #cause: string | undefined;
   #onEnded: (cause: string) => void = () => undefined;
   #queue: Promise<unknown> = Promise.resolve();
-  #queued = 0;
-  /** A PCE lists several kinds of record as it starts. */
-  #scanned: StoredRecord[] | undefined;
+  #maintenance: Promise<void> = Promise.resolve();
 
   /** Waits for its turn. Undefined if the signal is raised first. */
-  static async acquire(
-    bucket: Bucket,
-    { signal, onWaiting, leaseMs = LEASE_MS, id = randomUUID() }: LeaseOptions,
-  ): Promise<Lease | undefined> {
-    let quiet: { revision: number; since: number } | undefined;
+  static async acquire(bucket: Bucket, options: LeaseOptions): Promise<Lease | undefined> {
+    const { signal, onWaiting, onFault, leaseMs = LEASE_MS, candidate = new Candidate() } = options;
+    let isBlocked = false;
+    const take = async (revision: number): Promise<number | undefined> => {
+      try {
+        if (!isBlocked) return await bucket.append(LEASE_KEY, Buffer.from(candidate.id), revision);
+        // A live writer was silenced by the quota too. Once there is room, this write gives it a lease time to show itself.
+        await bucket.append(PROBE_KEY, undefined, revision);
+        isBlocked = false;
+      } catch (error) {
+        if (!(error instanceof StoreFull)) throw error;
+        isBlocked ||= !(await makeRoom(bucket, Purpose.Lease, revision));
+        if (isBlocked) throw error;
+      }
+      return undefined;
+    };
     while (!signal.aborted) {
       try {
-        const revision = await bucket.lastRevision();
-        if (quiet?.revision !== revision) quiet = { revision, since: performance.now() };
-        const isFree = performance.now() - quiet.since >= leaseMs || ['', id].includes(await holderOf(bucket));
-        const taken = isFree ? await bucket.append(LEASE_KEY, Buffer.from(id), revision) : undefined;
-        if (taken !== undefined) return new Lease(bucket, id, taken, leaseMs);
+        const revision = await candidate.turn(bucket, leaseMs);
+        isBlocked &&= revision !== undefined;
+        const taken = revision === undefined ? undefined : await take(revision);
+        if (taken !== undefined) return await Lease.#begin(bucket, taken, { candidate, leaseMs, onFault });
         onWaiting?.();
       } catch (error) {
         if (!(error instanceof StoreError)) throw error;
-        // The writer could not write either.
-        quiet = undefined;
+        if (!(error instanceof StoreFull)) candidate.restartWait();
         onWaiting?.(error);
       }
       await sleep(leaseMs / 16);
@@ -67,95 +89,270 @@ export class Lease implements Store {
     return undefined;
   }
 
-  private constructor(bucket: Bucket, id: string, revision: number, leaseMs: number) {
+  static async #begin(bucket: Bucket, revision: number, terms: Terms): Promise<Lease> {
+    const isFirst = !terms.candidate.copy;
+    const lease = new Lease(bucket, revision, terms);
+    void lease.#keepRenewing();
+    try {
+      if (isFirst) lease.#copy.load(await lease.#scan());
+    } catch (error) {
+      lease.end('it could not read the store');
+      await lease.#queue;
+      terms.candidate.copy = undefined;
+      throw error;
+    }
+    await lease.#maintain();
+    void lease.#keepMaintaining();
+    return lease;
+  }
+
+  private constructor(bucket: Bucket, revision: number, { candidate, leaseMs, onFault }: Terms) {
+    candidate.noteWrite(revision);
+    candidate.copy ??= new RecordCopy();
     this.#bucket = bucket;
-    this.#id = Buffer.from(id);
+    this.#candidate = candidate;
+    this.#copy = candidate.copy;
     this.#revision = revision;
     this.#leaseMs = leaseMs;
+    this.#onFault = onFault;
+    this.#reserve = new Reserve({
+      bucket,
+      revision: () => this.#revision,
+      recordBytes: () => this.#copy.bytes,
+      fill: (key, bytes) => this.#append((after) => bucket.fill(key, bytes, after)),
+    });
     this.ended = new Promise((resolve) => {
       this.#onEnded = resolve;
     });
-    this.#renewal = setInterval(() => {
-      if (this.#queued === 0) this.#write(LEASE_KEY, this.#id).catch(() => undefined);
-    }, leaseMs / 6).unref();
   }
 
   get hasEnded(): boolean {
     return this.#cause !== undefined;
   }
 
-  get(key: string): Promise<StoredRecord | undefined> {
-    return this.#bucket.get(key);
+  /** Why a record could not be stored just now, or the bucket lacks some. */
+  get fault(): string | undefined {
+    const away = this.#away;
+    if (away) return `the store is not available: ${away.message}`;
+    if (this.#reserve.isFull) return FULL;
+    return this.#isRestoring || this.#copy.needsComparing ? RESTORING : undefined;
   }
 
-  put(key: string, value: Uint8Array): Promise<number> {
-    return this.#write(key, value);
+  async get(key: string): Promise<StoredRecord | undefined> {
+    checkKey(key);
+    const record = this.#copy.get(key);
+    return record && copyOf(record);
+  }
+
+  put(key: string, value: Uint8Array, options?: PutOptions): Promise<number> {
+    return this.#change(key, value, options);
   }
 
   async delete(key: string): Promise<void> {
-    await this.#write(key, undefined);
+    await this.#change(key, undefined);
   }
 
   async list(prefix: string): Promise<StoredRecord[]> {
-    this.#scanned ??= (await this.#bucket.list('')).filter(({ key }) => key !== LEASE_KEY);
-    return selectByPrefix(this.#scanned, prefix);
+    return this.#copy.list(prefix).map(copyOf);
   }
 
   /** Stops writing, and leaves the others to find that out. */
   end(cause: string): void {
     this.#cause ??= cause;
-    clearInterval(this.#renewal);
     this.#onEnded(this.#cause);
   }
 
-  /** Lets another take over at once. */
+  /** Lets another take over at once. The copy ends with the process, so what the bucket lacks is stored first. */
   async release(): Promise<void> {
-    clearInterval(this.#renewal);
-    if (this.hasEnded) return void (await this.#queue);
-    const released = this.#write(LEASE_KEY, new Uint8Array()).catch(() => undefined);
+    await this.#inTurn(() => this.#writeLease()).then(() => this.#maintain(), ignoring(StoreError));
+    if (this.#away) this.end('it was given up');
+    const given = this.#inTurn(() => this.#writeLease(''));
     // Nothing may follow that write.
-    this.#queue = released.then(() => this.end('it was given up'));
+    this.#queue = given.catch(() => undefined).then(() => this.end('it was given up'));
     await this.#queue;
   }
 
-  async #write(key: string, value: Uint8Array | undefined): Promise<number> {
+  /** The failure, once it has lasted longer than a reconnection or a change of leader usually takes. */
+  get #away(): StoreError | undefined {
+    return this.#outage && performance.now() - this.#outage.since >= this.#leaseMs / 4 ? this.#outage.error : undefined;
+  }
+
+  async #change(key: string, value: Uint8Array | undefined, { keepTrying }: PutOptions = {}): Promise<number> {
     checkKey(key);
-    const deadline = performance.now() + this.#leaseMs;
-    const writing = this.#queue.then(() => this.#persist(key, value, deadline));
-    this.#queue = writing.catch(() => undefined);
-    this.#queued++;
+    let isSent = false;
     try {
-      return await writing;
-    } finally {
-      this.#queued--;
-      if (key !== LEASE_KEY) this.#scanned = undefined;
+      if (this.#away) throw this.#away;
+      return await this.#inTurn(async () => {
+        isSent = true;
+        await this.#store(key, value);
+        this.#copy.unsynced.delete(key);
+        return this.#copy.set(key, value);
+      });
+    } catch (error) {
+      const isKept = keepTrying && !(error instanceof RecordTooLarge);
+      if (isKept) this.#copy.set(key, value);
+      // A write whose answer was lost may have got through, and NATS 2.9 drops the old record when it refuses a new one.
+      if (isKept || isSent) this.#copy.unsynced.add(key);
+      if (error instanceof StoreFull && !this.#reserve.isFull) await this.#checkRoom().catch(ignoring(StoreError));
+      throw error;
     }
   }
 
-  async #persist(key: string, value: Uint8Array | undefined, deadline: number): Promise<number> {
-    let failure = new StoreError(`Cannot write ${key} in bucket ${this.#bucket.name}: too many writes are waiting`);
-    while (!this.hasEnded && performance.now() < deadline) {
-      try {
-        const start = performance.now();
-        const revision = await this.#bucket.append(key, value, this.#revision);
-        if (revision !== undefined) {
-          [this.#revision, this.confirmedAt] = [revision, start];
-          return revision;
+  async #store(key: string, value: Uint8Array | undefined): Promise<void> {
+    const write = (): Promise<void> => this.#append((after) => this.#bucket.append(key, value, after));
+    try {
+      await this.#confirm();
+      const purpose = this.#copy.get(key) ? Purpose.Change : Purpose.NewRecord;
+      await (value ? this.#reserve.write(purpose, value.length, write) : write());
+    } catch (error) {
+      if (value || !(error instanceof StoreFull)) throw error;
+      // There is no room for a tombstone. An erasure names no revision, so first make sure of the lease.
+      this.#isConfirmed = false;
+      await this.#confirm().catch(ignoring(StoreFull));
+      await this.#bucket.erase(key, this.#revision);
+    }
+  }
+
+  async #append(write: (after: number) => Promise<number | undefined>): Promise<void> {
+    const start = performance.now();
+    const revision = await write(this.#revision);
+    if (revision === undefined) throw new Conflict(`Cannot write in bucket ${this.#bucket.name}: others write in it`);
+    this.#candidate.noteWrite(revision);
+    [this.#revision, this.confirmedAt, this.#isConfirmed] = [revision, start, true];
+  }
+
+  /** After a silence the bucket may be another, whose revision matches ours by chance. */
+  get #isInDoubt(): boolean {
+    return !this.#isConfirmed || performance.now() - this.confirmedAt > this.#leaseMs / 2;
+  }
+
+  async #confirm(): Promise<void> {
+    if (this.#isInDoubt) await this.#writeLease();
+  }
+
+  async #writeLease(holder: string = this.#candidate.id): Promise<void> {
+    if (this.#isInDoubt) {
+      // A write of ours whose answer was lost may have got through. If we still hold the lease, all up to here are ours.
+      const revision = await this.#candidate.turn(this.#bucket, this.#leaseMs);
+      if (this.#candidate.copy !== this.#copy) this.end('another replica has taken over');
+      this.#checkNotEnded();
+      if (revision === undefined)
+        throw new StoreError(`Bucket ${this.#bucket.name} has gone back to an earlier writer, who may still run`);
+      this.#revision = revision;
+    }
+    const value = Buffer.from(holder);
+    await this.#reserve.write(Purpose.Lease, value.length, () =>
+      this.#append((after) => this.#bucket.append(LEASE_KEY, value, after)),
+    );
+  }
+
+  #checkNotEnded(): void {
+    if (this.hasEnded) throw new StoreError('Cannot write: this replica is no longer the writer');
+  }
+
+  /** Runs `work` after all earlier work. It is repeated after a failure, unless NATS refused it or is known to be away. */
+  #inTurn<Result>(work: () => Promise<Result>): Promise<Result> {
+    const deadline = performance.now() + this.#leaseMs;
+    const persist = async (): Promise<Result> => {
+      let failure = new StoreError(`Cannot write in bucket ${this.#bucket.name}: too many writes are waiting`);
+      while (performance.now() < deadline) {
+        this.#checkNotEnded();
+        try {
+          const result = await work();
+          this.#outage = undefined;
+          return result;
+        } catch (error) {
+          if (error instanceof StoreRefusal) this.#outage = undefined;
+          if (error instanceof StoreRefusal || !(error instanceof StoreError) || this.hasEnded) throw error;
+          [failure, this.#isConfirmed] = [error, false];
+          if (error instanceof Conflict) continue;
+          this.#outage = { error, since: this.#outage?.since ?? performance.now() };
+          if (this.#away) break;
+          await sleep(RETRY_MS);
         }
-        await this.#catchUp();
-      } catch (error) {
-        if (!(error instanceof StoreError)) throw error;
-        failure = error;
-        await sleep(RETRY_MS);
       }
-    }
-    throw this.hasEnded ? new StoreError(`Cannot write ${key}: this replica is no longer the writer`) : failure;
+      throw failure;
+    };
+    const turn = this.#queue.then(persist);
+    this.#queue = turn.catch(() => undefined);
+    return turn;
   }
 
-  /** A write of ours whose answer was lost may have got through. If we still hold the lease, all up to here are ours. */
-  async #catchUp(): Promise<void> {
-    const revision = await this.#bucket.lastRevision();
-    if ((await holderOf(this.#bucket)) === this.#id.toString()) this.#revision = revision;
-    else this.end('another replica has taken over');
+  async #keepRenewing(): Promise<void> {
+    while (!this.hasEnded) {
+      await sleep(this.#outage ? RETRY_MS : this.#leaseMs / 6, undefined, { ref: false });
+      await this.#inTurn(() => this.#writeLease()).catch(ignoring(StoreError));
+      this.#tellFault();
+    }
+  }
+
+  async #keepMaintaining(): Promise<void> {
+    for (let round = 1; !this.hasEnded; round++) {
+      await sleep(this.#leaseMs / 6, undefined, { ref: false });
+      if (this.#outage) continue;
+      if (round % 6 === 0) await this.#inTurn(() => this.#countRecords()).catch(ignoring(StoreError));
+      await this.#maintain();
+    }
+  }
+
+  /** A purge takes the records and leaves the revision as it was. */
+  async #countRecords(): Promise<void> {
+    await this.#confirm();
+    const { messages } = await this.#bucket.state();
+    if (this.#copy.unsynced.size === 0 && messages <= this.#copy.size) this.#copy.needsComparing = true;
+  }
+
+  #maintain(): Promise<void> {
+    this.#maintenance = this.#maintenance.then(() => this.#syncAll()).catch(ignoring(StoreError));
+    return this.#maintenance;
+  }
+
+  /** Makes the bucket hold what the copy does. Each record takes its own turn, so other writes go on meanwhile. */
+  async #syncAll(): Promise<void> {
+    const copy = this.#copy;
+    const isLost = copy.needsComparing;
+    if (isLost) {
+      this.#isRestoring = true;
+      this.#reserve.forget();
+      this.#tellFault();
+    }
+    await this.#checkRoom();
+    if (isLost) {
+      copy.needsComparing = false;
+      copy.compare(
+        await this.#scan().catch((error: unknown) => {
+          copy.needsComparing = true;
+          throw error;
+        }),
+      );
+    }
+    for (const key of [...copy.unsynced]) await this.#inTurn(() => this.#sync(key)).catch(ignoring(RecordTooLarge));
+    this.#isRestoring &&= copy.unsynced.size > 0;
+  }
+
+  async #sync(key: string): Promise<void> {
+    await this.#confirm().catch(ignoring(StoreFull));
+    const value = this.#copy.get(key)?.value;
+    if (!isSameValue(value, (await this.#bucket.get(key))?.value)) await this.#store(key, value);
+    this.#copy.unsynced.delete(key);
+  }
+
+  #checkRoom(): Promise<void> {
+    return this.#inTurn(async () => {
+      await this.#confirm().catch(ignoring(StoreFull));
+      await this.#reserve.check();
+    });
+  }
+
+  async #scan(): Promise<StoredRecord[]> {
+    return (await this.#bucket.list('')).filter(({ key }) => key !== LEASE_KEY);
+  }
+
+  #tellFault(): void {
+    const { fault } = this;
+    if (fault !== this.#toldFault && !this.hasEnded) this.#onFault?.(fault);
+    this.#toldFault = fault;
   }
 }
+
+type Terms = Required<Pick<LeaseOptions, 'candidate' | 'leaseMs'>> & Pick<LeaseOptions, 'onFault'>;

@@ -31,7 +31,7 @@ export async function sealStore(store: Store, secret: string | Uint8Array): Prom
       const record = await store.get(unreserved(key));
       return record && opened(record);
     },
-    put: async (key, value) => store.put(unreserved(key), seal.close(key, value)),
+    put: async (key, value, options) => store.put(unreserved(key), seal.close(key, value), options),
     delete: async (key) => store.delete(unreserved(key)),
     list: async (prefix) => (await store.list(prefix)).filter(({ key }) => key !== WITNESS).map(opened),
   };

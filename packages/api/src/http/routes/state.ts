@@ -5,6 +5,7 @@ import type { Json } from '../../json.ts';
 import { STANDBY } from '../admission.ts';
 import type { App, Served } from '../app.ts';
 import { pageOf, pageQuery, pageSchema } from '../paging.ts';
+import { unreadiness } from '../readiness.ts';
 import { domainSchema, domainViewJson, lspJson, lspSchema, sessionJson, sessionSchema } from '../views.ts';
 
 const healthSchema = z
@@ -20,7 +21,7 @@ const lspQuery = pageQuery.extend({
 });
 
 export function stateRoutes(app: App, served: Served): void {
-  const { pce, workload } = served;
+  const { pce } = served;
   app.get(
     '/health',
     {
@@ -33,7 +34,7 @@ export function stateRoutes(app: App, served: Served): void {
       },
     },
     async (_request, reply) => {
-      const ready = pce.isReady && !workload.isDraining;
+      const ready = !unreadiness(served);
       return reply
         .code(ready ? 200 : 503)
         .send({ role: served.role, ready, error: pce.isStandby ? STANDBY : undefined });

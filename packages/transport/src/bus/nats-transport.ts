@@ -1,0 +1,46 @@
+import type { TLSSocket } from 'node:tls';
+import {
+  type ConnectionOptions,
+  type NatsConnection,
+  NatsConnectionImpl,
+  type NodeConnectionOptions,
+  setTransportFactory,
+} from '@nats-io/transport-node';
+import { NodeTransport, nodeResolveHost } from '@nats-io/transport-node/lib/node_transport.js';
+
+export interface DialWatchingOptions extends ConnectionOptions {
+  /** Told why an attempt to connect failed. The client says nothing of the attempts that it repeats. */
+  readonly onDialError?: (error: unknown) => void;
+}
+
+/**
+ * The client's own transport gives Node no host when it starts TLS with a server that it dialled by address. Node then
+ * checks the certificate for the name "localhost".
+ */
+class HostCheckingTransport extends NodeTransport {
+  #host = '';
+
+  override async connect(
+    server: Parameters<NodeTransport['connect']>[0],
+    options: NodeConnectionOptions & Pick<DialWatchingOptions, 'onDialError'>,
+  ): Promise<void> {
+    this.#host = server.hostname;
+    await super.connect(server, options).catch((error: unknown) => {
+      options.onDialError?.(error);
+      throw error;
+    });
+  }
+
+  /** For a server that was dialled by name, Node prefers that name to `host`. */
+  override startTLS(): Promise<TLSSocket> {
+    const tls = { ...this.options.tls, host: this.#host };
+    this.options = { ...this.options, tls };
+    return super.startTLS();
+  }
+}
+
+/** In place of the client's `connect`. */
+export function connectCheckingHost(options: DialWatchingOptions): Promise<NatsConnection> {
+  setTransportFactory({ factory: () => new HostCheckingTransport(), dnsResolveFn: nodeResolveHost });
+  return NatsConnectionImpl.connect(options);
+}
