@@ -2,13 +2,12 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { afterAll, describe, expect, it, onTestFinished } from 'vitest';
 import { readChildSettings } from '../packages/cli/src/config/read.ts';
 import { certify } from './support/certificates.ts';
-import { gobgpAt, lsLink, lsLinks, lsNode, lsPrefix } from './support/gobgp.ts';
+import { findGobgps, gobgpAt, lsLink, lsLinks, lsNode, lsPrefix } from './support/gobgp.ts';
 import { eventually, Scratch } from './support/hpce.ts';
 import { liveChild } from './support/live-child.ts';
 import { outsidePeer } from './support/outside.ts';
 import { hopsOf, ObedientRouter } from './support/stateful-pcc.ts';
 
-const gobgpd = outsidePeer('gobgpd', 'gobgpd', 'the tests of BGP-LS');
 const openssl = outsidePeer('openssl', 'openssl', 'the test of BGP-LS over TLS');
 const scratch = new Scratch();
 afterAll(() => scratch.remove());
@@ -22,28 +21,28 @@ const cheap = [...lsLinks(1, 2, { metric: 1, bandwidth: 1e10 }), ...lsLinks(2, 4
 const dear = [...lsLinks(1, 3, { metric: 5, igp: 20 }), ...lsLinks(3, 4, { metric: 5, igp: 20 })];
 const overlay = (more) => ({ domain: { name: 'a', as: 64501 }, nodes: [{ id: A }], ...more });
 
-async function start(file, bgpLs = {}, flags = []) {
-  const gobgp = await gobgpAt(gobgpd, scratch, flags);
+async function start(program, file, bgpLs = {}, flags = []) {
+  const gobgp = await gobgpAt(program, scratch, flags);
   onTestFinished(() => gobgp.stop());
   const [speaker, child] = await Promise.all([
     gobgp.start(),
     liveChild(scratch, {
       domain: scratch.write('a.json', file),
       bgpLs: { address: gobgp.address, settleMs: 60_000, ...bgpLs },
-      routers: { '127.0.1.1': A },
+      routers: { '127.0.0.1': A },
     }),
   ]);
   return { gobgp, speaker, child };
 }
 
-describe.skipIf(!gobgpd)('a child that follows gobgpd', () => {
+describe.each(findGobgps('the tests of BGP-LS'))('a child that follows GoBGP $version', ({ program }) => {
   it('moves a service off a withdrawn link, and keeps its topology while GoBGP is away', async () => {
-    const { gobgp, speaker, child } = await start(overlay());
+    const { gobgp, speaker, child } = await start(program, overlay());
     speaker.announce([...nodes, ...cheap, ...dear]);
     await sleep(800);
     expect((await child.call('/readyz')).status).toBe(503);
     speaker.endOfRib();
-    const router = new ObedientRouter(A, '127.0.1.1');
+    const router = new ObedientRouter(A, '127.0.0.1');
     await router.connect(await child.pcep());
     const routes = (...hops) => eventually(() => expect(hopsOf(router.lsps.get('one').ero)).toEqual(hops));
     await child.call('/v1/services', { name: 'one', kind: 'p2p', source: 'r1', destination: 'r4', bandwidth: '1G' });
@@ -87,7 +86,7 @@ describe.skipIf(!gobgpd)('a child that follows gobgpd', () => {
       links: [{ from: B, to: A, delayUs: 700 }],
       peerings: [{ from: A, to: '10.2.0.1', as: 64502 }],
     });
-    const { speaker, child } = await start(file, { settleMs: 600 });
+    const { speaker, child } = await start(program, file, { settleMs: 600 });
     const lan = [2, 1];
     speaker.announce([
       ...nodes,
@@ -130,7 +129,7 @@ describe.skipIf(!gobgpd)('a child that follows gobgpd', () => {
     ];
     expect(await Promise.all(costs)).toEqual([4, 23, 40, 8, 8]);
 
-    const router = new ObedientRouter(A, '127.0.1.1');
+    const router = new ObedientRouter(A, '127.0.0.1');
     await router.connect(pcep);
     const service = { name: 'sr', kind: 'p2p', source: A, destination: D, setup: 'sr', affinities: { excludeAny: 2 } };
     expect(await child.call('/v1/services', service)).toMatchObject({ status: 201 });
@@ -148,7 +147,7 @@ describe.skipIf(!gobgpd)('a child that follows gobgpd', () => {
     const [ca, other] = ['ca', 'other'].map((name) => certify(openssl, scratch.folder, name, { isCa: true }));
     const { certFile, keyFile } = certify(openssl, scratch.folder, 'gobgp', { issuer: ca, names: 'IP:127.0.0.1' });
     const flags = ['--tls', '--tls-cert-file', certFile, '--tls-key-file', keyFile];
-    const { gobgp, speaker, child } = await start(overlay(), { caFile: ca.certFile }, flags);
+    const { gobgp, speaker, child } = await start(program, overlay(), { caFile: ca.certFile }, flags);
     speaker.announce([...nodes, ...cheap]);
     speaker.endOfRib();
     await child.costs(2, A, D);

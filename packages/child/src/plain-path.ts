@@ -51,6 +51,7 @@ function columnOf(terrain: Terrain, metric: LinkMetric): Float64Array {
  */
 export function plainPath(land: Landscape, request: PathRequest): Answer | undefined {
   const { ted, terrain, down } = land;
+  const { graph, overloaded } = terrain;
   const { p2mp, leaves, metric, constraints, sharing, reported = [] } = request;
   if (p2mp || leaves.length !== 1 || terrain.te.length > MOST_ARCS) return undefined;
   if (!hasOnly(request, PLAIN_FIELDS) || !hasOnly(constraints, PLAIN_CONSTRAINTS)) return undefined;
@@ -65,6 +66,7 @@ export function plainPath(land: Landscape, request: PathRequest): Answer | undef
     terrain.bandwidth[arc] >= bandwidth &&
     hasRoom(arc, bandwidth) &&
     !down.arcs.has(arc) &&
+    (overloaded.size === 0 || !overloaded.has(graph.tail[arc]) || graph.tail[arc] === source) &&
     (!affinities || suits(terrain.adminGroups[arc], affinities));
   const arcs = kept(searches, terrain.graph, () => new TwoWaySearch(terrain.graph)).find(source, target, cost, allows);
   if (!arcs) return undefined;

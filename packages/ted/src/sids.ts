@@ -5,6 +5,20 @@ import { type DomainFile, MAX_LABEL } from './domain-file.ts';
 export interface Srgb {
   readonly start: number;
   readonly size: number;
+  /** The next range, in which the indexes go on (RFC 8660, 2.4). Only BGP-LS gives one. */
+  readonly next?: Srgb;
+}
+
+/** Undefined if the index is beyond the SRGB. */
+export function labelOfIndex({ start, size, next }: Srgb, index: number): number | undefined {
+  return index < size ? start + index : next && labelOfIndex(next, index - size);
+}
+
+/** Undefined if the label is outside the SRGB. */
+export function indexOfLabel({ start, size, next }: Srgb, label: number): number | undefined {
+  if (label >= start && label < start + size) return label - start;
+  const index = next && indexOfLabel(next, label);
+  return index === undefined ? undefined : size + index;
 }
 
 const DEFAULT_SRGB: Srgb = { start: 16000, size: 8000 };

@@ -3,7 +3,7 @@ import { canonicalAddress } from './address.ts';
 import { type DomainId, domainIdOf } from './domain-id.ts';
 import { arcsWith, labelOf, ownedAddresses, ownerOf } from './label-table.ts';
 import type { TedParts } from './parts.ts';
-import type { Srgb } from './sids.ts';
+import { indexOfLabel, labelOfIndex, type Srgb } from './sids.ts';
 import type { Snapshot } from './snapshot.ts';
 import type { Peering, Policy, TedNode } from './topology.ts';
 
@@ -83,6 +83,16 @@ export class Ted {
   /** The vertex whose node SID is this index into the SRGB. */
   vertexOfSid(index: number): number | undefined {
     return this.#sidOwners.get(index);
+  }
+
+  /** The vertex whose node SID has this label. */
+  vertexOfLabel(label: number): number | undefined {
+    return this.#sidOwners.get(indexOfLabel(this.srgb, label) ?? -1);
+  }
+
+  /** The label of a vertex's node SID; -1 where there is none. */
+  labelOfVertex(vertex: number): number {
+    return labelOfIndex(this.srgb, this.nodes[vertex].sid ?? Infinity) ?? -1;
   }
 
   /** The interface addresses at the tail and at the head of a link's arc. */

@@ -90,9 +90,12 @@ export class Ports {
 
   /** An offer with the ports from `firstPort` on, and nothing between them yet. */
   offer(firstPort = 0): Offer {
-    const { ted, version, reservations } = this.#land;
+    const { ted, version, reservations, terrain, boundary } = this.#land;
     const { id, name, policy } = ted;
-    const volatile = reservations.haveBeenMade && this.#rules.needsBandwidth;
+    // A root keeps the costs between boundary nodes for all sources, but an overloaded node forwards only as the source.
+    const dependsOnSource =
+      this.#rules.hasOverloadedSource || [...terrain.overloaded].some((vertex) => boundary.has(vertex));
+    const volatile = dependsOnSource || (reservations.haveBeenMade && this.#rules.needsBandwidth);
     const ports = this.#ports.slice(firstPort);
     return {
       domain: id,

@@ -45,8 +45,8 @@ export class Segments {
   /** The shortest list of SIDs that pins the route. Throws NoPathError if none does. */
   async listFor(route: Route): Promise<Subobject[]> {
     const land = this.#land();
-    const { graph, igp, nodeSid, adjacencySid, linkArcCount } = land.terrain;
-    const input = { network: { graph, igp, nodeSid, adjacencySid }, arcs: linkArcsOf(land, route) };
+    const { graph, igp, nodeSid, adjacencySid, overloaded, linkArcCount } = land.terrain;
+    const input = { network: { graph, igp, nodeSid, adjacencySid, overloaded }, arcs: linkArcsOf(land, route) };
     const list = await (linkArcCount > INLINE_ARCS ? this.#pool : inlinePool).run(sidListTask, input);
     if ('sids' in list) return list.sids.map((sid) => subobjectOf(land, sid));
     const [from, to] = route.slice(list.stuckAt);
@@ -108,7 +108,8 @@ export class Segments {
   }
 
   #treesOf(land: Landscape): TreeCache {
-    const trees = this.#trees.get(land.terrain.igp) ?? new TreeCache(land.terrain);
+    const kept = this.#trees.get(land.terrain.igp);
+    const trees = kept?.network.overloaded === land.terrain.overloaded ? kept : new TreeCache(land.terrain);
     this.#trees.set(land.terrain.igp, trees);
     return trees;
   }

@@ -19,8 +19,7 @@ function labelled(label: number, naiType: number, nai: Nai | undefined): SrSubob
 export function subobjectOf({ ted, terrain }: Landscape, sid: Sid): SrSubobject {
   if (sid.kind === 'node') {
     const local = ted.nodes[sid.vertex].id;
-    const label = ted.srgb.start + terrain.nodeSid[sid.vertex];
-    return labelled(label, NaiType.Ipv4Node, isIpv4(local) ? { local } : undefined);
+    return labelled(ted.labelOfVertex(sid.vertex), NaiType.Ipv4Node, isIpv4(local) ? { local } : undefined);
   }
   const { local, remote } = ted.addressesOf(sid.arc);
   const nai = isIpv4(local) && isIpv4(remote) ? { local, remote } : undefined;
@@ -56,7 +55,7 @@ export function sidOf(land: Landscape, vertex: number, { flags, sid, nai }: SrSu
   const { ted, terrain } = land;
   if (sid !== undefined && flags & SrFlag.Mpls) {
     const label = Math.floor(sid / LABEL_UNIT);
-    const owner = ted.vertexOfSid(label - ted.srgb.start);
+    const owner = ted.vertexOfLabel(label);
     return node(owner) ?? adjacency(land, vertex, (arc) => terrain.adjacencySid[arc] === label);
   }
   // An adjacency's index is into the router's local block, which is unknown here.

@@ -4,13 +4,13 @@ const MAX_BYTES = 64 * 2 ** 20;
 
 /** The most recently used shortest-path trees of one topology. */
 export class TreeCache {
-  readonly #network: SrNetwork;
+  readonly network: SrNetwork;
   readonly #capacity: number;
   /** The least recently used first. */
   readonly #trees = new Map<number, IgpTree>();
 
   constructor(network: SrNetwork, maxBytes: number = MAX_BYTES) {
-    this.#network = network;
+    this.network = network;
     this.#capacity = Math.max(1, Math.floor(maxBytes / (IgpTree.BYTES_PER_VERTEX * network.graph.vertexCount)));
   }
 
@@ -23,7 +23,8 @@ export class TreeCache {
   }
 
   #vacant(source: number): IgpTree {
-    if (this.#trees.size < this.#capacity) return new IgpTree(this.#network.graph, this.#network.igp, source);
+    const { graph, igp, overloaded } = this.network;
+    if (this.#trees.size < this.#capacity) return new IgpTree(graph, igp, source, overloaded);
     const [[oldest, tree]] = this.#trees;
     this.#trees.delete(oldest);
     return tree.restart(source);

@@ -18,8 +18,10 @@ export interface Rules {
   readonly affinities?: Affinities;
   readonly bannedArcs: readonly number[];
   readonly bannedVertices: readonly number[];
-  /** Too full, or of no use backwards. Unlike a ban, this leaves the way in over a peering open. */
+  /** Too full, out of an overloaded node, or of no use backwards. Unlike a ban, this leaves the way in over a peering open. */
   readonly unfitArcs: readonly number[];
+  /** The source is overloaded, so it alone may use the arcs out of it. */
+  readonly hasOverloadedSource?: boolean;
   /** In either direction. */
   readonly needsBandwidth: boolean;
   /** The peerings by which a co-routed path could not go back. */
@@ -43,6 +45,8 @@ export const AVOIDANCE_PENALTY = 2 ** 36;
 /** A snapshot, and which of its arcs only pass from one IGP area to another within a node. */
 export interface Terrain extends Snapshot {
   readonly areaArcs: readonly number[];
+  /** The vertices that have set the IGP's overload bit. A path may start or end at one, but not pass it. */
+  readonly overloaded: ReadonlySet<number>;
 }
 
 /** By arc. An unknown delay counts as none here; `arcCosts` keeps such links out of bounded paths. */

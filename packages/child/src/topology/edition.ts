@@ -12,9 +12,16 @@ export interface Edition {
   readonly values: Snapshot;
   /** What the source no longer has. It keeps its number, so that it can come back as cheaply as it went. */
   readonly gone: Down;
+  /** The vertices that have set the overload bit. */
+  readonly overloaded: ReadonlySet<number>;
 }
 
-export const editionOf = (ted: Ted): Edition => ({ ted, values: ted.snapshot, gone: NOTHING_DOWN });
+export const editionOf = (ted: Ted): Edition => ({
+  ted,
+  values: ted.snapshot,
+  gone: NOTHING_DOWN,
+  overloaded: NOTHING_DOWN.vertices,
+});
 
 function shared<Kind extends Column>(like: Kind, length: number): Kind {
   const kind = like.constructor as ColumnKind<Kind>;
@@ -71,7 +78,8 @@ function without(gone: ReadonlySet<number>, presence: Iterable<readonly [number,
 }
 
 /** The same edition if the revision changes nothing. Otherwise it shares every column that stays as it was. */
-export function revised(edition: Edition, { arcs, vertices = new Map() }: Revision): Edition {
+export function revised(edition: Edition, revision: Revision): Edition {
+  const { arcs, vertices = new Map() } = revision;
   const present = [...arcs].filter((entry): entry is [number, ArcValues] => entry[1] !== undefined);
   let values = withSrlgs(edition.values, present);
   for (const name of COLUMNS) {
@@ -82,7 +90,14 @@ export function revised(edition: Edition, { arcs, vertices = new Map() }: Revisi
     if (column !== values[name]) values = { ...values, [name]: column };
   }
   const gone = { arcs: without(edition.gone.arcs, arcs), vertices: without(edition.gone.vertices, vertices) };
+  const overloaded = without(
+    edition.overloaded,
+    [...(revision.overloaded ?? [])].map(([vertex, isSet]) => [vertex, !isSet]),
+  );
   const isSame =
-    values === edition.values && gone.arcs === edition.gone.arcs && gone.vertices === edition.gone.vertices;
-  return isSame ? edition : { ted: edition.ted, values, gone };
+    values === edition.values &&
+    gone.arcs === edition.gone.arcs &&
+    gone.vertices === edition.gone.vertices &&
+    overloaded === edition.overloaded;
+  return isSame ? edition : { ted: edition.ted, values, gone, overloaded };
 }

@@ -32,21 +32,25 @@ const twinOf = (land: Landscape, arc: number): number | undefined =>
 export function unfitFor(
   land: Landscape,
   request: PathRequest,
-): Pick<Rules, 'unfitArcs' | 'noWayBack' | 'needsBandwidth'> {
+): Pick<Rules, 'unfitArcs' | 'noWayBack' | 'needsBandwidth' | 'hasOverloadedSource'> {
   const { bandwidth = 0, coRouted } = request.constraints;
   const hasRoom = roomOn(land, request.sharing);
   const tight = bandwidth > 0 ? land.reservations.fullerThan(land.terrain.bandwidth, bandwidth) : [];
   // The task itself takes out what is too thin even when empty.
   const full = tight.filter((arc) => land.terrain.bandwidth[arc] >= bandwidth && !hasRoom(arc, bandwidth));
   const needsBandwidth = bandwidth + (coRouted?.bandwidth ?? 0) > 0;
-  if (!coRouted) return { unfitArcs: full, noWayBack: [], needsBandwidth };
+  const transits = [...land.terrain.overloaded].filter((vertex) => land.nodeAt(vertex) !== request.source);
+  const unfitArcs = [...full, ...transits.flatMap((vertex) => land.arcsOutOf(vertex))];
+  const hasOverloadedSource = transits.length < land.terrain.overloaded.size;
+  if (!coRouted) return { unfitArcs, noWayBack: [], needsBandwidth, hasOverloadedSource };
   const fits = fitsBackwards(land, request);
   const arcs = [...land.terrain.te.keys()];
   const [links, peerings] = [arcs.slice(0, land.terrain.linkArcCount), arcs.slice(land.terrain.linkArcCount)];
   return {
-    unfitArcs: [...full, ...links.filter((arc) => !fits(twinOf(land, arc)))],
+    unfitArcs: [...unfitArcs, ...links.filter((arc) => !fits(twinOf(land, arc)))],
     noWayBack: peerings.filter((arc) => !fits(arc)),
     needsBandwidth,
+    hasOverloadedSource,
   };
 }
 

@@ -18,6 +18,7 @@ export const isSameSet = (one: ReadonlySet<number>, other: ReadonlySet<number>):
 export interface Conditions {
   readonly snapshot?: Snapshot;
   readonly down?: Down;
+  readonly overloaded?: ReadonlySet<number>;
   readonly reservations?: Reservations;
   /** Grows with each change. */
   readonly changes?: number;
@@ -62,7 +63,13 @@ export class Landscape {
 
   constructor(
     ted: Ted,
-    { snapshot = ted.snapshot, down = NOTHING_DOWN, reservations = new Reservations(), changes = 0 }: Conditions = {},
+    {
+      snapshot = ted.snapshot,
+      down = NOTHING_DOWN,
+      overloaded = NOTHING_DOWN.vertices,
+      reservations = new Reservations(),
+      changes = 0,
+    }: Conditions = {},
   ) {
     const fixtures = FIXTURES.get(ted) ?? fixturesOf(ted);
     FIXTURES.set(ted, fixtures);
@@ -73,7 +80,7 @@ export class Landscape {
     this.hops = fixtures.hops;
     this.#changes = changes;
     this.#outHeads = fixtures.outHeads;
-    this.terrain = { ...snapshot, areaArcs: fixtures.areaArcs };
+    this.terrain = { ...snapshot, areaArcs: fixtures.areaArcs, overloaded };
     this.boundary = fixtures.boundary;
   }
 

@@ -46,6 +46,7 @@ export class LiveTopology implements TopologyControl {
       lat,
       lon,
       up: !this.land.down.vertices.has(vertex),
+      ...(this.#edition.overloaded.has(vertex) && { overloaded: true }),
     }));
   }
 
@@ -101,7 +102,8 @@ export class LiveTopology implements TopologyControl {
   follow(edition: Edition): void {
     const old = this.#edition;
     if (edition.ted !== old.ted) this.#renumber(edition);
-    else if (edition.values !== old.values || edition.gone !== old.gone) this.#revise(edition);
+    else if (edition.values !== old.values || edition.gone !== old.gone || edition.overloaded !== old.overloaded)
+      this.#revise(edition);
   }
 
   change(changes: readonly TopologyChange[]): void {
@@ -178,7 +180,7 @@ export class LiveTopology implements TopologyControl {
 
   #rebuild(isRenumbered: boolean): void {
     const { ted, reservations } = this.land;
-    const { gone } = this.#edition;
+    const { gone, overloaded } = this.#edition;
     const vertices = new Set([...this.#downNodes, ...gone.vertices]);
     const arcs = new Set([
       ...this.#downLinks,
@@ -191,6 +193,7 @@ export class LiveTopology implements TopologyControl {
     this.land = new Landscape(ted, {
       snapshot: { ...this.#values, igp },
       down: { arcs, vertices },
+      overloaded,
       reservations,
       changes: this.#changeCount,
     });

@@ -8,10 +8,11 @@ export interface BgpLsOrder {
   readonly overlay: Overlay;
 }
 
-/** A revision of the last topology, or else a new one. */
-export type Change =
+/** A revision of the last topology, or else a new one. The remarks say what is left out of it, and why. */
+export type Change = { readonly remarks: readonly string[] } & (
   | { readonly revision: Revision }
-  | (Omit<Edition, 'ted'> & { readonly parts: Ted['parts']; readonly remarks: readonly string[] });
+  | (Omit<Edition, 'ted'> & { readonly parts: Ted['parts'] })
+);
 
 export type News =
   /** With `routes`, a whole table has come. */
@@ -28,13 +29,13 @@ export function mergeBgpLs({ bgpLs, overlay }: BgpLsOrder, port: MessagePort): P
     // If this throws, the next update must not be read against the old numbers.
     merged = undefined;
     merged = new MergedTopology(overlay, state);
-    const { values, gone } = revised(editionOf(merged.ted), merged.first);
-    return { parts: merged.ted.parts, values, gone, remarks: merged.remarks };
+    const { ted, ...edition } = revised(editionOf(merged.ted), merged.first);
+    return { ...edition, parts: ted.parts, remarks: merged.remarks };
   };
   const changeBy = (updates: readonly LsUpdate[]): Change => {
     const touched = state.apply(updates);
     const revision = merged?.follow(touched);
-    return revision ? { revision } : merge();
+    return merged && revision ? { revision, remarks: merged.remarks } : merge();
   };
   port.on('message', (next: Overlay) => {
     overlay = next;

@@ -1,114 +1,87 @@
 import { gobgp } from '@hpce/proto/gobgp';
-import { canonicalAddress, type LinkRoute, type LsUpdate, type NodeRoute, nameSchema } from '@hpce/ted';
+import type { Attribute, Nlri } from './bgp-ls-routes.ts';
 
-/** OSPFv2 and OSPFv3, among the protocol ids of RFC 9552. */
-const OSPF = [3, 6];
+/** A change on GoBGP's stream. It shows less than the route's bytes do. */
+export interface PathEvent {
+  readonly nlri: Nlri;
+  readonly isWithdraw: boolean;
+  /** It has no SIDs, and a number that is 0 counts as absent. */
+  readonly attribute?: Attribute;
+  /** One of the route's SIDs, without its flags or algorithm, or 0. */
+  readonly sid: number;
+}
 
-type Attribute = gobgp.LinkStateAttribute.$Properties;
+type Body = gobgp.PathV4.Body.$Properties;
+type Fields = gobgp.LinkStateAttribute.$Properties | null | undefined;
+
+function attributeOf({ node, link }: NonNullable<Fields>): Attribute {
+  const ranges = node?.segmentRouting?.ranges ?? [];
+  return {
+    name: node?.name,
+    isOverloaded: node?.flags?.overload,
+    routerId: node?.routerId,
+    routerIdV6: node?.routerIdV6,
+    isisArea: node?.isisArea,
+    srgb: ranges.map(({ begin, end }) => ({ start: begin ?? 0, size: (end ?? 0) - (begin ?? 0) })),
+    adminGroups: link?.adminGroups,
+    metric: link?.teMetric || undefined,
+    igpMetric: link?.igpMetric || undefined,
+    bandwidth: link?.bandwidth || undefined,
+    reservable: link?.reservable || undefined,
+    srlgs: link?.srlgs,
+  };
+}
+
+function eventOf(
+  head: gobgp.LinkStateNlri.$Properties,
+  { node, link, prefixV4, prefixV6 }: Body,
+  fields: Fields,
+  isWithdraw: boolean,
+): PathEvent | undefined {
+  const prefix = prefixV4 ?? prefixV6;
+  const body = node ?? link ?? prefix;
+  if (!body) return undefined;
+  const nlri: Nlri = {
+    kind: node ? 'node' : link ? 'link' : 'prefix',
+    protocol: head.protocol ?? 0,
+    instance: head.instance ?? 0,
+    length: head.length ?? 0,
+    local: body.local,
+    remote: link?.remote,
+    link: link?.link,
+    prefix: prefix?.prefix?.prefixes?.at(-1),
+    ospfRouteType: prefix?.prefix?.ospfRouteType,
+  };
+  const sid = (link ? fields?.link?.adjacencySid : prefix && fields?.prefix?.sid) ?? 0;
+  return { nlri, isWithdraw, attribute: fields ? attributeOf(fields) : undefined, sid };
+}
 
 const typeOf = (packed: gobgp.Packed.$Properties | null | undefined): string | undefined =>
   packed?.typeUrl?.slice(packed.typeUrl.lastIndexOf('.') + 1);
 
-/** GoBGP writes an absent address as nothing, or as "<nil>". */
-function addressOf(text: string | null | undefined): string | undefined {
-  const address = text ? canonicalAddress(text) : undefined;
-  return address === '0.0.0.0' || address === '::' || address?.startsWith('fe80:') ? undefined : address;
+function unpacked(body: gobgp.Packed): Body {
+  const type = typeOf(body);
+  if (type === 'LsNodeNLRI') return { node: gobgp.NodeNlri.decode(body.value) };
+  if (type === 'LsLinkNLRI') return { link: gobgp.LinkNlri.decode(body.value) };
+  if (type === 'LsPrefixV4NLRI') return { prefixV4: gobgp.PrefixNlri.decode(body.value) };
+  return type === 'LsPrefixV6NLRI' ? { prefixV6: gobgp.PrefixNlri.decode(body.value) } : {};
 }
 
-function ospfAreaOf(protocol: number, { ospfArea }: gobgp.NodeDescriptor.$Properties): string | undefined {
-  return OSPF.includes(protocol)
-    ? [24, 16, 8, 0].map((bits) => ((ospfArea ?? 0) >>> bits) & 0xff).join('.')
-    : undefined;
-}
-
-function isisAreaOf(bytes: Uint8Array | null | undefined): string | undefined {
-  return Buffer.from(bytes ?? [])
-    .toString('hex')
-    .match(/^..|.{2,4}/g)
-    ?.join('.');
-}
-
-/** A float has seven digits, and more would make 10G into 9999999488. */
-function bitsOf(bytesPerSecond: number | null | undefined): number | undefined {
-  return bytesPerSecond && bytesPerSecond > 0 ? Number((8 * bytesPerSecond).toPrecision(7)) : undefined;
-}
-
-function nodeOf(
-  { protocol, instance }: gobgp.LinkStateNlri,
-  body: Uint8Array,
-  { node }: Attribute,
-): LsUpdate | undefined {
-  const { local } = gobgp.NodeNlri.decode(body);
-  if (!local?.igpId || local.pseudonode) return undefined;
-  const { begin, end } = node?.segmentRouting?.ranges?.[0] ?? {};
-  const route: NodeRoute = {
-    kind: 'node',
-    igpId: local.igpId,
-    routerId: addressOf(node?.routerId),
-    routerIdV6: addressOf(node?.routerIdV6),
-    name: node?.name ? nameSchema.safeParse(node.name).data : undefined,
-    area: ospfAreaOf(protocol, local) ?? isisAreaOf(node?.isisArea),
-    srgb: begin && end && end > begin ? { start: begin, size: end - begin } : undefined,
-  };
-  return [`node ${local.asn} ${local.bgpLsId} ${local.igpId} ${protocol} ${instance}`, route];
-}
-
-function linkOf({ protocol }: gobgp.LinkStateNlri, body: Uint8Array, { link }: Attribute): LsUpdate | undefined {
-  const { local, remote, link: ends } = gobgp.LinkNlri.decode(body);
-  if (!local?.igpId || !remote?.igpId) return undefined;
-  const route: LinkRoute = {
-    kind: 'link',
-    igpId: local.igpId,
-    remoteIgpId: remote.igpId,
-    lan: [local, remote].find(({ pseudonode }) => pseudonode)?.igpId ?? undefined,
-    ospfArea: ospfAreaOf(protocol, local),
-    routerId: local.pseudonode ? undefined : addressOf(link?.routerId),
-    localId: ends?.localId || undefined,
-    remoteId: ends?.remoteId || undefined,
-    localAddress: addressOf(ends?.localV4) ?? addressOf(ends?.localV6),
-    remoteAddress: addressOf(ends?.remoteV4) ?? addressOf(ends?.remoteV6),
-    metric: link?.teMetric || undefined,
-    igpMetric: link?.igpMetric || undefined,
-    bandwidth: bitsOf(link?.reservable) ?? bitsOf(link?.bandwidth),
-    adminGroups: link?.adminGroups || undefined,
-    srlgs: link?.srlgs?.length ? [...new Set(link.srlgs)] : undefined,
-    sid: link?.adjacencySid || undefined,
-  };
-  const { localAddress, remoteAddress, localId, remoteId } = route;
-  const hasIds = localId && remoteId && !(localAddress && remoteAddress);
-  const descriptor = hasIds ? [localId, remoteId] : [localAddress ?? localId, remoteAddress ?? remoteId];
-  return [`link ${local.igpId} ${remote.igpId} ${descriptor}`, route];
-}
-
-function prefixOf(_: gobgp.LinkStateNlri, body: Uint8Array, { prefix: attribute }: Attribute): LsUpdate | undefined {
-  const { local, prefix } = gobgp.PrefixNlri.decode(body);
-  const [text, length] = prefix?.prefixes?.[0]?.split('/') ?? [];
-  const address = addressOf(text);
-  if (!local?.igpId || !address || length !== (address.includes(':') ? '128' : '32')) return undefined;
-  const [igpId, sid] = [local.igpId, attribute?.sid];
-  return [
-    `prefix ${igpId} ${address} ${prefix?.ospfRouteType}`,
-    sid ? { kind: 'prefix', igpId, address, sid } : undefined,
-  ];
-}
-
-const READERS = new Map([
-  ['LsNodeNLRI', nodeOf],
-  ['LsLinkNLRI', linkOf],
-  ['LsPrefixV4NLRI', prefixOf],
-  ['LsPrefixV6NLRI', prefixOf],
-]);
-
-/**
- * Undefined for a path that says nothing of the topology. A key holds only what GoBGP tells its routes apart by, since
- * it replaces a link of one IS-IS level by that of the other without a withdrawal.
- */
-export function updateOf(bytes: Uint8Array): LsUpdate | undefined {
-  const { nlri, attributes, isWithdraw } = gobgp.Path.decode(bytes);
+/** Undefined for a path that is no node, link or prefix of BGP-LS. Throws if it is malformed. */
+export function readPathV3(bytes: Uint8Array): PathEvent | undefined {
+  const { nlri, attributes, isWithdraw } = gobgp.PathV3.decode(bytes);
   if (!nlri?.value || typeOf(nlri) !== 'LsAddrPrefix') return undefined;
   const head = gobgp.LinkStateNlri.decode(nlri.value);
   const packed = attributes.find((attribute) => typeOf(attribute) === 'LsAttribute')?.value;
-  const attribute = packed ? gobgp.LinkStateAttribute.decode(packed) : {};
-  const update = READERS.get(typeOf(head.body) ?? '')?.(head, head.body?.value ?? new Uint8Array(), attribute);
-  return update && isWithdraw ? [update[0], undefined] : update;
+  const fields = packed && gobgp.LinkStateAttribute.decode(packed);
+  return eventOf(head, unpacked(gobgp.Packed.decode(head.body)), fields, isWithdraw);
+}
+
+/** As `readPathV3`. */
+export function readPathV4(bytes: Uint8Array): PathEvent | undefined {
+  const { nlri, attributes, isWithdraw } = gobgp.PathV4.decode(bytes);
+  const head = nlri?.linkState;
+  if (!head?.body?.length) return undefined;
+  const fields = attributes.find(({ linkState }) => linkState)?.linkState;
+  return eventOf(head, gobgp.PathV4.Body.decode(head.body), fields, isWithdraw);
 }

@@ -98,10 +98,11 @@ export class BgpLsSource implements Source {
   }
 
   #take(change: Change): void {
+    this.remarks = change.remarks;
     if ('revision' in change) this.edition &&= revised(this.edition, change.revision);
     else {
-      const { parts, values, gone, remarks } = change;
-      [this.edition, this.remarks] = [{ ted: new Ted(parts), values, gone }, remarks];
+      const { parts, values, gone, overloaded } = change;
+      this.edition = { ted: new Ted(parts), values, gone, overloaded };
     }
   }
 }

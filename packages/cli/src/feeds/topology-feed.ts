@@ -8,8 +8,6 @@ import type { News } from './bgp-ls-thread.ts';
 import { type Stamp, stampOf, watchFile } from './file-watch.ts';
 import { BgpLsSource, FileSource, type Reading, type Source } from './sources.ts';
 
-const MAX_REMARKS = 10;
-
 export interface FeedOptions {
   readonly domainFile: string;
   /** That file, as loaded. */
@@ -120,12 +118,13 @@ export class TopologyFeed {
 
   #publish(source: 'file' | 'BGP-LS'): void {
     const { edition } = this.#source;
-    if (!edition || edition === this.#published) return;
-    const rebuilt = edition.ted !== this.#published?.ted;
-    const remarks = this.#source instanceof BgpLsSource ? this.#source.remarks.slice(0, MAX_REMARKS) : [];
+    const remarks = this.#source instanceof BgpLsSource ? this.#source.remarks : [];
     for (const cause of remarks.filter((remark) => !this.#remarks.includes(remark)))
       this.#log.warn({ cause }, 'a part of BGP-LS is not used');
-    [this.#published, this.#remarks] = [edition, remarks];
+    this.#remarks = remarks;
+    if (!edition || edition === this.#published) return;
+    const rebuilt = edition.ted !== this.#published?.ted;
+    this.#published = edition;
     this.editions.publish(edition);
     this.#log.info({ source, rebuilt }, 'the topology has changed');
   }

@@ -38,6 +38,8 @@ export interface NodeView {
   readonly lat?: number;
   readonly lon?: number;
   readonly up: boolean;
+  /** It has set the IGP's overload bit. */
+  readonly overloaded?: true;
 }
 
 /** One direction of a link or peering. */

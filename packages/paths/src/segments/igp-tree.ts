@@ -15,6 +15,7 @@ export class IgpTree {
   steps = 0;
   readonly #graph: Digraph;
   readonly #igp: Float64Array;
+  readonly #overloaded: ReadonlySet<number> | undefined;
   readonly #distance: Float64Array;
   readonly #parentArc: Int32Array;
   readonly #entry: Uint8Array;
@@ -23,7 +24,8 @@ export class IgpTree {
   #touchedCount = 0;
   #source = -1;
 
-  constructor(graph: Digraph, igp: Float64Array, source: number) {
+  constructor(graph: Digraph, igp: Float64Array, source: number, overloaded?: ReadonlySet<number>) {
+    this.#overloaded = overloaded?.size ? overloaded : undefined;
     this.#graph = graph;
     this.#igp = igp;
     this.#distance = new Float64Array(graph.vertexCount).fill(Infinity);
@@ -69,6 +71,10 @@ export class IgpTree {
     return this.#entry[vertex] === Entry.Sole;
   }
 
+  #forwards(vertex: number): boolean {
+    return !this.#overloaded?.has(vertex) || vertex === this.#source;
+  }
+
   /** Dijkstra, on past the vertex until all that are as near are settled too. */
   #settle(wanted: number): void {
     const { outStart, outArcs, head } = this.#graph;
@@ -77,7 +83,7 @@ export class IgpTree {
     while (heap.size > 0 && heap.minKey <= distance[wanted] * TIE) {
       const reached = heap.minKey;
       const vertex = heap.pop();
-      if (reached > distance[vertex]) continue;
+      if (reached > distance[vertex] || !this.#forwards(vertex)) continue;
       this.steps += 1 + outStart[vertex + 1] - outStart[vertex];
       for (let slot = outStart[vertex]; slot < outStart[vertex + 1]; slot++) {
         const arc = outArcs[slot];
@@ -106,6 +112,7 @@ export class IgpTree {
         const arc = inArcs[slot];
         const from = tail[arc];
         if (arc === this.#parentArc[vertex] || distance[from] + this.#igp[arc] > distance[at] * TIE) continue;
+        if (!this.#forwards(from)) continue;
         if (from === this.#source || distance[from] * TIE < distance[vertex]) return true;
         level.add(from);
       }

@@ -33,7 +33,7 @@ function finishes({ network, cost, target }: PinnableProblem): Pick<Outlook, 'fi
   const { vertexCount, inStart, inArcs, tail } = network.graph;
   const finishCost = new Float64Array(vertexCount).fill(Infinity);
   const finishArc = new Int32Array(vertexCount).fill(-1);
-  const tree = new IgpTree(reversed(network.graph), network.igp, target);
+  const tree = new IgpTree(reversed(network.graph), network.igp, target, network.overloaded);
   finishCost[target] = 0;
   const reached = network.nodeSid[target] >= 0 ? [target] : [];
   for (const vertex of reached) {

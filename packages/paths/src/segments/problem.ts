@@ -9,6 +9,8 @@ export interface SrNetwork {
   readonly nodeSid: Int32Array;
   /** By arc. */
   readonly adjacencySid: Int32Array;
+  /** The vertices at which the IGP's paths may start or end, but which they do not pass. */
+  readonly overloaded?: ReadonlySet<number>;
 }
 
 export type Sid =

@@ -61,7 +61,7 @@ export class SegmentSearch {
   constructor(problem: PinnableProblem, outlook: Outlook) {
     this.#problem = problem;
     this.#outlook = outlook;
-    this.#tree = new IgpTree(problem.network.graph, problem.network.igp, problem.source);
+    this.#tree = new IgpTree(problem.network.graph, problem.network.igp, problem.source, problem.network.overloaded);
   }
 
   /** True if `best` is proved. A `greed` above 1 tries walks that are near the target first. */

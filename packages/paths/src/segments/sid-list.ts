@@ -9,12 +9,13 @@ export type SidList = { readonly sids: Sid[] } | { readonly stuckAt: number };
  * every part of an only shortest path is one too, so what one SID reaches from an earlier vertex, it reaches from a
  * later one.
  */
-export function shortestSidList({ graph, igp, nodeSid, adjacencySid }: SrNetwork, arcs: readonly number[]): SidList {
+export function shortestSidList(network: SrNetwork, arcs: readonly number[]): SidList {
+  const { graph, igp, nodeSid, adjacencySid, overloaded } = network;
   const sids: Sid[] = [];
   let tree: IgpTree | undefined;
   for (let done = 0; done < arcs.length; ) {
     const first = arcs[done];
-    tree = tree?.restart(graph.tail[first]) ?? new IgpTree(graph, igp, graph.tail[first]);
+    tree = tree?.restart(graph.tail[first]) ?? new IgpTree(graph, igp, graph.tail[first], overloaded);
     let last = -1;
     for (let at = done; at < arcs.length && tree.isSoleEntry(arcs[at]); at++) {
       if (nodeSid[graph.head[arcs[at]]] >= 0) last = at;

@@ -1,20 +1,28 @@
 import { isIPv4 } from 'node:net';
 import { isDeepStrictEqual } from 'node:util';
-import type { LinkRoute, LsRoute, LsUpdate, NodeRoute, PrefixRoute } from './routes.ts';
+import { hasNodeFlag, isReadvertised, prefixIndexOf } from '../advertised-sids.ts';
+import { familyOf } from './adjacencies.ts';
+import {
+  igpOf,
+  type LinkRoute,
+  type LsRoute,
+  type LsUpdate,
+  type NodeRoute,
+  type PrefixRoute,
+  type SkippedRoute,
+} from './routes.ts';
 
-/** A LAN becomes a link for each pair of its routers, so this keeps it below 33,000 links. */
-const MAX_LAN_ROUTERS = 256;
-
-/** All that BGP-LS says of one router. */
+/** What BGP-LS says of one router, apart from its overload bit. */
 export interface Router extends Pick<NodeRoute, 'name' | 'srgb'> {
   readonly id: string;
   readonly addresses: readonly string[];
   readonly areas: readonly string[];
   readonly sid?: number;
+  /** Its router id has a SID, but that may lead to another router. */
+  readonly isAnycast: boolean;
+  /** It has, or has had, a link with an IPv4 address. */
+  readonly hasIpv4: boolean;
 }
-
-/** A link's two directions. On a LAN, each is the way from one of the two routers to the pseudo-node. */
-export type Adjacency = readonly [forward: LinkRoute, reverse: LinkRoute];
 
 /** A span is all that joins two routers directly, or one LAN. */
 export interface Touched {
@@ -22,62 +30,36 @@ export interface Touched {
   readonly spans: ReadonlySet<string>;
 }
 
-function spanOf({ igpId, remoteIgpId, lan }: LinkRoute): string {
-  return lan ?? (igpId < remoteIgpId ? `${igpId} ${remoteIgpId}` : `${remoteIgpId} ${igpId}`);
-}
+export const spanBetween = (one: string, other: string): string =>
+  one < other ? `${one} ${other}` : `${other} ${one}`;
 
-/** How many descriptors of the two agree, or -1 if one says that they are different links. */
-function agreement(forward: LinkRoute, reverse: LinkRoute): number {
-  const stated = [
-    [forward.localAddress, reverse.remoteAddress],
-    [forward.remoteAddress, reverse.localAddress],
-    [forward.localId, reverse.remoteId],
-    [forward.remoteId, reverse.localId],
-  ].filter(([one, other]) => one !== undefined && other !== undefined);
-  return stated.every(([one, other]) => one === other) ? stated.length : -1;
-}
+/** The IGP ids at the two ends. Undefined for a LAN. */
+export const endsOfSpan = (span: string): string[] | undefined => (span.includes(' ') ? span.split(' ') : undefined);
 
-const inOrder = (a: LinkRoute, b: LinkRoute): number =>
-  `${a.igpId} ${a.localId} ${a.localAddress}` < `${b.igpId} ${b.localId} ${b.localAddress}` ? -1 : 1;
+const isOriginated = ({ isImported, sids, protocol }: PrefixRoute): boolean =>
+  !isImported && !sids.some((sid) => isReadvertised(sid, igpOf(protocol)));
 
-/** As in the IGP, a link counts only while both ends report it. */
-function paired(routes: readonly LinkRoute[]): Adjacency[] {
-  const forwards = routes.filter(({ igpId, remoteIgpId }) => igpId < remoteIgpId).sort(inOrder);
-  const reverses = routes.filter(({ igpId, remoteIgpId }) => igpId > remoteIgpId).sort(inOrder);
-  const pairs: Adjacency[] = [];
-  for (const least of [1, 0]) {
-    for (const forward of [...forwards]) {
-      const at = reverses.findIndex((reverse) => agreement(forward, reverse) >= least);
-      if (at < 0) continue;
-      pairs.push([forward, ...reverses.splice(at, 1)] as [LinkRoute, LinkRoute]);
-      forwards.splice(forwards.indexOf(forward), 1);
-    }
-  }
-  return pairs;
-}
+const isMarkedAsNode = ({ sids, protocol }: PrefixRoute): boolean =>
+  sids.some((sid) => hasNodeFlag(sid, igpOf(protocol)));
 
-function meshed(routes: readonly LinkRoute[]): Adjacency[] {
-  const listed = new Set(routes.filter(({ igpId, lan }) => igpId === lan).map(({ remoteIgpId }) => remoteIgpId));
-  const members = routes
-    .filter(({ igpId }) => listed.has(igpId))
-    .sort(inOrder)
-    .slice(0, MAX_LAN_ROUTERS);
-  return members.flatMap((one, at) => members.slice(at + 1).map((other): Adjacency => [one, other]));
-}
-
-function exchange<Route>(lists: Map<string, Route[]>, key: string, out?: Route, into?: Route): void {
-  const list = (lists.get(key) ?? []).filter((route) => route !== out).concat(into ?? []);
+function file<Route>(lists: Map<string, Route[]>, key: string, route: Route, isIn: boolean): void {
+  const old = lists.get(key) ?? [];
+  const list = isIn ? old.concat([route]) : old.filter((other) => other !== route);
   if (list.length > 0) lists.set(key, list);
   else lists.delete(key);
 }
 
-/** A table of BGP-LS routes, read as routers and two-way links. */
+/** A table of BGP-LS routes, by router and by span. */
 export class LinkState {
-  readonly #routes = new Map<string, LsRoute>();
+  readonly #routes = new Map<string, readonly LsRoute[]>();
   readonly #routers = new Map<string, (NodeRoute | PrefixRoute)[]>();
   readonly #spans = new Map<string, LinkRoute[]>();
-  /** The router ids that links have given. They outlast the links, so that a router keeps its id when it is cut off. */
+  /** By address, the routes of the routers that have it as their own. */
+  readonly #origins = new Map<string, PrefixRoute[]>();
+  readonly #skipped = new Set<SkippedRoute>();
+  /** What links have said of their routers. It outlasts the links, so that a router stays the same when it is cut off. */
   readonly #linkRouterIds = new Map<string, string>();
+  readonly #ipv4Routers = new Set<string>();
 
   get igpIds(): Iterable<string> {
     return this.#routers.keys();
@@ -87,32 +69,25 @@ export class LinkState {
     return this.#spans.keys();
   }
 
+  get skipped(): Iterable<SkippedRoute> {
+    return this.#skipped;
+  }
+
   /** The updates that make this table into another. */
-  updatesTo(table: ReadonlyMap<string, LsRoute>): LsUpdate[] {
+  updatesTo(table: ReadonlyMap<string, readonly LsRoute[]>): LsUpdate[] {
     const gone = [...this.#routes.keys()].filter((key) => !table.has(key));
-    return [...gone.map((key): LsUpdate => [key, undefined]), ...table];
+    return [...gone.map((key): LsUpdate => [key, []]), ...table];
   }
 
   apply(updates: Iterable<LsUpdate>): Touched {
     const touched = { routers: new Set<string>(), spans: new Set<string>() };
-    const file = (route: LsRoute, isIn: boolean): void => {
-      const [out, into] = isIn ? [undefined, route] : [route, undefined];
-      const [lists, key]: [Map<string, LsRoute[]>, string] =
-        route.kind === 'link' ? [this.#spans, spanOf(route)] : [this.#routers, route.igpId];
-      exchange(lists, key, out, into);
-      touched[route.kind === 'link' ? 'spans' : 'routers'].add(key);
-    };
-    for (const [key, route] of updates) {
-      const old = this.#routes.get(key);
-      if (old && route ? isDeepStrictEqual(old, route) : old === route) continue;
-      if (old) file(old, false);
-      if (route) file(route, true);
-      if (route) this.#routes.set(key, route);
+    for (const [key, routes] of updates) {
+      const old = this.#routes.get(key) ?? [];
+      if (old.length === routes.length && isDeepStrictEqual(old, routes)) continue;
+      for (const route of old) this.#file(route, false, touched);
+      for (const route of routes) this.#file(route, true, touched);
+      if (routes.length > 0) this.#routes.set(key, routes);
       else this.#routes.delete(key);
-      if (route?.kind === 'link' && route.routerId && this.#linkRouterIds.get(route.igpId) !== route.routerId) {
-        this.#linkRouterIds.set(route.igpId, route.routerId);
-        touched.routers.add(route.igpId);
-      }
     }
     return touched;
   }
@@ -121,34 +96,85 @@ export class LinkState {
     return this.#routers.get(igpId)?.some(({ kind }) => kind === 'node') ?? false;
   }
 
+  /** In either of its levels. */
+  isOverloaded(igpId: string): boolean {
+    return this.#routers.get(igpId)?.some((route) => route.kind === 'node' && route.isOverloaded) ?? false;
+  }
+
   /** Undefined if it has no node route, or nothing gives its router id. */
   router(igpId: string): Router | undefined {
     const routes = this.#routers.get(igpId) ?? [];
     const nodes = routes.filter((route) => route.kind === 'node');
-    const prefixes = routes.filter((route) => route.kind === 'prefix').sort((a, b) => a.sid - b.sid);
+    const prefixes = routes.filter((route) => route.kind === 'prefix').filter(({ sids }) => sids.length > 0);
     const stated = <Field extends keyof NodeRoute>(field: Field): NodeRoute[Field] | undefined =>
       nodes.find((node) => node[field] !== undefined)?.[field];
-    // IS-IS repeats the prefixes of one level in the other, so a prefix is a router's own only if it is its only one.
-    const only = prefixes.length === 1 ? prefixes[0] : undefined;
     const id =
       stated('routerId') ??
       this.#linkRouterIds.get(igpId) ??
       (isIPv4(igpId) ? igpId : undefined) ??
       stated('routerIdV6') ??
-      only?.address;
+      this.#onlyAddress(prefixes);
     if (nodes.length === 0 || id === undefined) return undefined;
+    const own = prefixes
+      .filter(({ address }) => address === id)
+      .sort((a, b) => (a.topology ?? 0) - (b.topology ?? 0) || a.protocol - b.protocol)
+      .find(({ sids }) => prefixIndexOf(sids) !== undefined);
+    const isAnycast = own !== undefined && this.#isAnycast(own);
     return {
       id,
       name: stated('name'),
       srgb: stated('srgb'),
       addresses: [stated('routerIdV6') ?? []].flat().filter((address) => address !== id),
       areas: [...new Set(nodes.flatMap(({ area }) => area ?? []))].sort(),
-      sid: prefixes.find(({ address }) => address === id)?.sid,
+      sid: own && !isAnycast ? prefixIndexOf(own.sids) : undefined,
+      isAnycast,
+      hasIpv4: this.#ipv4Routers.has(igpId),
     };
   }
 
-  adjacencies(span: string): Adjacency[] {
-    const routes = this.#spans.get(span) ?? [];
-    return routes[0]?.lan === undefined ? paired(routes) : meshed(routes);
+  links(span: string): readonly LinkRoute[] {
+    return this.#spans.get(span) ?? [];
+  }
+
+  #isAnycast(route: PrefixRoute): boolean {
+    const isRival = ({ igpId, protocol }: PrefixRoute): boolean =>
+      igpId !== route.igpId && igpOf(protocol) === igpOf(route.protocol);
+    return !isMarkedAsNode(route) && (this.#origins.get(route.address)?.some(isRival) ?? false);
+  }
+
+  /** The one host address that is the router's alone. Of a dual-stack router, that is its IPv4 address. */
+  #onlyAddress(prefixes: readonly PrefixRoute[]): string | undefined {
+    const own = prefixes.filter((route) => isOriginated(route) && !this.#isAnycast(route));
+    const addresses = [...new Set(own.map(({ address }) => address))];
+    const candidates = addresses.some((address) => isIPv4(address))
+      ? addresses.filter((address) => isIPv4(address))
+      : addresses;
+    return candidates.length === 1 ? candidates[0] : undefined;
+  }
+
+  #file(route: LsRoute, isIn: boolean, { routers, spans }: Record<keyof Touched, Set<string>>): void {
+    if (route.kind === 'skipped') this.#skipped[isIn ? 'add' : 'delete'](route);
+    else if (route.kind === 'link') {
+      const span = route.lan ?? spanBetween(route.igpId, route.remoteIgpId);
+      file(this.#spans, span, route, isIn);
+      spans.add(span);
+      if (isIn && this.#learnFrom(route)) routers.add(route.igpId);
+    } else {
+      file(this.#routers, route.igpId, route, isIn);
+      routers.add(route.igpId);
+      if (route.kind === 'node' || !isOriginated(route)) return;
+      file(this.#origins, route.address, route, isIn);
+      for (const { igpId } of this.#origins.get(route.address) ?? []) routers.add(igpId);
+    }
+  }
+
+  /** True if the link says something new of its router. */
+  #learnFrom(route: LinkRoute): boolean {
+    const { igpId, routerId } = route;
+    const hasNewId = routerId !== undefined && this.#linkRouterIds.get(igpId) !== routerId;
+    const isFirstIpv4 = familyOf(route) === 4 && !this.#ipv4Routers.has(igpId);
+    if (hasNewId) this.#linkRouterIds.set(igpId, routerId);
+    if (isFirstIpv4) this.#ipv4Routers.add(igpId);
+    return hasNewId || isFirstIpv4;
   }
 }

@@ -1,17 +1,17 @@
 import { isIPv4 } from 'node:net';
 import { isDeepStrictEqual } from 'node:util';
-import { type LinkEntry, MAX_LABEL } from '../domain-file.ts';
+import type { LinkEntry } from '../domain-file.ts';
 import { partsOf } from '../parts.ts';
 import { Ted } from '../ted.ts';
-import type { Adjacency, LinkState, Touched } from './link-state.ts';
+import type { LinkState, Touched } from './link-state.ts';
 import type { Overlay } from './overlay.ts';
 import type { ArcValues, Revision } from './revision.ts';
 import { Roster } from './roster.ts';
 import type { LinkRoute } from './routes.ts';
+import { type Link, Spans } from './spans.ts';
 
-const FIRST_LABEL = 16;
+const MAX_REMARKS = 10;
 const SCALARS = ['te', 'igp', 'delayUs', 'bandwidth', 'adminGroups'] as const;
-const NO_SRLGS: readonly number[] = [];
 
 /** It must not hang on which parallel links are up, so failing an id of its own, it is the end of the address. */
 function interfaceOf({ localId, localAddress }: LinkRoute): number {
@@ -22,9 +22,6 @@ function interfaceOf({ localId, localAddress }: LinkRoute): number {
   return parts.reduce((id, part) => id * base + Number.parseInt(part || '0', radix), 0) || 1;
 }
 
-const endOf = ({ igpId, localId, localAddress }: LinkRoute): string => `${igpId} ${localId} ${localAddress}`;
-const identityOf = ([forward, reverse]: Adjacency): string => `${endOf(forward)} ${endOf(reverse)}`;
-
 function isSymmetric(one: ArcValues, other: ArcValues): boolean {
   return SCALARS.every((field) => Object.is(one[field], other[field])) && `${one.srlgs}` === `${other.srlgs}`;
 }
@@ -32,111 +29,97 @@ function isSymmetric(one: ArcValues, other: ArcValues): boolean {
 /** A domain file and a BGP-LS table as one topology, which follows the table for as long as nothing new appears. */
 export class MergedTopology {
   readonly ted: Ted;
-  /** What `ted` cannot hold: directions that differ, and nodes of the file that BGP-LS does not have. */
+  /** What `ted` cannot hold: directions that differ, overload bits, and nodes of the file that BGP-LS does not have. */
   readonly first: Revision;
   readonly #state: LinkState;
   readonly #roster: Roster;
-  readonly #area: string | undefined;
-  readonly #delays = new Map<string, number>();
+  readonly #spans: Spans;
   /** By span, the number of its first link and the identities of all. */
-  readonly #spans = new Map<string, { readonly start: number; readonly identities: readonly string[] }>();
+  readonly #numbers = new Map<string, { readonly start: number; readonly identities: readonly string[] }>();
 
   constructor(overlay: Overlay, state: LinkState) {
     const roster = new Roster(overlay, state);
     this.#state = state;
     this.#roster = roster;
-    this.#area = overlay.domain.area ?? undefined;
-    for (const { from, to, delayUs, oneWay } of overlay.links) {
-      if (typeof delayUs !== 'number') continue;
-      // Of parallel links the slowest counts, so that no bound is broken.
-      for (const pair of oneWay ? [`${from} ${to}`] : [`${from} ${to}`, `${to} ${from}`])
-        this.#delays.set(pair, Math.max(delayUs, this.#delays.get(pair) ?? 0));
-    }
-    const links: LinkEntry[] = [];
+    this.#spans = new Spans(overlay, state, roster);
+    const entries: LinkEntry[] = [];
     const arcs = new Map<number, ArcValues>();
     const taken = new Set<string>();
-    for (const span of [...state.spans].sort()) {
-      const adjacencies = this.#adjacencies(span);
-      this.#spans.set(span, { start: links.length, identities: adjacencies.map(identityOf) });
-      for (const adjacency of adjacencies) {
-        const [forward, reverse] = this.#valuesOf(adjacency);
-        if (!isSymmetric(forward, reverse)) arcs.set(2 * links.length + 1, reverse);
-        links.push(this.#entryOf(adjacency, forward, reverse, taken));
+    for (const span of this.#canonical([...state.spans].sort())) {
+      const links = this.#spans.read(span);
+      this.#numbers.set(span, { start: entries.length, identities: links.map((link) => this.#identityOf(link)) });
+      for (const link of links) {
+        if (!isSymmetric(...link.values)) arcs.set(2 * entries.length + 1, link.values[1]);
+        entries.push(this.#entryOf(link, taken));
       }
     }
-    const domain = { ...overlay.domain, srgb: roster.srgb };
-    this.ted = new Ted(partsOf({ ...overlay, domain, nodes: roster.nodes, links }, roster.owners));
-    this.first = { arcs, vertices: new Map(roster.igpIds.map((ids, vertex) => [vertex, ids.length > 0])) };
+    const parts = partsOf({ ...overlay, nodes: roster.nodes, links: entries }, roster.owners);
+    this.ted = new Ted({ ...parts, srgb: roster.srgb });
+    this.first = { arcs, ...this.#statesOf([...roster.nodes.keys()]) };
   }
 
-  /** What is left out, and why. */
+  /** What is left out, and why. Only the first few. */
   get remarks(): readonly string[] {
-    return this.#roster.remarks;
+    const remarks: string[] = [];
+    for (const remark of this.#allRemarks()) if (remarks.push(remark) === MAX_REMARKS) break;
+    return remarks;
   }
 
   /** Undefined if a router or link is new, or a router has changed. That needs a new topology. */
   follow({ routers, spans }: Touched): Revision | undefined {
-    const vertices = new Map<number, boolean>();
+    const vertices: number[] = [];
     for (const igpId of routers) {
       const [now, known] = [this.#state.router(igpId), this.#roster.routers.get(igpId)];
       if (now && !isDeepStrictEqual(now, known?.router)) return undefined;
-      if (known?.vertex === undefined) continue;
-      const isThere = this.#roster.igpIds[known.vertex].some((id) => this.#state.hasNode(id));
-      vertices.set(known.vertex, isThere);
+      if (!now && this.#state.hasNode(igpId)) this.#roster.nameless.add(igpId);
+      else this.#roster.nameless.delete(igpId);
+      if (known?.vertex !== undefined) vertices.push(known.vertex);
     }
     const arcs = new Map<number, ArcValues | undefined>();
-    for (const span of spans) {
-      const { start = 0, identities = [] } = this.#spans.get(span) ?? {};
-      const now = new Map(this.#adjacencies(span).map((adjacency) => [identityOf(adjacency), adjacency]));
+    for (const span of this.#canonical([...spans])) {
+      const { start = 0, identities = [] } = this.#numbers.get(span) ?? {};
+      const now = new Map(this.#spans.read(span).map((link) => [this.#identityOf(link), link.values]));
       for (const [at, identity] of identities.entries()) {
-        const adjacency = now.get(identity);
-        const [forward, reverse] = adjacency ? this.#valuesOf(adjacency) : [];
+        const [forward, reverse] = now.get(identity) ?? [];
         arcs.set(2 * (start + at), forward).set(2 * (start + at) + 1, reverse);
         now.delete(identity);
       }
       if (now.size > 0) return undefined;
     }
-    return { arcs, vertices };
+    return { arcs, ...this.#statesOf(vertices) };
   }
 
-  #vertexOf({ igpId }: LinkRoute): number {
-    return this.#roster.routers.get(igpId)?.vertex ?? -1;
+  *#allRemarks(): Generator<string> {
+    for (const { warning } of this.#state.skipped) yield warning;
+    for (const igpId of this.#roster.nameless)
+      if (!this.#roster.routers.has(igpId)) yield `${igpId} is left out: it has no router id`;
+    yield* this.#roster.remarks;
+    for (const remarks of this.#spans.remarks.values()) yield* remarks;
   }
 
-  #adjacencies(span: string): Adjacency[] {
-    const isOurs = (route: LinkRoute): boolean =>
-      this.#vertexOf(route) >= 0 && (!this.#area || (route.ospfArea ?? this.#area) === this.#area);
-    const usable = this.#state
-      .adjacencies(span)
-      .filter(([one, other]) => isOurs(one) && isOurs(other) && this.#vertexOf(one) !== this.#vertexOf(other));
-    return usable.length < 2 ? usable : [...new Map(usable.map((each) => [identityOf(each), each])).values()];
+  #canonical(spans: readonly string[]): Set<string> {
+    return new Set(spans.map((span) => this.#spans.canonical(span)));
   }
 
-  #valuesOf([forward, reverse]: Adjacency): [ArcValues, ArcValues] {
-    const { nodes, srgb } = this.#roster;
-    const values = (route: LinkRoute, back: LinkRoute): ArcValues => {
-      const { metric, igpMetric, bandwidth = Infinity, adminGroups = 0, srlgs = NO_SRLGS, sid = -1, lan } = route;
-      const te = metric ?? igpMetric ?? 1;
-      const pair = `${nodes[this.#vertexOf(route)].id} ${nodes[this.#vertexOf(back)].id}`;
-      const isLabel = sid >= FIRST_LABEL && sid <= MAX_LABEL && (sid < srgb.start || sid >= srgb.start + srgb.size);
-      return {
-        te,
-        igp: igpMetric ?? te,
-        delayUs: this.#delays.get(pair) ?? Number.NaN,
-        bandwidth,
-        adminGroups,
-        srlgs,
-        // On a LAN this SID leads to the designated router, whichever the neighbour is.
-        adjacencySid: isLabel && lan === undefined ? sid : -1,
-      };
+  #identityOf({ adjacency }: Link): string {
+    return adjacency
+      .map(({ igpId, localId, localAddress }) => `${this.#roster.vertexOf(igpId)} ${localId} ${localAddress}`)
+      .join(' ');
+  }
+
+  #statesOf(vertices: readonly number[]): Pick<Revision, 'vertices' | 'overloaded'> {
+    const where = (holds: (igpId: string) => boolean): Map<number, boolean> =>
+      new Map(vertices.map((vertex) => [vertex, this.#roster.igpIds[vertex].some(holds)]));
+    return {
+      vertices: where((igpId) => this.#state.hasNode(igpId)),
+      overloaded: where((igpId) => this.#state.isOverloaded(igpId)),
     };
-    return [values(forward, reverse), values(reverse, forward)];
   }
 
   /** `taken` holds the interface ids so far, which must differ among parallel links. */
-  #entryOf([one, other]: Adjacency, forward: ArcValues, reverse: ArcValues, taken: Set<string>): LinkEntry {
+  #entryOf({ adjacency: [one, other], values: [forward, reverse] }: Link, taken: Set<string>): LinkEntry {
     const roster = this.#roster;
-    const [from, to] = [this.#vertexOf(one), this.#vertexOf(other)];
+    const [from, to] = [roster.vertexOf(one.igpId), roster.vertexOf(other.igpId)];
     const free = (tail: number, head: number, wanted: number): number => {
       let id = wanted;
       while (taken.has(`${tail} ${head} ${id}`)) id = (id + 1) % 2 ** 32 || 1;

@@ -11,4 +11,6 @@ export interface Revision {
   readonly arcs: ReadonlyMap<number, ArcValues | undefined>;
   /** Whether each is there. */
   readonly vertices?: ReadonlyMap<number, boolean>;
+  /** Whether each vertex has set the overload bit. */
+  readonly overloaded?: ReadonlyMap<number, boolean>;
 }
