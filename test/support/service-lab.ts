@@ -18,7 +18,7 @@ export const [C1, C2, C3, C4] = nodes(3);
 const IDLE_TURNS = 6;
 const addressOf = (id) => `127.0.${id.split('.')[1]}.${id.split('.')[3]}`;
 
-class StepClock extends ManualClock {
+export class StepClock extends ManualClock {
   dues = new Set();
 
   after(delayMs, callback) {

@@ -84,12 +84,12 @@ export class Commander {
     );
   }
 
-  /** All in one message, which the router applies as a whole. */
-  join(groups: ReadonlyMap<Lsp, readonly Membership[]>): Promise<void> {
+  /** All in one message, which the router applies as a whole. With `isLeaving`, the LSPs leave the groups. */
+  join(groups: ReadonlyMap<Lsp, readonly Membership[]>, isLeaving = false): Promise<void> {
     const members = [...groups];
     return this.#commandAll(
       members.map(([lsp]) => ({ lsp })),
-      (options) => buildUpdates(members.map(([lsp, own], index) => writeJoining(lsp, own, options[index]))),
+      (options) => buildUpdates(members.map(([lsp, own], index) => writeJoining(lsp, own, options[index], isLeaving))),
     );
   }
 

@@ -33,7 +33,9 @@ export function withoutInstance(known: Lsp, id: number | undefined): Lsp | undef
   return id === previous ? { ...known, instances: [current], earlier: undefined } : known;
 }
 
-/** Whether some instance carries traffic. */
+/** Whether some instance carries traffic. A tree that is going up for a graft goes on serving its other leaves. */
 export function isCarrying(lsp: Lsp): boolean {
-  return isUp(lsp) || (lsp.earlier !== undefined && isUp(lsp.earlier));
+  const { p2mp, state, leaves, downLeaves, earlier } = lsp;
+  if (earlier && isUp(earlier)) return true;
+  return (isUp(lsp) || (p2mp && state === 'going-up')) && downLeaves.length < Math.max(1, leaves.length);
 }

@@ -13,7 +13,7 @@ import {
   stepsOf,
   withRoundingRoom,
 } from '@hpce/root';
-import { sum } from '@hpce/runtime';
+import { RequestRefused, sum } from '@hpce/runtime';
 
 /** What ties the paths of some LSPs together. */
 export type Relation =
@@ -42,6 +42,22 @@ export function reasonIn({ unreachable }: Answer): string | undefined {
         )
         .join('; ')
     : undefined;
+}
+
+/** What an answer lacks, in words. */
+export function shortfallIn(answer: Answer): string | undefined {
+  const reason = reasonIn(answer);
+  return reason && `no route was found to ${reason}`;
+}
+
+/** The leaves that lack a route for another reason than the topology, such as a PCE that is away. */
+export function unjudgedIn({ unreachable }: Answer): string[] {
+  return unreachable.flatMap(({ cause, leaves }) => (cause === 'no-path' || cause === 'not-disjoint' ? [] : leaves));
+}
+
+/** The computation shows that no leaf can be reached. */
+export function reachesNobody(answer: Answer): boolean {
+  return answer.routes.length === 0 && answer.unreachable.every(({ cause }) => cause === 'no-path');
 }
 
 /** The request for the way back. */
@@ -103,6 +119,22 @@ export async function breachOf(
     values.some((each) => each.scope === scope && each.metric === metric && each.value > withRoundingRoom(max)),
   );
   return broken && `its route has come to exceed the ${broken.metric} bound of ${broken.max}`;
+}
+
+/** In which ways two LSPs' routes are disjoint with today's topology; undefined if some PCE cannot tell. */
+export async function disjointnessOf(
+  paths: PathService,
+  request: PathRequest,
+  both: readonly [readonly Route[], readonly Route[]],
+): Promise<readonly Diversity[] | undefined> {
+  const [first, second] = both.map((routes) => ({ ...pinning(request, routes), recheck: true }));
+  try {
+    return levelOf((await paths.computePair({ first, second, diverse: ['srlg'], partial: true }))[1]);
+  } catch (error) {
+    // A parent of an earlier release refuses two pinned routes.
+    if (error instanceof RequestRefused) return undefined;
+    throw error;
+  }
 }
 
 /** One path that suits both directions. It is always computed from the lower address, so two PCEs agree on it. */

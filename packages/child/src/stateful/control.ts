@@ -12,6 +12,7 @@ import {
   ServiceManager,
   StatefulSession,
   treeOfSubLsp,
+  UNPINNED,
 } from '@hpce/control';
 import {
   type Backend,
@@ -178,7 +179,7 @@ export class Control {
       if (!lsp.segments) continue;
       const now = this.#segments.routeOf(lsp.source, lsp.segments);
       if (now?.pinned && `${lsp.routes.map(routeText)}` === routeText(now.route)) continue;
-      if (lsp.delegated || !now) this.holds.blame(lsp, 'its SIDs no longer pin its route');
+      if (lsp.delegated || !now) this.holds.blame(lsp, now ? UNPINNED : 'its SIDs lead nowhere');
       if (now) this.table.amend(lsp, { routes: [now.route] });
     }
     this.retry();
@@ -191,6 +192,7 @@ export class Control {
   }
 
   async refresh(): Promise<void> {
+    this.nursery.sweep();
     await Promise.all([this.holds.refresh(), this.#relay?.renewKeys()]);
   }
 

@@ -71,10 +71,11 @@ export class Routers implements HeadEnds {
     return this.#sessions.get(head)?.at(-1);
   }
 
-  obstacle(head: string): string | undefined {
+  obstacle(head: string, toCreate?: LspSpec): string | undefined {
     const session = this.sessionOf(head);
     if (!session) return `router ${head} has no stateful session with its PCE`;
-    return session.isReady ? undefined : `router ${head} is still synchronising`;
+    if (!session.isReady) return `router ${head} is still synchronising`;
+    return toCreate && inability(session.capabilities, toCreate, false);
   }
 
   /** Ids go round, so that one is not taken again before its router has reported it. */

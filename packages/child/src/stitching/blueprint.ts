@@ -14,11 +14,15 @@ export interface NodeGroup extends Pick<Group, 'node' | 'kind'> {
 export interface Blueprint {
   readonly lsps: readonly LspSpec[];
   readonly groups: readonly NodeGroup[];
+  /** The tree's links. Each end is a node of the domain, or stands for what lies beyond a border. */
+  readonly edges: readonly (readonly [string, string])[];
+  /** Those ends that are members or borders, each with the name by which the tree's owner knows it. */
+  readonly ends: ReadonlyMap<string, string>;
 }
 
 /** Stands for all that lies beyond a border. Two borders may lead to one node of a neighbour. */
 const beyond = (near: string, far: string): string => `${near}>${far}`;
-const nodeIn = (place: string): string => place.slice(place.indexOf('>') + 1);
+export const nodeIn = (place: string): string => place.slice(place.indexOf('>') + 1);
 
 /**
  * Every link between domains is an LSP of its own, named after its ends. So both domains know its name, and neither's
@@ -99,6 +103,11 @@ export function blueprintOf(
     (designated ? MemberFlag.Designated : 0) | (deliver ? MemberFlag.Deliver : 0);
   return {
     lsps,
+    edges: [...edges.values()],
+    ends: new Map([
+      ...[...layout.senders, ...layout.receivers].map((member) => [member, member] as const),
+      ...borders.map(({ near, far }) => [beyond(near, far), [near, far].sort().join(' ')] as const),
+    ]),
     groups: groups
       .filter(({ node }) => isOwn(node))
       .map(({ node, kind, members }) => ({

@@ -11,7 +11,6 @@ import {
 import { domainLabel, type Layout, NoPathError, type Planted, type Planting, recordCodec } from '@hpce/root';
 import type { Log, Store } from '@hpce/runtime';
 import type { Confidences } from '../confidences.ts';
-import type { Landscape } from '../topology/landscape.ts';
 import { blueprintOf } from './blueprint.ts';
 import { Plot, type PlotContext } from './plot.ts';
 
@@ -20,7 +19,6 @@ const PREFIX = 'plots.';
 const codec = recordCodec<Planting>('Planting', 1);
 
 export interface NurseryOptions extends PlotContext {
-  readonly land: () => Landscape;
   readonly confidences: Confidences;
   readonly store: Store;
   readonly log: Log;
@@ -32,7 +30,8 @@ interface Entry {
   readonly record: Planting;
   readonly heads: readonly LspName[];
   readonly plot: Plot;
-  fault?: string;
+  /** What it last had to tell of its health, as JSON. Absent while all is well. */
+  health?: string;
 }
 
 type Generation = Pick<Planting, 'service' | 'generation'>;
@@ -61,7 +60,7 @@ export class Nursery {
     for (const { key, value } of await this.#options.store.list(PREFIX)) {
       const record = codec.decode(value);
       try {
-        if (record.layout) this.#enter(record, record.layout);
+        if (record.layout) this.#entries.set(key, this.#entryFor(record, record.layout));
       } catch (error) {
         // The topology has changed under it. Its owner will find it missing, and build anew.
         if (!(error instanceof LspFailure)) throw error;
@@ -84,22 +83,19 @@ export class Nursery {
         return await this.#carryOut(planting);
       } catch (error) {
         if (!(error instanceof LspFailure || error instanceof NoPathError)) throw error;
-        if (!planting.service.endsWith(PARENT_SUFFIX)) return { fault: error.message };
-        log.warn(
-          { service: planting.service, reason: error.message },
-          "a part of the parent's tree could not be set up",
-        );
-        const isContended = error instanceof LspFailure && error.kind === 'contention';
-        return {
-          fault: isContended
-            ? error.message
-            : `the routers of ${domainLabel(land().ted.id)} could not set it up; its PCE's log says why`,
-        };
+        const { service, generation, stage } = planting;
+        const isParents = service.endsWith(PARENT_SUFFIX);
+        const entry = { service, generation, reason: error.message };
+        if (stage === 'remove') log.warn(entry, 'a part of a tree could not be removed');
+        else if (isParents) log.warn(entry, "a part of the parent's tree could not be set up");
+        if (!isParents || (error instanceof LspFailure && error.kind === 'contention')) return { fault: error.message };
+        const task = stage === 'remove' ? 'remove it' : 'set it up';
+        return { fault: `the routers of ${domainLabel(land().ted.id)} could not ${task}; its PCE's log says why` };
       }
     });
   }
 
-  /** Removes what could not be removed while its router was away. */
+  /** Tries again to remove what is left on routers that were away or refused. */
   sweep(): void {
     for (const { record } of this.#entries.values()) {
       if (record.stage === 'remove')
@@ -109,11 +105,9 @@ export class Nursery {
     }
   }
 
-  #enter(record: Planting, layout: Layout): Entry {
+  #entryFor(record: Planting, layout: Layout): Entry {
     const blueprint = blueprintOf(this.#options.land(), record, layout, serviceShare(record.service));
-    const entry = { record, heads: blueprint.lsps, plot: new Plot(blueprint, this.#options) };
-    this.#entries.set(keyOf(record), entry);
-    return entry;
+    return { record, heads: blueprint.lsps, plot: new Plot(blueprint, this.#options) };
   }
 
   async #note(entry: Entry, stage: Planting['stage']): Promise<void> {
@@ -125,13 +119,19 @@ export class Nursery {
   async #carryOut(planting: Planting): Promise<Planted> {
     const { stage, layout } = planting;
     let entry = this.#entries.get(keyOf(planting));
-    if (stage === 'remove') return this.#remove(planting, entry);
+    if (stage === 'remove' && !planting.sendersOnly) return this.#remove(planting, entry);
+    if (stage === 'remove') {
+      await entry?.plot.deactivate();
+      return {};
+    }
     if (stage === 'signal' && layout) {
       const stretches = layout.stretches.map(({ route, from }) => ({
         route: this.#options.confidences.open(route),
         from,
       }));
-      entry = this.#enter({ ...planting, layout: { ...layout, stretches } }, { ...layout, stretches });
+      entry = this.#entryFor({ ...planting, layout: { ...layout, stretches } }, { ...layout, stretches });
+      // A part that is stored for a router that is away could not be removed until that router is back.
+      entry.plot.checkRouters();
     }
     if (!entry || entry.record.stage === 'remove')
       return { fault: `${domainLabel(this.#options.land().ted.id)} no longer knows its part of the tree` };
@@ -141,9 +141,9 @@ export class Nursery {
     return {};
   }
 
-  /** Its owner need not wait for a router that is away. */
+  /** Rejects if a router refuses. What is on a router that is away is left to `sweep`, so the owner need not wait. */
   async #remove(planting: Planting, entry: Entry | undefined): Promise<Planted> {
-    const { table, routers, store } = this.#options;
+    const { table, routers, store, log } = this.#options;
     const key = keyOf(planting);
     if (entry && entry.record.stage !== 'remove') await this.#note(entry, 'remove');
     const isOfIt = (lsp: Lsp): boolean => keyOf(treeOfSubLsp(lsp) ?? { service: '', generation: 0 }) === key;
@@ -152,10 +152,20 @@ export class Nursery {
     const results = await Promise.allSettled(
       (entry?.heads ?? all.filter(({ head, source }) => head === source)).map((lsp) => routers.remove(lsp)),
     );
-    if (results.every(({ status }) => status === 'fulfilled')) {
-      await store.delete(key);
-      this.#entries.delete(key);
+    const failures = results.flatMap((result): unknown[] => (result.status === 'rejected' ? [result.reason] : []));
+    const refusal = failures.find((error) => !(error instanceof LspFailure && error.kind === 'unavailable'));
+    if (refusal) throw refusal;
+    if (failures.length > 0) {
+      const { service, generation } = planting;
+      if (entry?.record.stage !== 'remove')
+        log.warn(
+          { service, generation, reason: `${failures[0]}` },
+          'sub-LSPs will be removed once their router is back',
+        );
+      return { isUnsure: true };
     }
+    await store.delete(key);
+    this.#entries.delete(key);
     return {};
   }
 
@@ -163,8 +173,10 @@ export class Nursery {
     const entries = [...this.#touched].flatMap((key) => this.#entries.get(key) ?? []);
     this.#touched.clear();
     const changed = entries.filter((entry) => {
-      const { fault } = entry.record.stage === 'activate' ? entry.plot.check() : entry;
-      return fault !== entry.fault && Object.assign(entry, { fault });
+      if (entry.record.stage !== 'activate') return false;
+      const checked = entry.plot.check();
+      const health = checked.fault && JSON.stringify(checked);
+      return health !== entry.health && Object.assign(entry, { health });
     });
     if (changed.length > 0) this.#options.onChange();
   }

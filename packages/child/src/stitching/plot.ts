@@ -1,15 +1,33 @@
-import { groupKey, isUp, type Lsp, LspFailure, type LspTable, type Membership } from '@hpce/control';
-import type { Planted } from '@hpce/root';
+import {
+  groupKey,
+  isRouteBroken,
+  isUp,
+  type Lsp,
+  LspFailure,
+  type LspSpec,
+  type LspTable,
+  type Membership,
+} from '@hpce/control';
+import { type Planted, RULED_OUT } from '@hpce/root';
 import { groupBy, obtain } from '@hpce/runtime';
 import type { Clock } from '@hpce/transport';
 import type { Routers } from '../stateful/routers.ts';
-import type { Blueprint, NodeGroup } from './blueprint.ts';
+import { arcSuits } from '../tasks/rules.ts';
+import type { Landscape } from '../topology/landscape.ts';
+import { type Blueprint, type NodeGroup, nodeIn } from './blueprint.ts';
+import { partsOf } from './parts.ts';
 
 export interface PlotContext {
+  readonly land: () => Landscape;
   readonly table: LspTable;
   readonly routers: Routers;
   readonly clock: Clock;
   readonly timeoutMs: number;
+}
+
+/** All must have ended before any failure is told, or a rollback could miss a part. */
+async function allEnded(commands: readonly Promise<void>[]): Promise<void> {
+  for (const result of await Promise.allSettled(commands)) if (result.status === 'rejected') throw result.reason;
 }
 
 /** One generation of a service in one domain. Each stage may be repeated, and rejects with LspFailure. */
@@ -22,13 +40,18 @@ export class Plot {
     this.#context = context;
   }
 
-  async signal(): Promise<void> {
-    const { table, routers } = this.#context;
+  /** Throws LspFailure if one of its routers could not be commanded. */
+  checkRouters(): void {
     const { lsps, groups } = this.#blueprint;
     for (const { node } of groups) this.#sessionAt(node);
-    // All must have ended before any failure is told, or a rollback could miss an LSP.
-    const results = await Promise.allSettled(lsps.filter((lsp) => !table.get(lsp)).map((lsp) => routers.ensure(lsp)));
-    for (const result of results) if (result.status === 'rejected') throw result.reason;
+    const obstacle = lsps.map((lsp) => this.#context.routers.obstacle(lsp.head, lsp)).find(Boolean);
+    if (obstacle) throw new LspFailure('refused', obstacle);
+  }
+
+  async signal(): Promise<void> {
+    const { table, routers } = this.#context;
+    const { lsps } = this.#blueprint;
+    await allEnded(lsps.filter((lsp) => !table.get(lsp)).map((lsp) => routers.ensure(lsp)));
     await this.#until('a sub-LSP did not come up', () =>
       lsps.every((name) => {
         const lsp = table.get(name);
@@ -46,8 +69,46 @@ export class Plot {
     return this.#form(this.#blueprint.groups.filter(({ kind }) => kind === 'sender'));
   }
 
-  /** The words name no node. */
+  /** Takes the senders' groups apart. A router's traffic then goes to its newest group of another generation. */
+  async deactivate(): Promise<void> {
+    const { table } = this.#context;
+    const leave = async (group: NodeGroup): Promise<void> => {
+      const formed = this.#formed(group);
+      if (!formed) return;
+      const leaving = new Map(table.membersOf(formed).map((lsp) => [lsp, [formed]]));
+      await this.#sessionAt(group.node).commander.join(leaving, true);
+    };
+    await allEnded(this.#blueprint.groups.filter(({ kind }) => kind === 'sender').map(leave));
+  }
+
   check(): Planted {
+    const cuts = new Set(this.#blueprint.lsps.flatMap((spec) => this.#cutsOf(spec)));
+    return {
+      ...this.#fault(),
+      inactiveSenders: this.#blueprint.groups
+        .filter(
+          (group) => group.kind === 'sender' && !this.#context.routers.obstacle(group.node) && !this.#formed(group),
+        )
+        .map(({ node }) => node),
+      parts: partsOf(this.#blueprint, (from, to) => cuts.has(`${nodeIn(from)} ${nodeIn(to)}`)),
+    };
+  }
+
+  /** The links of a sub-LSP that carry nothing, as "from to". Where the failure cannot be placed, that is all of them. */
+  #cutsOf(spec: LspSpec): string[] {
+    const { table, routers } = this.#context;
+    const [land, lsp, [route]] = [this.#context.land(), table.get(spec), spec.routes];
+    if (lsp && isUp(lsp) && (!isRouteBroken(lsp) || spec.signalling?.fastReroute)) return [];
+    const links = route.slice(1).map((hop, at) => [route[at], hop]);
+    const failed = links.filter((link) => land.arcsOf(link)?.some((arc) => land.down.arcs.has(arc)) ?? true);
+    const blamed = links.filter(([from]) => from.node === lsp?.errorNode);
+    // A router with no session may well have the LSP.
+    const rest = !lsp && routers.obstacle(spec.head) ? [] : links;
+    return ([failed, blamed].find(({ length }) => length > 0) ?? rest).map(([from, to]) => `${from.node} ${to.node}`);
+  }
+
+  /** The words name no node. */
+  #fault(): Planted {
     const { table } = this.#context;
     const { lsps, groups } = this.#blueprint;
     const reported = lsps.map((name) => table.get(name));
@@ -60,7 +121,11 @@ export class Plot {
           ? `a sub-LSP has failed: ${reported[broken].error ?? 'it is down'}`
           : 'a router has lost a sub-LSP',
       };
-    if (!groups.every((group) => this.#isFormed(group))) return { fault: 'a router has lost an association group' };
+    if (!groups.every((group) => this.#formed(group))) return { fault: 'a router has lost an association group' };
+    const land = this.#context.land();
+    const isRuledOut = ({ routes: [route], affinities }: LspSpec): boolean =>
+      affinities !== undefined && (land.arcsOf(route) ?? []).some((arc) => !arcSuits(land.terrain, arc, affinities));
+    if (lsps.some(isRuledOut)) return { fault: RULED_OUT };
     const isStale = [...lsps, ...groups.flatMap(({ members }) => members)].some((name) => table.get(name)?.stale);
     return isStale ? { fault: 'the session with one of its routers is lost', isUnsure: true } : {};
   }
@@ -75,11 +140,11 @@ export class Plot {
     return session;
   }
 
-  #isFormed({ members }: NodeGroup): boolean {
+  #formed({ members }: NodeGroup): Membership | undefined {
     const [first, ...others] = members.map(({ flags, ...name }) =>
       (this.#context.table.get(name)?.associations ?? []).filter((own) => own.member?.flags === flags),
     );
-    return first.some(
+    return first.find(
       (group) =>
         this.#context.table.membersOf(group).length === members.length &&
         others.every((own) => own.some((each) => groupKey(each) === groupKey(group))),
@@ -93,7 +158,7 @@ export class Plot {
       groups.every(({ members }) => members.every((name) => table.get(name))),
     );
     const missing = groupBy(
-      groups.filter((group) => !this.#isFormed(group)),
+      groups.filter((group) => !this.#formed(group)),
       ({ node }) => node,
     );
     const formAt = async (node: string, own: readonly NodeGroup[]): Promise<void> => {
@@ -109,8 +174,8 @@ export class Plot {
       }
       await commander.join(joining);
     };
-    await Promise.all([...missing].map(([node, own]) => formAt(node, own)));
-    if (!groups.every((group) => this.#isFormed(group)))
+    await allEnded([...missing].map(([node, own]) => formAt(node, own)));
+    if (!groups.every((group) => this.#formed(group)))
       throw new LspFailure('refused', 'a router did not take an association group');
   }
 

@@ -92,6 +92,9 @@ export function belongsToParent({ name, isPceNamed }: Pick<Lsp, 'name' | 'isPceN
 /** Ends the trouble of an LSP that must give way. */
 export const OVERBOOKED = 'is overbooked';
 
+/** The trouble of an SR path whose SIDs have come to stand for other or further routes. */
+export const UNPINNED = 'its SIDs no longer pin its route';
+
 interface LspCommon extends LspName {
   readonly p2mp: boolean;
   /** Not the head, for the reverse LSP of a single-sided pair. */
@@ -157,6 +160,11 @@ export function isUp({ state }: Pick<Lsp, 'state'>): boolean {
   return state === 'up' || state === 'active';
 }
 
+/** Its trouble stops traffic, which an overbooked link or a shifted SR path does not. */
+export function isRouteBroken({ trouble }: Pick<Lsp, 'trouble'>): boolean {
+  return trouble?.split(', and ').some((each) => !each.endsWith(OVERBOOKED) && each !== UNPINNED) ?? false;
+}
+
 /** Why a router could not be made to do something, in words. */
 export class LspFailure extends Error {
   override readonly name = 'LspFailure';
@@ -174,8 +182,8 @@ export class LspFailure extends Error {
 
 /** The routers that a PCE can command: a child's own, or for a parent those of all its children. */
 export interface HeadEnds {
-  /** Why no LSP can be set up on this router just now, if that is known. */
-  obstacle(head: string): string | undefined;
+  /** Why no LSP can be set up on this router just now, or not the one that is given, if that is known. */
+  obstacle(head: string, toCreate?: LspSpec): string | undefined;
   /** What computes paths that this router can set up. */
   pathsFor(head: string, setup: Setup): PathService;
   /** Creates, adopts or updates the LSP, and resolves once the router has reported it. Rejects with LspFailure. */

@@ -63,8 +63,10 @@ export interface ServiceLsp {
 export interface ServiceStatus {
   readonly spec: ServiceSpec;
   readonly state: ServiceState;
-  /** In words, unless it is up. */
+  /** In words, unless it is up and no edit is being made. */
   readonly reason?: string;
+  /** An edit is under way, and the state is still that of the intent before it. */
+  readonly isEditing?: boolean;
   /** When the state last changed, in milliseconds since 1970. */
   readonly since: number;
   /** How often its routes were moved because of a failure. */

@@ -7,10 +7,9 @@ import { parseSubLspName } from '../model/sub-lsps.ts';
 import { type Pass, Scheduler } from '../scheduler.ts';
 import { Turns } from '../turns.ts';
 import { checkService } from './checks.ts';
-import { type Condition, driftOf, stateOf } from './condition.ts';
 import { GroupIds } from './group-ids.ts';
 import { legsOf, needsGroup, serviceNameOf } from './legs.ts';
-import { SERVICE_PREFIX, type ServiceRecord, serviceCodec } from './record.ts';
+import { type Intent, SERVICE_PREFIX, type ServiceRecord, serviceCodec } from './record.ts';
 import { Service, type ServiceContext } from './service.ts';
 
 export interface BookOptions extends ServiceContext {
@@ -56,7 +55,7 @@ export class ServiceManager implements ServiceBook {
     for (const { value } of await this.#options.store.list(SERVICE_PREFIX)) {
       const record = serviceCodec.decode(value);
       this.#entries.set(record.spec.name, { service: new Service(record, this.#options) });
-      if (record.groupId) this.#groupIds.keep(record.groupId);
+      this.#noteGroupIds(record);
       this.#touch(record.spec.name);
     }
   }
@@ -73,17 +72,11 @@ export class ServiceManager implements ServiceBook {
       const entry = this.#entries.get(name) ?? {
         service: new Service({ spec, groupId: 0, isDeleted: false, placed: [], generations: [] }, this.#options),
       };
-      const groupId = this.#groupIdFor(spec, entry.service.record);
-      let unused = entry.service.record.groupId;
       try {
-        await entry.service.write((record) => ({ ...record, spec, groupId, isDeleted: false }));
-      } catch (error) {
-        unused = groupId;
-        throw error;
+        await entry.service.apply({ spec, groupId: this.#groupIdFor(spec, entry.service.record) });
       } finally {
-        if (unused !== entry.service.record.groupId) this.#groupIds.free(unused);
+        this.#noteGroupIds(entry.service.record);
       }
-      entry.service.startAfresh();
       this.#entries.set(name, entry);
       this.#scheduler.urge(name);
       return this.#status(entry);
@@ -94,7 +87,7 @@ export class ServiceManager implements ServiceBook {
     return this.#turns.take(name, async () => {
       const entry = this.#entries.get(name);
       if (!entry) return false;
-      await entry.service.write((record) => ({ ...record, isDeleted: true }));
+      await entry.service.delete();
       this.#status(entry);
       this.#scheduler.urge(name);
       return true;
@@ -124,17 +117,24 @@ export class ServiceManager implements ServiceBook {
   }
 
   /** LSPs that are made anew get a new group, since the old ones would not suit them as fellows. */
-  #groupIdFor(spec: ServiceSpec, { spec: old, groupId }: ServiceRecord): number {
+  #groupIdFor(spec: ServiceSpec, record: ServiceRecord): number {
     if (!needsGroup(spec)) return 0;
-    const [before, after] = [old, spec].map((each) => legsOf(each, groupId, this.#options.naming).at(0)?.identity);
-    return groupId && before === after ? groupId : this.#groupIds.take();
+    const identityOf = (each: ServiceSpec, groupId: number): string | undefined =>
+      legsOf(each, groupId, this.#options.naming).at(0)?.identity;
+    const suits = ({ spec: old, groupId }: Intent): boolean =>
+      groupId > 0 && identityOf(old, groupId) === identityOf(spec, groupId);
+    return [record.inForce ?? record, record].find(suits)?.groupId ?? this.#groupIds.take(spec.name);
+  }
+
+  #noteGroupIds({ spec, groupId, inForce }: ServiceRecord): void {
+    this.#groupIds.keepOnly(spec.name, [groupId, inForce?.groupId ?? 0]);
   }
 
   #followTopology(domain: DomainId): void {
     this.#scheduler.pokeWanting();
     for (const [name, { service }] of this.#entries) {
       if (!service.isMeasured && !service.mesh.concerns(domain)) continue;
-      service.doubtRoutes();
+      service.legs.doubtRoutes();
       this.#scheduler.poke(name);
     }
   }
@@ -149,61 +149,29 @@ export class ServiceManager implements ServiceBook {
     if (!entry) return {};
     const pass = await entry.service.reconcile();
     await this.#turns.take(name, async () => {
-      const { isDeleted, placed, generations, groupId } = entry.service.record;
+      const { isDeleted, placed, generations } = entry.service.record;
+      this.#noteGroupIds(entry.service.record);
       if (!isDeleted || placed.length + generations.length > 0) return void this.#status(entry);
       await entry.service.write(() => undefined);
       this.#entries.delete(name);
-      this.#groupIds.free(groupId);
+      this.#groupIds.keepOnly(name, []);
       this.#scheduler.forget(name);
       this.#options.events.publish({ type: 'service', name, state: 'deleted' });
     });
     return pass;
   }
 
-  #verdict(
-    { record, failure, mesh }: Service,
-    conditions: readonly Condition[],
-  ): Pick<ServiceStatus, 'state' | 'reason'> {
-    if (record.isDeleted) return { state: 'deleting', reason: failure ?? mesh.failure ?? 'its LSPs are being removed' };
-    const { state, reason } = record.spec.mesh
-      ? mesh.status()
-      : stateOf(
-          record.spec,
-          conditions.map((condition) => ({ ...condition, failure: condition.failure ?? failure })),
-        );
-    const isDamped = reason !== undefined && this.#scheduler.isHeldDown(record.spec.name);
-    return { state, reason: isDamped ? `${reason}; the next attempt is held back, after several in a row` : reason };
-  }
-
   /** Also tells of a change in it. */
   #status(entry: Entry): ServiceStatus {
     const { service, shown } = entry;
     const { spec } = service.record;
-    const conditions = service.conditions();
-    const { state, reason } = this.#verdict(service, conditions);
+    const { state, reason: cause, isEditing } = service.verdict();
+    const isDamped = cause !== undefined && this.#scheduler.isHeldDown(spec.name);
+    const reason = isDamped ? `${cause}; the next attempt is held back, after several in a row` : cause;
     const current = { state, reason, since: shown?.state === state ? shown.since : Date.now() };
     entry.shown = current;
     if (shown?.state !== state || shown.reason !== reason)
       this.#options.events.publish({ type: 'service', name: spec.name, state, reason });
-    const lsps = conditions.map((condition) => {
-      const { leg, placed, lsp } = condition;
-      const { routes = [], cost, disjoint } = placed ?? {};
-      return {
-        head: leg.head,
-        name: leg.name,
-        role: leg.role,
-        state: lsp?.state,
-        routes,
-        cost,
-        disjoint,
-        drift: driftOf(condition),
-      };
-    });
-    return {
-      spec,
-      ...current,
-      repairs: service.repairs + service.mesh.repairs,
-      lsps: spec.mesh ? service.mesh.status().lsps : lsps,
-    };
+    return { spec, ...current, isEditing, repairs: service.legs.repairs + service.mesh.repairs, lsps: service.lsps() };
   }
 }

@@ -1,10 +1,12 @@
 import { type Diversity, endOf, routeText } from '@hpce/root';
 import { isCarrying } from '../instances.ts';
 import { membershipIn } from '../lsp-table.ts';
-import { isUp, type Lsp } from '../model/lsp.ts';
+import { isRouteBroken, isUp, type Lsp } from '../model/lsp.ts';
 import type { ServiceSpec, ServiceState } from '../model/service.ts';
 import type { Leg } from './legs.ts';
 import type { Placed } from './record.ts';
+
+const MASKS = ['excludeAny', 'includeAny', 'includeAll'] as const;
 
 /** One leg: what is wanted, what was sent, and what the router says. */
 export interface Condition {
@@ -19,6 +21,8 @@ export interface Condition {
   readonly breach?: string;
   /** Its router has had its time to bring it up. */
   readonly isOverdue: boolean;
+  /** The last computation found a route to none of its leaves. */
+  readonly isCutOff: boolean;
 }
 
 /** A backup that is not signalled until it is needed (RFC 8745, 3.2). */
@@ -45,17 +49,47 @@ export function driftOf({ leg, placed, lsp }: Condition): string[] {
     'it has leaves that were not asked for': leg.p2mp && lsp.leaves.some((leaf) => !routed.has(leaf)),
     [`its bandwidth is ${lsp.bandwidth} in place of ${leg.bandwidth}`]:
       Math.fround(lsp.bandwidth / 8) !== Math.fround(leg.bandwidth / 8),
-    'its affinities differ':
-      JSON.stringify(Object.values(lsp.affinities ?? {}).filter(Boolean)) !==
-      JSON.stringify(Object.values(leg.affinities ?? {}).filter(Boolean)),
+    'its affinities differ': MASKS.some((mask) => (lsp.affinities?.[mask] ?? 0) !== (leg.affinities?.[mask] ?? 0)),
     'it is not in its association group': leg.associations.some((group) => !membershipIn(lsp, group)),
     'it is not delegated to this PCE': !lsp.delegated,
   };
   return Object.keys(differences).filter((words) => differences[words]);
 }
 
-const carries = ({ lsp }: Condition): boolean =>
-  lsp !== undefined && isCarrying(lsp) && !lsp.trouble && lsp.downLeaves.length < Math.max(1, lsp.leaves.length);
+/** Some leaf gets its traffic. */
+export function carries({ leg, lsp, isCutOff }: Condition): boolean {
+  if (!lsp || !isCarrying(lsp)) return false;
+  // Only the router knows whether a bypass has taken over.
+  if (!isRouteBroken(lsp) || leg.signalling?.fastReroute) return true;
+  // A domain does not say which of a tree's routes have failed.
+  return lsp.routes.length > 1 && !isCutOff;
+}
+
+const some = (leaves: readonly string[]): string => leaves.slice(0, 10).join(', ');
+
+function reportedFaultOf(condition: Condition): string | undefined {
+  const { lsp } = condition;
+  if (!lsp || isUp(lsp) || isResting(condition)) return undefined;
+  return `the router reports it ${lsp.state}${lsp.error ? `: ${lsp.error}` : ''}`;
+}
+
+/** Why an LSP that was just sent is not up, and whether waiting is of no use. The leaves in `excused` may stay down. */
+export function signallingFaultOf(
+  condition: Condition,
+  excused: readonly string[],
+): { words: string; isFinal: boolean } | undefined {
+  const { leg, placed, lsp } = condition;
+  if (placed?.terms !== leg.terms) return undefined;
+  if (!lsp) return { words: `the router has dropped ${leg.name}`, isFinal: true };
+  if (lsp.stale) return { words: 'the session with its router is lost', isFinal: true };
+  const down = lsp.downLeaves.filter((leaf) => !excused.includes(leaf));
+  const hasFallenBack = lsp.error !== undefined && driftOf(condition).length > 0;
+  const words =
+    reportedFaultOf(condition) ??
+    (down.length > 0 ? `the router reports these leaves down: ${some(down)}` : undefined) ??
+    (hasFallenBack ? `the router could not signal it: ${lsp.error}` : undefined);
+  return words === undefined ? undefined : { words, isFinal: lsp.error !== undefined };
+}
 
 /** What is wrong with a leg, and whether that is only a matter of waiting. */
 function faultOf(condition: Condition, spec: ServiceSpec): { words: string; isPending?: boolean } | undefined {
@@ -63,12 +97,8 @@ function faultOf(condition: Condition, spec: ServiceSpec): { words: string; isPe
   const both = (...parts: (string | undefined)[]): { words: string } => ({
     words: parts.filter(Boolean).join(', and '),
   });
-  const some = (leaves: readonly string[]): string => leaves.slice(0, 10).join(', ');
   if (lsp?.stale) return both(lsp.trouble, `the session with its router is lost; it was last reported ${lsp.state}`);
-  const reported =
-    lsp && !isUp(lsp) && !isResting(condition)
-      ? `the router reports it ${lsp.state}${lsp.error ? `: ${lsp.error}` : ''}`
-      : undefined;
+  const reported = reportedFaultOf(condition);
   const [harm, shortfall] = [lsp?.trouble ?? breach, failure ?? obstacle];
   if (harm || shortfall) return both(harm ?? reported, shortfall);
   if (!lsp || !placed) return { words: 'it is being set up', isPending: true };
@@ -90,6 +120,6 @@ export function stateOf(spec: ServiceSpec, conditions: readonly Condition[]): { 
   if (faults.length === 0) return { state: 'up' };
   const isCommon = faults.length === conditions.length && faults.every(({ words }) => words === faults[0].words);
   const reason = isCommon ? faults[0].words : faults.map(({ role, words }) => `the ${role} LSP: ${words}`).join('; ');
-  if (spec.protection ? conditions.some(carries) : conditions.every(carries)) return { state: 'degraded', reason };
+  if (conditions.some(carries)) return { state: 'degraded', reason };
   return { state: faults.every(({ isPending }) => isPending) ? 'pending' : 'down', reason };
 }

@@ -24,14 +24,26 @@ export interface Generation {
   readonly cost: number;
 }
 
-export interface ServiceRecord {
+export interface Intent {
   readonly spec: ServiceSpec;
   /** Its association id and tunnel id; 0 if it needs none. */
   readonly groupId: number;
+}
+
+/** Its own intent is the one that the operator applied last. */
+export interface ServiceRecord extends Intent {
+  /** While an edit is outstanding, the earlier intent, which the service keeps to. */
+  readonly inForce?: Intent;
   readonly isDeleted: boolean;
   readonly placed: readonly Placed[];
   /** The oldest first. */
   readonly generations: readonly Generation[];
+}
+
+export interface RecordOwner {
+  readonly record: ServiceRecord;
+  /** The change holds only once it is stored. */
+  write(change: (record: ServiceRecord) => ServiceRecord): Promise<void>;
 }
 
 export const serviceCodec: Codec<ServiceRecord> = recordCodec('ServiceRecord', 1);

@@ -1,245 +1,215 @@
-import { endOf, type PathService } from '@hpce/root';
-import { obtain, RequestRefused, type Store } from '@hpce/runtime';
-import type { Clock } from '@hpce/transport';
-import type { LspTable } from '../lsp-table.ts';
-import { type HeadEnds, LspFailure, type LspName, lspKey } from '../model/lsp.ts';
-import type { ServiceSpec } from '../model/service.ts';
+import { type Store, unique } from '@hpce/runtime';
+import type { ServiceLsp, ServiceStatus } from '../model/service.ts';
 import type { Planter } from '../model/sub-lsps.ts';
-import { breachOf, canBeBreached, type Planned, planGroup } from '../planning.ts';
 import type { Pass } from '../scheduler.ts';
-import type { Condition } from './condition.ts';
-import { legsOf, type Naming, relationOf } from './legs.ts';
-import { Mesh } from './mesh.ts';
-import { type Placed, type ServiceRecord, serviceCodec, storeKeyOf } from './record.ts';
-import { memberOf, type Need, needOf, needsRoute, type Step, stepsFor } from './steps.ts';
-import { Watch } from './watch.ts';
+import { driftOf, stateOf } from './condition.ts';
+import { Edit, type EditContext, onlyAdds } from './edit.ts';
+import { isMeasured, type LegContext, LegSet } from './leg-set.ts';
+import { Mesh, relabelled } from './mesh.ts';
+import { type Intent, type ServiceRecord, serviceCodec, storeKeyOf } from './record.ts';
 
-const CONTENTION_ROUNDS = 12;
-const CONTENTION_PAUSE_MS = 10;
-/** A child does not hear of other domains' changes, so routes that those can spoil are measured this often. */
-const MEASURE_EVERY_MS = 60_000;
+const EDITING = 'an edit is being made';
 
-export interface ServiceContext {
-  readonly table: LspTable;
-  readonly headEnds: HeadEnds;
+export interface ServiceContext extends LegContext {
   readonly store: Store;
-  readonly clock: Clock;
-  readonly naming: Naming;
   readonly planter: Planter;
 }
 
-interface Round {
-  moved: boolean;
-  wanting: boolean;
-  isContended: boolean;
-}
+type Verdict = Pick<ServiceStatus, 'state' | 'reason' | 'isEditing'>;
 
-const isSameLsp = (a: LspName, b: LspName): boolean => lspKey(a) === lspKey(b);
+const isServing = ({ state }: Verdict): boolean => state === 'up' || state === 'degraded';
+const joined = (...reasons: (string | undefined)[]): string => unique(reasons.filter(Boolean)).join('; ');
 
-/** Brings one service's LSPs into line with its intent. */
+/** One service: its record, the intent that is in force, and the edit that is to replace that. */
 export class Service {
   record: ServiceRecord;
-  repairs = 0;
-  /** What is wrong with it as a whole: an LSP could not be removed, or the PCE had an error. */
-  failure: string | undefined;
+  /** Its LSPs, unless it is a tree of P2P LSPs. */
+  readonly legs: LegSet;
   /** Its tree of P2P LSPs, if it has or had one. */
   readonly mesh: Mesh;
   readonly #context: ServiceContext;
-  readonly #watches = new Map<string, Watch>();
-  #measuredAt = -Infinity;
+  #edit: Edit | undefined;
+  /** From when an intent is applied until the routers have dealt with it: how the service was before. */
+  #applying: { readonly before: Verdict } | undefined;
+  /** What the last pass threw. */
+  #error: string | undefined;
   #writing: Promise<unknown> = Promise.resolve();
 
   constructor(record: ServiceRecord, context: ServiceContext) {
     this.record = record;
     this.#context = context;
+    this.legs = new LegSet(this, context);
     this.mesh = new Mesh(this, context.planter, context.naming.suffix);
+    this.#edit = this.#editFor(record);
   }
 
   get isMeasured(): boolean {
-    return canBeBreached(this.record.spec.request);
+    return isMeasured(this.#inForce.spec);
   }
 
-  conditions({ spec, groupId }: ServiceRecord = this.record): Condition[] {
-    const { table, headEnds, naming } = this.#context;
-    return legsOf(spec, groupId, naming).map((leg) => {
-      const placed = this.record.placed.find((each) => isSameLsp(each, leg) && each.identity === leg.identity);
-      const { failure, breach, isOverdue } = this.#watchOf(leg);
-      const obstacle = headEnds.obstacle(leg.head);
-      return { leg, placed, lsp: placed && table.get(leg), obstacle, failure, breach, isOverdue };
-    });
-  }
-
-  /** The change holds only once it is stored. */
-  write(change: (record: ServiceRecord) => ServiceRecord | undefined): Promise<void> {
+  /** The change holds only once it is stored. `onStored` runs before anything else can see it. */
+  write(
+    change: (record: ServiceRecord) => ServiceRecord | undefined,
+    onStored: (record: ServiceRecord) => void = (record) => Object.assign(this, { record }),
+  ): Promise<void> {
     const write = async (): Promise<void> => {
       const key = storeKeyOf(this.record.spec.name);
       const record = change(this.record);
       await (record ? this.#context.store.put(key, serviceCodec.encode(record)) : this.#context.store.delete(key));
-      this.record = record ?? this.record;
+      if (record) onStored(record);
     };
     const writing = this.#writing.then(write, write);
     this.#writing = writing;
     return writing;
   }
 
-  /** What went wrong under the old intent says nothing of the new one. */
-  startAfresh(): void {
-    this.#watches.clear();
-    this.doubtRoutes();
+  /** An edit that may take something away leaves the earlier intent in force until it has been made. */
+  apply({ spec, groupId }: Intent): Promise<void> {
+    const change = (record: ServiceRecord): ServiceRecord => {
+      const { inForce = { spec: record.spec, groupId: record.groupId }, isDeleted, placed, generations } = record;
+      const applied = { ...record, spec, groupId, isDeleted: false, inForce: undefined };
+      if (isDeleted || (!record.inForce && placed.length + generations.length === 0)) return applied;
+      if (!onlyAdds(inForce.spec, spec)) return { ...applied, inForce };
+      return { ...applied, generations: relabelled(generations, inForce.spec, spec) };
+    };
+    return this.write(change, (record) => {
+      const { state } = this.verdict();
+      this.#applying = { before: this.#applying?.before ?? { state, reason: this.#stateInForce().reason } };
+      this.record = record;
+      this.#edit = this.#editFor(record);
+      if (!record.inForce) this.legs.startAfresh();
+    });
   }
 
-  doubtRoutes(): void {
-    this.#measuredAt = -Infinity;
+  delete(): Promise<void> {
+    return this.write(
+      (record) => ({ ...record, isDeleted: true, inForce: undefined }),
+      (record) => {
+        [this.record, this.#edit, this.#applying] = [record, undefined, undefined];
+      },
+    );
   }
 
   /** It serves the intent as it is at the start. A later one gets its own pass. */
   async reconcile(): Promise<Pass> {
-    const intent = this.record;
+    const [record, edit, applying] = [this.record, this.#edit, this.#applying];
+    let isSignalling = false;
     try {
-      // Whichever way it is to be set up comes first, and what is left of the other way goes after.
-      const isMesh = intent.spec.mesh && !intent.isDeleted;
-      const pass: Pass = isMesh ? await this.mesh.reconcile() : intent.isDeleted ? {} : await this.#pursue(intent);
-      const hasLegs = !isMesh && !intent.isDeleted;
-      const isTidy = [hasLegs || (await this.#remove(intent.placed)), isMesh || (await this.mesh.uproot())];
-      return { ...pass, wanting: pass.wanting || !isTidy.every(Boolean) };
+      const pass = record.isDeleted ? await this.#remove() : await this.#pursue(record.inForce ?? record, edit);
+      const { waitMs } = this.#deploymentOf(this.#inForce).progress(this.#inForce, []);
+      isSignalling = Boolean(this.#edit?.isSignalling) || (waitMs !== undefined && !this.#edit?.failure);
+      this.#error = undefined;
+      return pass;
     } catch (error) {
-      this.failure = `the PCE had an error: ${error instanceof Error ? error.message : error}`;
+      this.#error = `the PCE had an error: ${error instanceof Error ? error.message : error}`;
       throw error;
+    } finally {
+      if (this.#applying === applying && !isSignalling) this.#applying = undefined;
     }
   }
 
-  #watchOf(lsp: LspName): Watch {
-    return obtain(this.#watches, lspKey(lsp), () => new Watch());
+  verdict(): Verdict {
+    if (this.record.isDeleted) return { state: 'deleting', reason: this.#hindrance ?? 'its LSPs are being removed' };
+    const now = this.#stateInForce();
+    const edit = this.#edit;
+    if (this.#applying && (edit || now.state !== 'up')) return this.#whileApplying(now, this.#applying.before);
+    const unmet = edit?.failure && `the edit cannot be met, so the earlier intent stays in force: ${edit.failure}`;
+    const reason = joined(edit && (unmet ?? EDITING), now.reason, this.#hindrance);
+    return reason ? { state: now.state === 'up' ? 'degraded' : now.state, reason } : now;
   }
 
-  #pathsFor({ setup, request }: ServiceSpec): PathService {
-    return this.#context.headEnds.pathsFor(request.source, setup);
+  /** Those of the intent that is in force. */
+  lsps(): ServiceLsp[] {
+    const { spec } = this.#inForce;
+    if (spec.mesh) return [this.mesh.lspOf(spec)];
+    return this.legs.conditions(this.#inForce).map((condition) => {
+      const { head, name, role } = condition.leg;
+      const { routes = [], cost, disjoint } = condition.placed ?? {};
+      return { head, name, role, state: condition.lsp?.state, routes, cost, disjoint, drift: driftOf(condition) };
+    });
   }
 
-  async #pursue(intent: ServiceRecord): Promise<Pass> {
-    const wanted = this.conditions(intent);
-    const surplus = intent.placed.filter((placed) => !wanted.some((condition) => condition.placed === placed));
-    const inTheWay = surplus.filter((placed) => wanted.some(({ leg }) => isSameLsp(leg, placed)));
-    if (inTheWay.length > 0 && !(await this.#remove(inTheWay))) return { wanting: true };
-    await this.#measure(intent);
-    const round = { moved: false, wanting: false, isContended: true };
-    for (let count = 0; round.isContended && count < CONTENTION_ROUNDS; count++) {
-      // Two rivals may each win one domain and lose another, and would again if they stayed in step.
-      const pauseMs = Math.random() * CONTENTION_PAUSE_MS * (count - 1);
-      if (count > 1) await new Promise<void>((resume) => this.#context.clock.after(pauseMs, resume));
-      await this.#bringUp(intent, round);
+  get #inForce(): Intent {
+    return this.record.inForce ?? this.record;
+  }
+
+  /** What is wrong with it as a whole. */
+  get #hindrance(): string | undefined {
+    return this.#error ?? this.legs.leftover ?? this.mesh.leftover;
+  }
+
+  #stateInForce(): Verdict {
+    const { spec } = this.#inForce;
+    return spec.mesh ? this.mesh.stateOf(spec) : stateOf(spec, this.legs.conditions(this.#inForce));
+  }
+
+  /** The steps from one intent to the next are no faults, so the state stays as it was unless traffic stops or fails. */
+  #whileApplying(now: Verdict, before: Verdict): Verdict {
+    const lsps = this.legs.conditions(this.#inForce).map(({ lsp }) => lsp);
+    const isTroubled = this.mesh.isTroubled || lsps.some((lsp) => lsp?.trouble || lsp?.stale);
+    if (!isTroubled && !isServing(before)) return { state: 'pending', reason: now.reason ?? 'it is being set up' };
+    if (!isTroubled && !isServing(now)) {
+      const isPending = now.state === 'pending' || this.#edit?.hasInterrupted;
+      if (isPending) return { state: 'pending', reason: joined(EDITING, now.reason) };
     }
-    const conditions = this.conditions(intent);
-    const waits = conditions.map((condition) => this.#patienceMs(condition) || Infinity);
-    // The LSPs of an earlier intent carry the traffic while the new ones are signalled.
-    const isSignalling = conditions.some(({ lsp, isOverdue }) => lsp?.state === 'going-up' && !isOverdue);
-    const isTidy = await this.#remove(isSignalling ? [] : surplus.filter((placed) => !inTheWay.includes(placed)));
-    const againInMs = Math.min(...waits, this.isMeasured ? MEASURE_EVERY_MS : Infinity);
-    return {
-      moved: round.moved || round.isContended,
-      wanting: round.wanting || !isTidy,
-      againInMs: againInMs < Infinity ? againInMs : undefined,
+    const { state, reason } = isTroubled || !isServing(now) ? now : before;
+    return { state, reason: joined(EDITING, reason), isEditing: true };
+  }
+
+  #deploymentOf({ spec }: Intent): LegSet | Mesh {
+    return spec.mesh ? this.mesh : this.legs;
+  }
+
+  #editFor({ spec, groupId, inForce }: ServiceRecord): Edit | undefined {
+    if (!inForce) return undefined;
+    const context: EditContext = {
+      clock: this.#context.clock,
+      deploymentOf: (intent) => this.#deploymentOf(intent),
+      sharesBeside: (intent) => [...this.legs.surplusShares(intent), ...(intent.spec.mesh ? [] : this.mesh.shares)],
+      free: async (intent) => {
+        const isFree = (await this.legs.removeSurplus(intent)) && (intent.spec.mesh || (await this.mesh.uproot()));
+        return isFree ? undefined : (this.legs.leftover ?? this.mesh.leftover);
+      },
     };
+    return new Edit({ spec, groupId }, inForce, context);
   }
 
-  #patienceMs(condition: Condition): number | undefined {
-    return this.#watchOf(condition.leg).patienceMs(condition, this.#context.clock.now());
+  async #remove(): Promise<Pass> {
+    return { wanting: [await this.legs.removeSurplus(), await this.mesh.uproot()].includes(false) };
   }
 
-  async #measure(intent: ServiceRecord): Promise<void> {
-    const now = this.#context.clock.now();
-    if (!this.isMeasured || now - this.#measuredAt < MEASURE_EVERY_MS) return;
-    this.#measuredAt = now;
-    for (const { leg, placed, lsp } of this.conditions(intent)) {
-      if (lsp && placed?.terms === leg.terms)
-        this.#watchOf(leg).breach = await breachOf(this.#pathsFor(intent.spec), leg.request, placed.routes);
+  /** Whichever way it is to be set up comes first, and what is left of the other way goes after. */
+  async #serve(intent: Intent): Promise<Pass> {
+    const pass = await this.#deploymentOf(intent).reconcile(intent);
+    const isTidy = intent.spec.mesh ? await this.legs.removeSurplus() : await this.mesh.uproot();
+    return { ...pass, wanting: pass.wanting || !isTidy };
+  }
+
+  /** An edit that has failed before is tried after the repairs, and its failures do not damp them. */
+  async #pursue(inForce: Intent, edit: Edit | undefined): Promise<Pass> {
+    if (!edit) return this.#serve(inForce);
+    const repaired = edit.failure && !edit.isSignalling ? await this.#serve(inForce) : undefined;
+    if (repaired && !edit.isDue) return { ...repaired, wanting: true };
+    const outcome = await edit.advance();
+    if (typeof outcome === 'number') return { moved: repaired?.moved, againInMs: outcome };
+    if (outcome === 'made') {
+      await this.#bringIntoForce(edit);
+      return this.#serve(edit.intent);
     }
+    if (outcome === 'unmet') return { ...(repaired ?? (await this.#serve(inForce))), wanting: true };
+    return { ...(await this.#serve(inForce)), moved: repaired?.moved, wanting: true };
   }
 
-  async #remove(lsps: readonly Placed[]): Promise<boolean> {
-    let failure: string | undefined;
-    // The protection and reverse LSPs go first, as they came last.
-    for (const lsp of lsps.toReversed()) {
-      try {
-        await this.#context.headEnds.remove(lsp);
-        await this.#store((all) => all.filter((each) => !isSameLsp(each, lsp)));
-      } catch (error) {
-        if (!(error instanceof LspFailure)) throw error;
-        failure = `${lsp.name} could not be removed: ${error.message}`;
-      }
-    }
-    this.failure = failure;
-    return failure === undefined;
-  }
-
-  #store(change: (placed: readonly Placed[]) => readonly Placed[]): Promise<void> {
-    return this.write((record) => ({ ...record, placed: change(record.placed) }));
-  }
-
-  async #bringUp(intent: ServiceRecord, round: Round): Promise<void> {
-    const { spec } = intent;
-    const conditions = this.conditions(intent);
-    const needs = conditions.map((condition) => needOf(condition, spec, this.#patienceMs(condition) === 0));
-    Object.assign(round, { wanting: false, isContended: false });
-    let planned: Planned = [];
-    try {
-      const members = conditions.map((condition, index) => memberOf(condition, needs[index]));
-      if (needs.some(needsRoute)) planned = await planGroup(this.#pathsFor(spec), members, relationOf(spec));
-    } catch (error) {
-      if (!(error instanceof RequestRefused)) throw error;
-      for (const { leg } of conditions) this.#watchOf(leg).failure = error.message;
-      round.wanting = true;
-      return;
-    }
-    // After a restart, an LSP that seemed lost may have been reported meanwhile. That brings another pass.
-    if (conditions.some(({ leg, placed, lsp }) => placed && !lsp && this.#context.table.get(leg))) return;
-    const isRelated = relationOf(spec).kind !== 'none';
-    const unsettled = new Set(
-      conditions.filter((_, index) => isRelated && planned[index]).map(({ leg }) => lspKey(leg)),
-    );
-    for (const [index, step] of stepsFor(spec, conditions, needs, planned).entries()) {
-      const { leg, obstacle, placed } = conditions[index];
-      const failure = obstacle ? undefined : await this.#take(conditions[index], needs[index], step, unsettled);
-      this.#watchOf(leg).failure = obstacle ? undefined : (failure?.message ?? step.shortfall);
-      if (step.action === 'send' && !obstacle)
-        round.moved ||= failure
-          ? failure.kind === 'refused' || failure.kind === 'unanswered'
-          : placed?.terms === leg.terms;
-      round.wanting ||= Boolean(failure || step.shortfall) || needs[index] === 'more';
-      round.isContended = failure?.kind === 'contention';
-      if (round.isContended) return;
-    }
-  }
-
-  /**
-   * The record says that the router may have the LSP before the router is told, so that a crash leaves no stray. The
-   * `unsettled` legs were planned anew with this one: once it moves, their routes do not count until they follow.
-   */
-  async #take(
-    { leg }: Condition,
-    need: Need,
-    { action, placed, isRerouted }: Step,
-    unsettled: Set<string>,
-  ): Promise<LspFailure | undefined> {
-    if (!placed || action === 'keep') return undefined;
-    if (action === 'withdraw') return void (await this.#remove([placed]));
-    const before = this.record.placed;
-    const outdate = (other: Placed): Placed =>
-      isRerouted && unsettled.has(lspKey(other)) ? { ...other, terms: '' } : other;
-    if (!before.includes(placed))
-      await this.#store((all) => [...all.filter((each) => !isSameLsp(each, leg)).map(outdate), placed]);
-    try {
-      if (action === 'send') {
-        await this.#context.headEnds.ensure({ ...leg, routes: placed.routes, leaves: placed.routes.map(endOf) });
-        this.#watchOf(leg).restart();
-      }
-    } catch (error) {
-      if (!(error instanceof LspFailure)) throw error;
-      if (error.kind !== 'unanswered' && !before.includes(placed)) await this.#store(() => before);
-      return error;
-    }
-    unsettled.delete(lspKey(leg));
-    if (need === 'repair' && isRerouted) this.repairs++;
-    return undefined;
+  /** The operator may have applied another meanwhile, or deleted the service. */
+  async #bringIntoForce(edit: Edit): Promise<void> {
+    const change = (record: ServiceRecord): ServiceRecord => {
+      if (record.isDeleted) return record;
+      return { ...record, inForce: this.#edit === edit ? undefined : edit.intent };
+    };
+    await this.write(change, (record) => {
+      this.record = record;
+      this.#edit = this.#editFor(record);
+      this.legs.startAfresh();
+    });
   }
 }

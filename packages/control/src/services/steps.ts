@@ -1,8 +1,9 @@
 import { type Answer, endOf, nodeResource, type PathRequest, routeText } from '@hpce/root';
 import { sum } from '@hpce/runtime';
+import { isCarrying } from '../instances.ts';
 import { OVERBOOKED } from '../model/lsp.ts';
 import type { ServiceSpec } from '../model/service.ts';
-import { keeping, levelOf, type Member, type Planned, reasonIn } from '../planning.ts';
+import { keeping, levelOf, type Member, type Planned, shortfallIn, unjudgedIn } from '../planning.ts';
 import { type Condition, driftOf, lackingIn, unroutedIn } from './condition.ts';
 import type { Placed } from './record.ts';
 
@@ -54,21 +55,25 @@ export function memberOf(condition: Condition, need: Need): Member {
 }
 
 /** That a PCE is away says nothing against the routes that lead through its domain. */
-function isUnsure({ placed }: Condition, { unreachable }: Answer): boolean {
+function isUnsure({ placed }: Condition, answer: Answer): boolean {
   const routed = new Set(placed?.routes.map(endOf));
-  return unreachable.some(
-    ({ cause, leaves }) => cause !== 'no-path' && cause !== 'not-disjoint' && leaves.some((leaf) => routed.has(leaf)),
-  );
+  return unjudgedIn(answer).some((leaf) => routed.has(leaf));
+}
+
+/** The answer leaves out a leaf that is still wanted, of a tree that has no failure to repair. */
+function prunesLiveLeaf({ leg, placed, lsp }: Condition, answer: Answer): boolean {
+  if (!lsp || !isCarrying(lsp) || lsp.trouble || lsp.errorNode || lsp.downLeaves.length > 0) return false;
+  const [routed, reached] = [placed?.routes, answer.routes].map((routes) => new Set(routes?.map(endOf)));
+  return leg.leaves.some((leaf) => routed.has(leaf) && !reached.has(leaf));
 }
 
 const textOf = (placed: Placed | undefined): string => `${placed?.routes.map(routeText).sort()}`;
 
 function stepFor(condition: Condition, need: Need, answer: Answer | undefined, isTaken: boolean): Step {
   const { leg, placed: before, lsp } = condition;
-  const reason = answer && reasonIn(answer);
-  const shortfall = reason && `no route was found to ${reason}`;
+  const shortfall = answer && shortfallIn(answer);
   const isDoubtful = answer !== undefined && lsp !== undefined && isUnsure(condition, answer);
-  if (!answer || !isTaken || isDoubtful || answer.routes.length === 0) {
+  if (!answer || !isTaken || isDoubtful || answer.routes.length === 0 || prunesLiveLeaf(condition, answer)) {
     const mustGo = need !== undefined && shortfall && !isDoubtful && lsp?.trouble?.includes(OVERBOOKED);
     const resends = (need === 'resend' || need === 'more') && driftOf(condition).length > 0;
     return { action: mustGo ? 'withdraw' : resends ? 'send' : 'keep', placed: before, isRerouted: false, shortfall };

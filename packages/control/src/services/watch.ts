@@ -10,6 +10,7 @@ export class Watch {
   failure: string | undefined;
   breach: string | undefined;
   isOverdue = false;
+  isCutOff = false;
   #troubledSince: number | undefined;
 
   /** How much longer the router may take to bring the LSP up; undefined if it is not waited for. */
@@ -30,5 +31,6 @@ export class Watch {
   restart(): void {
     this.#troubledSince = undefined;
     this.breach = undefined;
+    this.isCutOff = false;
   }
 }

@@ -109,13 +109,18 @@ export function writeUpdate(spec: LspSpec, lsp: Lsp, options: CommandOptions): D
 }
 
 /** It changes nothing but the groups that a sub-LSP is in at this router. */
-export function writeJoining(lsp: Lsp, groups: readonly Membership[], { srpId }: CommandOptions): Draft<LspUpdate> {
+export function writeJoining(
+  lsp: Lsp,
+  groups: readonly Membership[],
+  { srpId }: CommandOptions,
+  isLeaving: boolean,
+): Draft<LspUpdate> {
   return {
     kind: 'p2p',
     ...lsp.attributes,
     srp: srpOf(srpId, lsp.setup),
     lsp: lspObject(lsp.plspId, LspFlag.AdminUp, []),
-    associations: groups.map((membership) => writeMembership(membership)),
+    associations: groups.map((membership) => writeMembership(membership, isLeaving)),
     ero: { kind: 'ero', subobjects: lsp.routes.flatMap(writeRoute) },
   };
 }

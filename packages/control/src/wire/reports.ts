@@ -176,7 +176,7 @@ export function readReport(sent: Report, name: LspName, reader: RouteReader, bac
 
 /** An LSP as a child tells its parent of it. The routes must be hidden already. */
 export function writeReport(lsp: Lsp, srpId: number, moreFlags = 0): Draft<LspReport> {
-  const { source, leaves, routes, state, trouble, error, stale } = lsp;
+  const { source, leaves, routes, state, trouble, error, stale, earlier } = lsp;
   const flags =
     moreFlags |
     (LSP_STATES.indexOf(state) << LSP_OPERATIONAL_SHIFT) |
@@ -191,10 +191,15 @@ export function writeReport(lsp: Lsp, srpId: number, moreFlags = 0): Draft<LspRe
     srp: srpOf(srpId, lsp.setup),
     lsp: { kind: 'lsp' as const, plspId: lsp.plspId, flags, tlvs: [...nameTlvs(lsp, true), identifiersTlv(ends)] },
     associations: lsp.associations.map((membership) => writeMembership(membership)),
-    others: notes.write({ trouble, error, stale: stale || undefined }),
+    others: notes.write({
+      trouble,
+      error,
+      stale: stale || undefined,
+      isEarlierUp: (earlier && isUp(earlier)) || undefined,
+    }),
   };
   if (!lsp.p2mp) return { kind: 'p2p', ...common, ero: { kind: 'ero', subobjects: routes.flatMap(writeRoute) } };
-  const down = new Set(isUp(lsp) ? lsp.downLeaves : leaves);
+  const down = new Set(isUp(lsp) || state === 'going-up' ? lsp.downLeaves : leaves);
   const routed = new Set(routes.map(endOf));
   const groups = [false, true].map((isDown) => ({
     leafType: lsp.delegated ? LeafType.Reoptimise : LeafType.Keep,

@@ -32,12 +32,24 @@ export interface Planting {
   readonly stage: 'signal' | 'stitch' | 'activate' | 'check' | 'remove';
   /** With the first stage. */
   readonly layout?: Layout;
+  /** With `remove`: only the senders' groups go, so that the senders return to the generation before. */
+  readonly sendersOnly?: boolean;
 }
 
 /** With no fault, the stage is done and all before it still hold. */
 export interface Planted {
   /** In words that name nothing inside the domain, if they leave it. */
   readonly fault?: string;
-  /** The fault is only that a router cannot be asked, so traffic may still flow. */
+  /**
+   * The fault is only that a router cannot be asked, so traffic may still flow. After `remove`, and with no fault: a
+   * router is away, and its domain will remove the rest when it is back.
+   */
   readonly isUnsure?: boolean;
+  /**
+   * After `check`: the domain's members and borders, grouped by which are still joined. A border is named by its two
+   * ends in sorted order, with a space between.
+   */
+  readonly parts?: readonly (readonly string[])[];
+  /** After `check`: the senders whose routers lack the group that lets their traffic in. */
+  readonly inactiveSenders?: readonly string[];
 }

@@ -5,14 +5,23 @@ import { standingOf } from '../grafting/standing.ts';
 import { type Answer, NoPathError } from '../model/answer.ts';
 import { isLinkMetric, nodeResource } from '../model/constraints.ts';
 import { allLeaves, freeLeaves, type PairRequest, pinnedRoutes } from '../model/request.ts';
+import { findBoundedTree } from '../tree-bounds.ts';
 import { answersOf } from './answers.ts';
+import { judge } from './judge.ts';
 import { isBetterPair, type PairOutcome, protectedBy, servedBy } from './outcome.ts';
 import { areTwins, isPairOfPaths, rivalriesOf } from './risks.ts';
 import { searchPair } from './search.ts';
 import { excluding, Side, UNRESTRICTED } from './side.ts';
 
+/** Both trees exist, and the question is only what they share. */
+function isRecheck({ first, second }: PairRequest): boolean {
+  return [first, second].every((request) => request.recheck && freeLeaves(request).length === 0);
+}
+
 /** Says why a pair cannot be computed, if it cannot. */
-export function pairFault({ first, second }: PairRequest): string | undefined {
+export function pairFault(pair: PairRequest): string | undefined {
+  const { first, second } = pair;
+  if (isRecheck(pair)) return undefined;
   if (pinnedRoutes(second).length > 0 || (pinnedRoutes(first).length > 0 && freeLeaves(first).length > 0)) {
     return 'of two diverse trees, the first must be all new or all pinned, and the second all new';
   }
@@ -94,9 +103,20 @@ function cheaperFirst(pair: PairRequest, outcome: PairOutcome): PairOutcome {
   return maySwap && b.value(cost) < a.value(cost) ? { ...outcome, trees: outcome.trees.toReversed() } : outcome;
 }
 
+async function recheckPair(pair: PairRequest, sites: readonly Site[]): Promise<[Answer, Answer]> {
+  const trees = await Promise.all(sites.map(async (site) => findBoundedTree(site, await standingOf(site))));
+  const verdicts = await judge(
+    pair,
+    sites,
+    trees.map(({ measured }) => measured),
+  );
+  return answersOf(pair, sites, { trees, fits: [true, true], verdicts, cost: 0 });
+}
+
 export async function findPair(pair: PairRequest, first: Site, second: Site): Promise<[Answer, Answer]> {
   const fault = pairFault(pair);
   if (fault) throw new NoPathError('no-resources', fault);
+  if (isRecheck(pair)) return recheckPair(pair, [first, second]);
   const sites = isPairOfPaths(pair) ? [asPath(pair, first, second), asPath(pair, second, first)] : [first, second];
   return answersOf(pair, [first, second], cheaperFirst(pair, await bestPair(pair, sites)));
 }

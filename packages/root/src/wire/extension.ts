@@ -75,6 +75,8 @@ export interface Note {
   readonly trouble?: string;
   readonly error?: string;
   readonly stale?: boolean;
+  /** During make-before-break: the instance that is being replaced is still up. */
+  readonly isEarlierUp?: boolean;
   readonly refusal?: string;
   readonly refusalKind?: 'refused' | 'contention' | 'unavailable' | 'unanswered';
 }

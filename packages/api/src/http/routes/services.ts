@@ -29,19 +29,23 @@ async function afterWaiting(
   waitMs: number = 0,
 ): Promise<ServiceStatus | undefined> {
   if (waitMs === 0) return services.get(name);
+  const isUnderWay = (): boolean => {
+    const status = services.get(name);
+    return status?.state === 'pending' || status?.isEditing === true;
+  };
   let isSettled = false;
   let timer: NodeJS.Timeout | undefined;
   let unsubscribe: (() => void) | undefined;
   await new Promise<void>((resolve, reject) => {
     timer = setTimeout(resolve, waitMs).unref();
     unsubscribe = events.subscribe((event) => {
-      if (isSettled && event.type === 'service' && event.name === name && event.state !== 'pending') resolve();
+      if (isSettled && event.type === 'service' && event.name === name && !isUnderWay()) resolve();
     });
     services
       .settled(name)
       .then(() => {
         isSettled = true;
-        if (services.get(name)?.state !== 'pending') resolve();
+        if (!isUnderWay()) resolve();
       })
       .catch(reject);
   }).finally(() => {
