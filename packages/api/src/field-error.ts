@@ -1,4 +1,4 @@
-import { InputError, parseValue, printable, shortened } from '@hpce/ted';
+import { check, InputError, printable, shortened } from '@hpce/ted';
 import type { z } from 'zod';
 
 export type FieldPath = readonly PropertyKey[];
@@ -35,13 +35,8 @@ export function eachIn<Item, Value>(field: string, items: readonly Item[], read:
 
 /** Like `parseValue`, in the same words, but it throws the first problem as a FieldError. */
 export function parseFields<Schema extends z.ZodType>(value: unknown, schema: Schema): z.output<Schema> {
-  try {
-    return parseValue(value, schema, '');
-  } catch (error) {
-    const issue = error instanceof InputError && schema.safeParse(value).error?.issues[0];
-    if (!issue) throw error;
-    const path = issue.code === 'unrecognized_keys' ? [...issue.path, issue.keys[0]] : issue.path;
-    // A problem reads "label: path: cause".
-    throw new FieldError(path, error.problems[0].replace(path.length === 0 ? /^: / : /^: .*?: /, ''));
-  }
+  const checked = check(value, schema, true);
+  if ('value' in checked) return checked.value;
+  const [{ path, cause }] = checked.problems;
+  throw new FieldError(path, cause);
 }

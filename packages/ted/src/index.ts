@@ -8,7 +8,7 @@ export { InputError } from './input/input-error.ts';
 export { parseJson } from './input/json.ts';
 export { bandwidthSchema, integerSchema, nameSchema, numberSchema } from './input/scalars.ts';
 export { readBytes, readText } from './input/text.ts';
-export { parseValue, validate } from './input/validate.ts';
+export { check, parseValue, validate } from './input/validate.ts';
 export { closest, didYouMean, listed, printable, shortened, shown } from './input/words.ts';
 export { parseYaml } from './input/yaml.ts';
 export { isUnchanged, type LoadOptions, loadDomain, loadNetwork, parseDomain } from './load.ts';

@@ -2,7 +2,7 @@ import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { extname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { DomainId } from '@hpce/root';
-import { asSchema, InputError, loadDomain, loadNetwork, parseValue, readText, type Ted } from '@hpce/ted';
+import { asSchema, InputError, loadDomain, loadNetwork, parseValue, readSource, readText, type Ted } from '@hpce/ted';
 import { type Document, isMap, parseDocument } from 'yaml';
 import { z } from 'zod';
 import { parentTrustFields } from '../config/trust.ts';
@@ -53,9 +53,9 @@ function layoutOf(roster: Roster): Layout {
 /** An operator's own settings and comments survive a change. */
 function existingConfig(file: string): Document | undefined {
   if (!existsSync(file)) return undefined;
-  const document = parseDocument(readText(file));
-  const fault = document.errors[0]?.message.split('\n')[0] ?? (!isMap(document.contents) && 'expected a map of fields');
-  if (fault) throw new InputError(`${file}: ${fault}`);
+  // `readSource` checks the syntax and the limits, without which the library must not see the text.
+  const document = parseDocument(readSource(file).text ?? '');
+  if (!isMap(document.contents)) throw new InputError(`${file}: expected a map of fields`);
   return document;
 }
 

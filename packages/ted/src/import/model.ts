@@ -118,13 +118,19 @@ export function append<Key, Item>(lists: Map<Key, Item[]>, key: Key, item: Item)
   else lists.set(key, [item]);
 }
 
-/** Text as a domain file's names must be: on one line, composed, and no longer than 255 characters. */
-export function tidyName(text: string | undefined): string | undefined {
-  const name = stripVTControlCharacters(text ?? '')
+/** Text on one line, and composed. A run of accents is cut, since to compose it takes quadratic time. */
+export function tidyText(text: string): string {
+  return stripVTControlCharacters(text)
+    .replace(/(\p{M}{30})\p{M}+/gu, '$1')
     .normalize()
     .replace(/\p{Cs}/gu, '\ufffd')
     .replace(/[\u200b\u2060\ufeff]/g, '')
     .replace(/[\s\p{Cc}]+/gu, ' ')
     .trim();
-  return name.slice(0, 255).replace(/\p{Cs}$/u, '') || undefined;
+}
+
+/** Text as a domain file's names must be: tidy, and no longer than 255 characters. */
+export function tidyName(text: string | undefined): string | undefined {
+  const name = tidyText(text ?? '').slice(0, 255);
+  return name.replace(/\p{Cs}$/u, '') || undefined;
 }

@@ -73,7 +73,7 @@ export function numberRouters(
     ...graph.links.flatMap(({ fromAddress = '', toAddress = '' }) =>
       fromAddress || toAddress ? [fromAddress, toAddress] : [],
     ),
-    ...others.flatMap(({ addresses }) => addresses),
+    ...others.flatMap(({ addresses, peerings }) => [...addresses, ...peerings.map(({ to }) => to)]),
   ]
     .filter((address) => isIPv4(address))
     .map(numeric);

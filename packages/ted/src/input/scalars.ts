@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { expectation } from './validate.ts';
+import { nameSized } from './words.ts';
 
 export const MAX_UINT32 = 2 ** 32 - 1;
 
@@ -42,7 +43,7 @@ export function integerSchema(low: number, high: number): Scalar<number> {
 
 /** Names are composed (NFC) and get plain spaces, so that they compare equal however they were typed. */
 export const nameSchema = scalar('a name of 1 to 255 printable characters', (written) => {
-  const name = String(written)
+  const name = nameSized(String(written))
     .normalize()
     .replace(/\p{Zs}/gu, ' ');
   return name.length >= 1 && name.length <= 255 && !/[\p{Cc}\p{Cs}\p{Zl}\p{Zp}]/u.test(name) ? name : undefined;

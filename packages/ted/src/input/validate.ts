@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { MAX_PROBLEMS } from './input-error.ts';
-import { labelled, Problems, type Source } from './source.ts';
+import { labelled, type Path, Problems, type Source } from './source.ts';
 import { didYouMean, listed, partlyAlike, shown } from './words.ts';
 
 const TYPE_NAMES: Readonly<Record<string, string>> = {
@@ -46,24 +46,49 @@ function causeOf(issue: z.core.$ZodRawIssue): string | undefined {
   }
 }
 
-export function validate<Schema extends z.ZodType>(source: Source, schema: Schema): z.output<Schema> {
-  const result = schema.safeParse(source.value, { error: causeOf });
-  if (result.success) return result.data;
-  const problems = new Problems();
-  for (const issue of result.error.issues) {
-    if (issue.code === 'unrecognized_keys') {
-      const causes = issue.message.split('\n');
-      for (const [index, key] of issue.keys.entries()) {
-        problems.add(source, [...issue.path, key], causes[index] ?? issue.message);
-      }
-    } else {
-      problems.add(source, issue.path, issue.message);
-    }
+export interface Problem {
+  readonly path: Path;
+  readonly cause: string;
+}
+
+export type Checked<Value> = { readonly value: Value } | { readonly problems: readonly Problem[] };
+
+function problemsIn(issue: z.core.$ZodIssue): Problem[] {
+  if (issue.code !== 'unrecognized_keys') return [{ path: issue.path, cause: issue.message }];
+  const causes = issue.message.split('\n');
+  return issue.keys
+    .slice(0, MAX_PROBLEMS + 1)
+    .map((key, index) => ({ path: [...issue.path, key], cause: causes[index] ?? issue.message }));
+}
+
+/** With `abortEarly`, zod stops at the first value of a wrong type, which bounds its work on a long list of them. */
+export function check<Schema extends z.ZodType>(
+  value: unknown,
+  schema: Schema,
+  abortEarly: boolean,
+): Checked<z.output<Schema>> {
+  const context = { error: causeOf, abortEarly };
+  try {
+    const result = schema.safeParse(value, context);
+    if (result.success) return { value: result.data };
+    return { problems: result.error.issues.slice(0, MAX_PROBLEMS + 1).flatMap(problemsIn) };
+  } catch (error) {
+    // zod passes a list's issues as arguments, and some 100,000 of them overflow the stack.
+    if (!(error instanceof RangeError && error.message.includes('call stack'))) throw error;
+    if (!abortEarly) return check(value, schema, true);
+    return { problems: [{ path: [], cause: 'a list has too many wrong entries to name them; try a few at first' }] };
   }
+}
+
+export function validate<Schema extends z.ZodType>(source: Source, schema: Schema): z.output<Schema> {
+  const checked = check(source.value, schema, false);
+  if ('value' in checked) return checked.value;
+  const problems = new Problems();
+  for (const { path, cause } of checked.problems) problems.add(source, path, cause);
   throw problems.toError();
 }
 
-/** Checks a value that came from no file, such as a flag or an HTTP body. Errors start with `label`. */
+/** Checks a value that came from no file, such as a flag. Errors start with `label`. */
 export function parseValue<Schema extends z.ZodType>(value: unknown, schema: Schema, label: string): z.output<Schema> {
   return validate(labelled(value, label), schema);
 }

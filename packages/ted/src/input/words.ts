@@ -29,8 +29,13 @@ export function listed(items: readonly string[]): string {
   return `${items.slice(0, MOST_LISTED).join(', ')} and ${items.length - MOST_LISTED} more`;
 }
 
+/** The start of a text that is far longer than any name. To normalise a run of accents takes quadratic time. */
+export function nameSized(text: string): string {
+  return text.slice(0, 2048);
+}
+
 export function folded(word: string): string {
-  return word
+  return nameSized(word)
     .normalize('NFD')
     .replace(/[\p{M}\s_-]/gu, '')
     .toLowerCase();
@@ -52,7 +57,7 @@ export function closest(word: string, candidates: Iterable<string>): string | un
 
 /** The candidates that contain `word`, are part of it, or start as it does. The nearest comes first. */
 export function partlyAlike(word: string, candidates: readonly string[]): string[] {
-  const wanted = folded(shortened(word));
+  const wanted = folded(word);
   const isAlike = (offered: string): boolean =>
     Math.min(wanted.length, offered.length) >= 3 &&
     (offered.includes(wanted) || wanted.includes(offered) || offered.startsWith(wanted.slice(0, 4)));

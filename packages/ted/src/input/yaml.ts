@@ -50,8 +50,20 @@ function* tokensOf(excerpt: Excerpt): Generator<CST.Token> {
   yield* parser.end();
 }
 
+/** The library makes an Error of every fault, which may be every character. Their stack traces would take minutes. */
+function firstDocuments(excerpt: Excerpt): [Document.Parsed, Document.Parsed | undefined] {
+  const { stackTraceLimit } = Error;
+  Error.stackTraceLimit = 0;
+  try {
+    const [first, second] = new Composer(COMPOSING).compose(tokensOf(excerpt), true, excerpt.text.length);
+    return [first, second];
+  } finally {
+    Error.stackTraceLimit = stackTraceLimit;
+  }
+}
+
 function documentOf(excerpt: Excerpt): Document {
-  const [document, second] = new Composer(COMPOSING).compose(tokensOf(excerpt), true, excerpt.text.length);
+  const [document, second] = firstDocuments(excerpt);
   // Later syntax errors mostly follow from the first.
   if (document.errors.length > 0) {
     const [{ message, pos }] = document.errors;

@@ -1,3 +1,4 @@
+import { nameSized } from '../../input/words.ts';
 import { bare, columnsOf, FIELDS, MEASURES, misspelt } from '../fields.ts';
 
 export type Side = 0 | 1;
@@ -33,7 +34,9 @@ export interface Header {
 }
 
 function sidedOf(title: string, at: number): Sided | undefined {
-  const spaced = title.normalize().replace(/(\p{Ll})(?=\p{Lu})|(\p{L})(?=\d)/gu, '$1$2 ');
+  const spaced = nameSized(title)
+    .normalize()
+    .replace(/(\p{Ll})(?=\p{Lu})|(\p{L})(?=\d)/gu, '$1$2 ');
   const words = spaced
     .split(/[^\p{L}\d]+/u)
     .map(bare)

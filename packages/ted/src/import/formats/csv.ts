@@ -2,7 +2,7 @@ import { CsvError, parse } from 'csv-parse/sync';
 import { shown } from '../../input/words.ts';
 import { bare, FIELDS } from '../fields.ts';
 import { asOf } from '../interpret.ts';
-import { type LinkRow, type NodeRow, type Reading, type Row, type Tables, tidyName } from '../model.ts';
+import { type LinkRow, type NodeRow, type Reading, type Row, type Tables, tidyText } from '../model.ts';
 import { quantityOf } from '../numbers.ts';
 import { couldBeNodes, type Header, headerOf, isLinkAmong, misspeltEnd } from './csv-header.ts';
 
@@ -24,7 +24,7 @@ function rowsOf(text: string, delimiter: string, firstLine: number): Cells[] {
     relax_quotes: true,
     ltrim: delimiter !== '\t' && delimiter !== ' ',
     on_record: (record: string[], { lines }) => {
-      const cells = record.map((cell) => tidyName(cell) ?? '');
+      const cells = record.map(tidyText);
       if (cells.some(Boolean)) rows.push({ line: firstLine + lines - 1, cells });
       return null;
     },

@@ -58,8 +58,8 @@ function parse(reading: Reading): Block {
         if (isText && !token.endsWith('"')) reading.fail(line, 'not valid GML: this quote is never closed');
         const value = isText ? unescaped(token.slice(1, -1)) : token;
         // A key that is repeated holds a list. networkx marks the start of one that has a single item.
-        const earlier = block.values.get(key)?.replace('_networkx_list_start', '');
-        block.values.set(key, earlier ? `${earlier} ${value}` : value);
+        const earlier = block.values.get(key);
+        block.values.set(key, earlier && earlier !== '_networkx_list_start' ? `${earlier} ${value}` : value);
         if (isText) line += token.split('\n').length - 1;
       }
       key = undefined;

@@ -3,6 +3,9 @@ import { MAX_DEPTH, TOO_DEEP } from '../../input/source.ts';
 import type { LinkRow, NodeRow, Reading, Row, Tables } from '../model.ts';
 import { tablesOf } from './drawings.ts';
 
+/** Each default is copied to every node or edge, so a short file could fill the memory. */
+const MAX_DEFAULTS = 20_000_000;
+
 interface Key {
   /** Undefined for yEd's graphics. */
   readonly name: string | undefined;
@@ -57,14 +60,24 @@ class GraphmlReader {
     parser.on('closetag', () => this.#end());
     parser.write(this.#reading.text.trimStart()).close();
     for (const [{ values }, label] of this.#drawnLabels) if (!values.get('label')) values.set('label', label);
-    for (const { name, scope, fallback } of this.#keys.values()) {
-      if (name === undefined || !fallback) continue;
-      const rows = [...(/node|all/.test(scope) ? this.#nodes : []), ...(/edge|all/.test(scope) ? this.#links : [])];
-      for (const { values } of rows) if (!values.has(name)) values.set(name, fallback);
-    }
+    this.#fillDefaults();
     const name = ['label', 'name', 'Network'].map((key) => this.#graph?.values.get(key)).find(Boolean);
     const drawing = { name, nodes: this.#nodes, links: this.#links, parents: this.#parents, isYed: this.#isYed };
     return tablesOf(drawing, this.#reading);
+  }
+
+  #fillDefaults(): void {
+    const keys = [...this.#keys.values()].filter(({ fallback }) => fallback);
+    for (const [kind, rows] of Object.entries({ node: this.#nodes, edge: this.#links })) {
+      const own = keys.filter(({ scope }) => scope.includes(kind) || scope.includes('all'));
+      if (own.length * rows.length > MAX_DEFAULTS)
+        this.#reading.fail(
+          undefined,
+          `its keys' defaults stand for more than ${MAX_DEFAULTS} values; remove unused keys`,
+        );
+      for (const { name, fallback = '' } of own)
+        for (const { values } of rows) if (name !== undefined && !values.has(name)) values.set(name, fallback);
+    }
   }
 
   get #line(): number {
