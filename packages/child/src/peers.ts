@@ -1,7 +1,7 @@
 import { setMaxListeners } from 'node:events';
 import { busNameOf, type DomainId } from '@hpce/root';
 import { type Endpoint, obtain, type PcepPeer, PeerSilent } from '@hpce/runtime';
-import { type BusEndpoint, DialError, type DialOptions, type Session } from '@hpce/transport';
+import { type BusEndpoint, BusError, DialError, type DialOptions, type Session } from '@hpce/transport';
 
 /** Another domain's PCE. With no address it is on the bus. */
 export interface PeerConfig {
@@ -60,7 +60,8 @@ export class Peers {
         : endpoint()?.dial(busNameOf(domain), options));
       if (session) return adopt(session, domain);
     } catch (error) {
-      if (!(error instanceof DialError)) throw error;
+      // Another PCE may have named a domain that can be no name on the bus.
+      if (!(error instanceof DialError || error instanceof BusError)) throw error;
       // The cause may name hosts, which are the operator's own business.
       dialOptions.onError?.(error);
     }

@@ -15,7 +15,7 @@ export type {
   TerminalPair,
 } from './diverse/problem.ts';
 export { buildRisks, type Risks, sharedRisks } from './diverse/risks.ts';
-export { countPathSets } from './path-sets/count.ts';
+export { countPathSets, isAcyclic } from './path-sets/count.ts';
 export { enumeratePathSets, type PathSet } from './path-sets/enumerate.ts';
 export { type Trimmed, type TrimQuery, trimPaths } from './path-sets/trim.ts';
 export { IgpTree } from './segments/igp-tree.ts';

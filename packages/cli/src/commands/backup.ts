@@ -1,4 +1,5 @@
 import { writeFileSync } from 'node:fs';
+import { PARENT_NAME, recordCodec } from '@hpce/root';
 import { createLog } from '@hpce/runtime';
 import { InputError, printable, readDocument } from '@hpce/ted';
 import { type Bucket, isKey, LEASE_KEY, LEASE_MS, Lease, Seal, SealError, type StoreError } from '@hpce/transport';
@@ -64,6 +65,22 @@ function runBackup(config: string, file: string, { force }: { force?: boolean })
   });
 }
 
+/** What the parent stores, by the first part of the key. Its records have no seal that would show damage. */
+const PARENT_RECORDS = new Map(
+  Object.entries({ services: 'ServiceRecord', domains: 'Announcement', cores: 'StoredCore' }),
+);
+
+function checkParentRecord(file: string, key: string, value: Uint8Array): void {
+  const name = PARENT_RECORDS.get(key.split('.')[0]);
+  try {
+    if (name) recordCodec(name, 1).decode(value);
+  } catch (error) {
+    throw new InputError(
+      `${file}: the record ${key} cannot be read, so nothing is restored: ${(error as Error).message}`,
+    );
+  }
+}
+
 function readRecords(file: string, { name, secret }: Settings): { key: string; value: Uint8Array }[] {
   const { pce, records } = readDocument(file, backupSchema);
   if (pce !== name) throw new InputError(`${file}: is a backup of ${pce}, not of ${name}`);
@@ -74,6 +91,7 @@ function readRecords(file: string, { name, secret }: Settings): { key: string; v
   } catch (error) {
     throw error instanceof SealError ? new InputError(`${file}: ${error.message}`) : error;
   }
+  if (name === PARENT_NAME) for (const { key, value } of decoded) checkParentRecord(file, key, value);
   return decoded;
 }
 

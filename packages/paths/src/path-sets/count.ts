@@ -1,7 +1,8 @@
+import type { Digraph } from '../digraph.ts';
 import type { SteinerProblem } from '../steiner/problem.ts';
 
-/** The vertices of an acyclic graph, each after all that lead to it. */
-export function topologicalOrder({ graph }: Pick<SteinerProblem, 'graph'>): number[] {
+/** The vertices that no cycle leads to, each after all that lead to it. */
+function sortable(graph: Digraph): number[] {
   const { vertexCount, inStart, outStart, outArcs, head } = graph;
   const waitingFor = Int32Array.from({ length: vertexCount }, (_, vertex) => inStart[vertex + 1] - inStart[vertex]);
   const order = [...waitingFor.keys()].filter((vertex) => waitingFor[vertex] === 0);
@@ -10,7 +11,17 @@ export function topologicalOrder({ graph }: Pick<SteinerProblem, 'graph'>): numb
       if (--waitingFor[head[outArcs[slot]]] === 0) order.push(head[outArcs[slot]]);
     }
   }
-  if (order.length < vertexCount) throw new RangeError('PathSets are defined on acyclic graphs only');
+  return order;
+}
+
+export function isAcyclic(graph: Digraph): boolean {
+  return sortable(graph).length === graph.vertexCount;
+}
+
+/** The vertices of an acyclic graph, each after all that lead to it. */
+export function topologicalOrder({ graph }: Pick<SteinerProblem, 'graph'>): number[] {
+  const order = sortable(graph);
+  if (order.length < graph.vertexCount) throw new RangeError('PathSets are defined on acyclic graphs only');
   return order;
 }
 

@@ -35,6 +35,8 @@ const RESOURCE_FIELDS: Readonly<Record<string, readonly string[]>> = {
   withheld: ['domain', 'token'],
 };
 
+const REQUEST_FIELDS = ['source', 'leaves', 'objective', 'metric', 'constraints'];
+
 function check<Value>(value: Value, holds: boolean, fault: string): Value {
   if (holds) return value;
   throw new FormatError(fault);
@@ -43,6 +45,15 @@ function check<Value>(value: Value, holds: boolean, fault: string): Value {
 /** What the schema cannot say. */
 const REFINEMENTS: Readonly<Record<string, Partial<Mapping> | undefined>> = {
   Route: { fromWire: (hops) => check(hops, (hops as unknown[]).length > 0, 'a route is empty') },
+  PathKey: { fromWire: (key) => check(key, ((key as Fields).key as number) <= 0xffff, 'a path key has over 16 bits') },
+  // That of a stored service. Unlike a request in a Question, its request has no PCEP objects to complete it.
+  Spec: {
+    fromWire(spec) {
+      const { name, request } = spec as { name: string; request: Fields };
+      const isWhole = /^[\w.-]+$/.test(name) && REQUEST_FIELDS.every((field) => field in request);
+      return check(spec, isWhole, 'a service lacks its name or a part of its request');
+    },
+  },
   Resource: {
     fromWire(resource) {
       const fields = resource as Fields;

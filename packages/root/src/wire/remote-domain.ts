@@ -1,5 +1,7 @@
+import { isAcyclic } from '@hpce/paths';
 import { RpFlag } from '@hpce/pcep';
 import { inPhase, type PcepPeer, PeerSilent, RequestRefused } from '@hpce/runtime';
+import { BoundaryGraph } from '../crossings/boundary-graph.ts';
 import { heightOf } from '../crossings/vspt.ts';
 import { type Cause, NoPathError } from '../model/answer.ts';
 import type {
@@ -103,7 +105,10 @@ export class RemoteDomain implements DomainPce {
       const [{ reply }] = await this.#call(peer, [{ request, flags, question: { vspt: order } }], waitMs);
       const { offers, losses } = required(reply.vspt);
       const domains = branchesIn(order.branch).map(({ domain }) => domain);
-      return { offers: offers.map((offer) => checkOffer(offer, domains)), losses };
+      for (const offer of offers) checkOffer(offer, domains);
+      if (!isAcyclic(new BoundaryGraph(offers).graph))
+        throw new PeerSilent('its answer was faulty (its VSPT has a loop)');
+      return { offers, losses };
     }, waitMs);
   }
 
