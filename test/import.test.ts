@@ -54,7 +54,7 @@ describe.skipIf(!samples)('real topologies', () => {
   // OSPF's ninth edge leads to another AS.
   it.each([
     ['frr/ospf-ted.json', 5, 8],
-    ['frr/isis-ted.json', 4, 14],
+    ['frr/isis-ted.json', 4, 8],
     ['rocketfuel/as1239-weights.intra', 315, 1944],
   ])('%s has %i nodes and %i directed links', (name, nodes, arcs) => {
     expect(countsOf(join(`${samples}`, name))).toMatchObject({ nodes, arcs });

@@ -129,7 +129,9 @@ export function keyOf(nlri: Nlri): string | undefined {
   const hasIds = localId && remoteId && !(localAddress && remoteAddress);
   const descriptor = hasIds ? [localId, remoteId] : [localAddress ?? localId, remoteAddress ?? remoteId];
   // Joining gives a flat string, which takes less memory than a concatenation.
-  return ['link from', local.igpId, 'to', remote.igpId, `(${descriptor})`].join(' ');
+  return ['link from', local.igpId, 'to', remote.igpId, `(${descriptor.map((end) => end ?? '?').join(' to ')})`].join(
+    ' ',
+  );
 }
 
 /** Tells apart the routes under one key, as far as GoBGP's decoded fields do. Those lack the MT-ID, but not its length. */

@@ -60,9 +60,9 @@ export class MergedTopology {
 
   /** What is left out, and why. Only the first few. */
   get remarks(): readonly string[] {
-    const remarks: string[] = [];
-    for (const remark of this.#allRemarks()) if (remarks.push(remark) === MAX_REMARKS) break;
-    return remarks;
+    const remarks = new Set<string>();
+    for (const remark of this.#allRemarks()) if (remarks.add(remark).size === MAX_REMARKS) break;
+    return [...remarks];
   }
 
   /** Undefined if a router or link is new, or a router has changed. That needs a new topology. */

@@ -1,4 +1,5 @@
 import ipaddr from 'ipaddr.js';
+import { ADJACENCY_FLAGS, adjacencySidOf } from '../../advertised-sids.ts';
 import { append, type GraphLink, type Reading } from '../model.ts';
 import type { Database, Edge } from './frr-schema.ts';
 
@@ -15,6 +16,30 @@ export const localOf = ({ 'edge-attributes': te }: Edge): string | undefined =>
   te['local-address'] ?? te['local-address-v6'];
 export const remoteOf = ({ 'edge-attributes': te }: Edge): string | undefined =>
   te['local-address'] ? te['remote-address'] : (te['remote-address-v6'] ?? te['remote-address']);
+
+/** A domain file holds only labels, so a SID that is an index is left out. */
+function adjacencyLabelOf(edge: Edge): number | undefined {
+  const igp = /ospf/i.test(edge.origin ?? '') ? 'ospf' : 'isis';
+  const { value: valueFlag } = ADJACENCY_FLAGS[igp];
+  const labels = (edge['segment-routing'] ?? []).flatMap(({ 'adj-sid': value, flags = valueFlag }) =>
+    value !== undefined && flags & valueFlag ? [{ value, flags, isLabel: true }] : [],
+  );
+  return adjacencySidOf(labels, igp, localOf(edge)?.includes(':') ? 'either' : 'ipv4')?.value;
+}
+
+/** FRR lists the IPv4 and IPv6 sides of a link as two edges. Between routers that have IPv4, only IPv4 counts. */
+export function withoutIpv6Copies(links: readonly GraphLink[], reading: Reading): GraphLink[] {
+  const ipv4 = links.filter(({ fromAddress }) => fromAddress?.includes('.') && !fromAddress.includes(':'));
+  const routers = new Set(ipv4.flatMap(({ from, to }) => [from, to]));
+  const isCopy = ({ from, to, fromAddress }: GraphLink): boolean =>
+    fromAddress?.includes(':') === true && routers.has(from) && routers.has(to);
+  const joined = new Set(ipv4.map(({ from, to }) => `${from} ${to}`));
+  const copies = links.filter(isCopy);
+  const alone = copies.filter(({ from, to }) => !joined.has(`${from} ${to}`)).length;
+  reading.assumeOf(copies.length - alone, 'IPv6 edge', 'beside an IPv4 edge: left out, so that a link counts once.');
+  reading.assumeOf(alone, 'IPv6 edge', 'with no IPv4 edge beside it: left out, since IPv4 LSPs cannot use it.');
+  return links.filter((link) => !isCopy(link));
+}
 
 export function linkOf({ edge, from }: Port, to: number): GraphLink {
   const te = edge['edge-attributes'];
@@ -36,7 +61,7 @@ export function linkOf({ edge, from }: Port, to: number): GraphLink {
     toAddress: remoteOf(edge),
     fromInterface: te['local-identifier'] || undefined,
     toInterface: te['remote-identifier'] || undefined,
-    fromSid: edge['segment-routing']?.[0]?.['adj-sid'],
+    fromSid: adjacencyLabelOf(edge),
   };
 }
 

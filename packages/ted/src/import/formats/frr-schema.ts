@@ -8,6 +8,11 @@ const key = z.union([z.number(), z.string()]).transform(String);
 const amount = numberSchema(0, Number.MAX_SAFE_INTEGER).optional();
 const address = addressSchema.transform((text) => (text === '0.0.0.0' || text === '::' ? undefined : text)).optional();
 const status = z.string().optional();
+/** Written as "0x30". */
+const flags = z
+  .union([z.number(), z.string()])
+  .transform((written) => Number(written) || 0)
+  .optional();
 
 const vertexSchema = z.object({
   'vertex-id': key,
@@ -22,6 +27,7 @@ const vertexSchema = z.object({
 
 const edgeSchema = z.object({
   status,
+  origin: z.string().optional(),
   'advertised-router': z.string().optional(),
   'local-vertex-id': key.optional(),
   'remote-vertex-id': key.optional(),
@@ -45,14 +51,14 @@ const edgeSchema = z.object({
       srlgs: z.array(z.union([z.number(), z.object({ srlg: z.number() }).transform(({ srlg }) => srlg)])).optional(),
     })
     .default({}),
-  'segment-routing': z.array(z.object({ 'adj-sid': amount })).optional(),
+  'segment-routing': z.array(z.object({ 'adj-sid': amount, flags })).optional(),
 });
 
 const subnetSchema = z.object({
   'subnet-id': z.string(),
   status,
   'vertex-id': key.optional(),
-  'segment-routing': z.object({ 'pref-sid': amount, algo: amount }).optional(),
+  'segment-routing': z.object({ 'pref-sid': amount, algo: amount, flags }).optional(),
 });
 
 export const frrSchema = z.object({

@@ -1,12 +1,10 @@
+import { type AdvertisedSid, prefixIndexOf } from '../../advertised-sids.ts';
 import { parseJson } from '../../input/json.ts';
 import { validate } from '../../input/validate.ts';
 import type { Srgb } from '../../sids.ts';
 import { append, type Graph, type GraphLink, type GraphNode, type Reading, tidyName } from '../model.ts';
-import { linkOf, localOf, type Port, remoteOf, Segments, subnetFinder } from './frr-links.ts';
+import { linkOf, localOf, type Port, remoteOf, Segments, subnetFinder, withoutIpv6Copies } from './frr-links.ts';
 import { type Database, frrSchema, type Vertex } from './frr-schema.ts';
-
-/** RFC 3032, 2.1. A lower adjacency SID is an index. */
-const FIRST_LABEL = 16;
 
 /** A copy from a terminal has the prompt and the command around the JSON. */
 function databaseOf(reading: Reading): Database {
@@ -44,22 +42,39 @@ function srgbOf(routers: readonly Vertex[], reading: Reading): Srgb | undefined 
   return blocks.sort((a, b) => a.size - b.size)[0];
 }
 
-function nodesOf(routers: readonly Vertex[], { subnets }: Database, srgb: Srgb | undefined): GraphNode[] {
-  const sids = new Map(
-    subnets.flatMap(({ 'subnet-id': id, 'segment-routing': sr }) =>
-      sr && !sr.algo ? [[id.replace(/\/(?:32|128)$/, ''), sr['pref-sid']]] : [],
-    ),
+/** By router, the index of its router id's prefix, unless that is beyond the SRGB or is another router's too. */
+function nodeSidsOf(
+  routers: readonly Vertex[],
+  { subnets }: Database,
+  srgb: Srgb,
+  reading: Reading,
+): (number | undefined)[] {
+  const advertised = new Map<string, AdvertisedSid[]>();
+  for (const { 'subnet-id': id, 'segment-routing': sr } of subnets) {
+    const { 'pref-sid': value, algo: algorithm, flags = 0 } = sr ?? {};
+    if (value !== undefined)
+      append(advertised, id.replace(/\/(?:32|128)$/, ''), { value, algorithm, flags, isLabel: false });
+  }
+  const sids = routers.map((vertex) =>
+    prefixIndexOf(advertised.get(vertex['router-id'] ?? vertex['router-id-v6'] ?? '') ?? []),
   );
-  return routers.map((vertex) => {
+  const counts = new Map<number | undefined, number>();
+  for (const sid of sids) counts.set(sid, (counts.get(sid) ?? 0) + 1);
+  const isFaulty = (sid: number | undefined): boolean =>
+    sid !== undefined && (sid >= srgb.size || counts.get(sid) !== 1);
+  reading.assumeOf(sids.filter(isFaulty).length, 'node SID', 'beyond the SRGB, or not unique: left out.');
+  return sids.map((sid) => (isFaulty(sid) ? undefined : sid));
+}
+
+function nodesOf(routers: readonly Vertex[], sids: readonly (number | undefined)[]): GraphNode[] {
+  return routers.map((vertex, at) => {
     const { 'router-id': v4, 'router-id-v6': v6, name, asn } = vertex;
-    const id = v4 ?? v6;
-    const sid = sids.get(id ?? '');
     return {
-      id,
+      id: v4 ?? v6,
       name: tidyName(name),
       addresses: v4 && v6 ? [v6] : undefined,
       as: (isRemote(vertex) && asn) || undefined,
-      sid: srgb && sid !== undefined && sid < srgb.size ? sid : undefined,
+      sid: sids.at(at),
     };
   });
 }
@@ -108,16 +123,13 @@ export function readFrr(reading: Reading): Graph {
   const database = databaseOf(reading);
   const routers = database.vertices.filter((vertex) => !isPseudo(vertex));
   const srgb = srgbOf(routers, reading);
-  const nodes = nodesOf(routers, database, srgb);
-  const isUsable = (sid: number): boolean =>
-    !!srgb && sid >= FIRST_LABEL && (sid < srgb.start || sid >= srgb.start + srgb.size);
-  const links = linksOf(database, routers, nodes, reading).map((link) =>
+  const nodes = nodesOf(routers, srgb ? nodeSidsOf(routers, database, srgb, reading) : []);
+  const isUsable = (sid: number): boolean => !!srgb && (sid < srgb.start || sid >= srgb.start + srgb.size);
+  const links = withoutIpv6Copies(linksOf(database, routers, nodes, reading), reading).map((link) =>
     isUsable(link.fromSid ?? 0) ? link : { ...link, fromSid: undefined },
   );
   reading.checkSize(nodes.length, links.length);
   reading.assume("A link's bandwidth is what may be reserved on it, or else its maximum.");
-  const families = new Set(links.flatMap(({ fromAddress }) => fromAddress?.includes(':') ?? []));
-  if (families.size > 1) reading.assume("An interface's IPv4 and IPv6 edges are parallel links, as FRR lists them.");
   reading.assumeOf(
     nodes.filter(({ as }) => as).length,
     'router',
