@@ -9,7 +9,7 @@ import {
   treeOfSubLsp,
 } from '@hpce/control';
 import { domainLabel, type Layout, NoPathError, type Planted, type Planting, recordCodec } from '@hpce/root';
-import type { Log, Store } from '@hpce/runtime';
+import { type Log, putBeforeDeleting, type Store } from '@hpce/runtime';
 import type { Confidences } from '../confidences.ts';
 import { blueprintOf } from './blueprint.ts';
 import { Plot, type PlotContext } from './plot.ts';
@@ -112,8 +112,9 @@ export class Nursery {
 
   async #note(entry: Entry, stage: Planting['stage']): Promise<void> {
     const record = { ...entry.record, stage };
-    await this.#options.store.put(keyOf(record), codec.encode(record));
-    this.#entries.set(keyOf(record), { ...entry, record });
+    const [{ store }, key, value] = [this.#options, keyOf(record), codec.encode(record)];
+    await (stage === 'remove' ? putBeforeDeleting(store, key, value) : store.put(key, value));
+    this.#entries.set(key, { ...entry, record });
   }
 
   async #carryOut(planting: Planting): Promise<Planted> {

@@ -1,4 +1,4 @@
-import { type Store, unique } from '@hpce/runtime';
+import { putBeforeDeleting, type Store, unique } from '@hpce/runtime';
 import type { ServiceLsp, ServiceStatus } from '../model/service.ts';
 import type { Planter } from '../model/sub-lsps.ts';
 import type { Pass } from '../scheduler.ts';
@@ -55,7 +55,10 @@ export class Service {
     const write = async (): Promise<void> => {
       const key = storeKeyOf(this.record.spec.name);
       const record = change(this.record);
-      await (record ? this.#context.store.put(key, serviceCodec.encode(record)) : this.#context.store.delete(key));
+      const { store } = this.#context;
+      if (!record) await store.delete(key);
+      else if (record.isDeleted) await putBeforeDeleting(store, key, serviceCodec.encode(record));
+      else await store.put(key, serviceCodec.encode(record));
       if (record) onStored(record);
     };
     const writing = this.#writing.then(write, write);

@@ -18,6 +18,8 @@ const MAX_CHANGE_BYTES = 512 * 1024;
 const CHANGE_SHARE = 1 / 32;
 /** With this much room the store is not full, however large the record that it refused. */
 const AMPLE_BYTES = 16 * 1024;
+/** More than a renewal of the lease takes. */
+const PROBE_BYTES = 64;
 
 /** Erases one filler that a write may use, or last of all the lease's old record. False if there is none. */
 export async function makeRoom(bucket: Bucket, purpose: Purpose, revision: number): Promise<boolean> {
@@ -40,7 +42,7 @@ export interface ReserveOptions {
  * write, even one that replaces a larger record. Its calls must not overlap.
  */
 export class Reserve {
-  /** There is no room for the fillers and for the record that was refused. */
+  /** There is no room for the fillers and for the new record that was refused. */
   isFull = false;
   readonly #options: ReserveOptions;
   /** The sizes of the fillers that are known to be in the bucket. */
@@ -67,7 +69,9 @@ export class Reserve {
       } catch (error) {
         if (!(error instanceof StoreFull)) throw error;
         this.#placed.clear();
-        this.#refusedBytes = Math.min(AMPLE_BYTES, Math.max(bytes, this.#refusedBytes ?? 0));
+        // A record that was being changed may be deleted next, and never need its room.
+        const wanted = Math.min(bytes, purpose === Purpose.Change ? PROBE_BYTES : AMPLE_BYTES);
+        this.#refusedBytes = Math.max(wanted, this.#refusedBytes ?? 0);
         if (!(await makeRoom(bucket, purpose, revision()))) throw error;
       }
     }
