@@ -14,6 +14,7 @@ import { commandPeer, highsPeer } from './peer.ts';
 import { benchShortestPath } from './shortest-path.ts';
 import { benchSoak } from './soak.ts';
 import { benchSteiner } from './steiner.ts';
+import { benchSync } from './sync.ts';
 import { benchTcp } from './tcp.ts';
 import { benchThroughput } from './throughput.ts';
 import { benchTrees } from './trees.ts';
@@ -48,6 +49,7 @@ const USUAL: Readonly<Record<string, Part>> = {
   throughput: benchThroughput,
   'large-child': benchLargeChild,
   growth: () => benchGrowth(nats?.url),
+  sync: benchSync,
 };
 /** These take minutes each, and run only when they are named. */
 const LONG: Readonly<Record<string, Part>> = { changes: benchChanges, soak: () => benchSoak(nats?.url) };

@@ -7,6 +7,8 @@ import { missing, outsidePeer } from './outside.ts';
 
 export interface NatsServerOptions {
   readonly jetstream?: boolean;
+  /** `always`, or a duration. By default the server syncs every two minutes. */
+  readonly syncInterval?: string;
   /** More lines for the server's configuration file. */
   readonly config?: string;
 }
@@ -77,10 +79,12 @@ export async function launchNats(config: string, port: string): Promise<RunningN
 }
 
 /** Starts a real server on a free loopback port. Guard the tests that call this with `findNats`. */
-export async function startNats({ jetstream = false, config = '' }: NatsServerOptions = {}): Promise<NatsServer> {
+export async function startNats(options: NatsServerOptions = {}): Promise<NatsServer> {
+  const { jetstream = false, syncInterval, config = '' } = options;
   const folder = mkdtempSync(join(tmpdir(), 'hpce-nats-'));
   const file = join(folder, 'nats.conf');
-  writeFileSync(file, `${jetstream ? `jetstream { store_dir: ${JSON.stringify(folder)} }` : ''}\n${config}\n`);
+  const sync = syncInterval ? `, sync_interval: "${syncInterval}"` : '';
+  writeFileSync(file, `${jetstream ? `jetstream { store_dir: ${JSON.stringify(folder)}${sync} }` : ''}\n${config}\n`);
   let running = await launchNats(file, '-1');
   return {
     url: `nats://127.0.0.1:${running.port}`,
