@@ -1,8 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished } from 'vitest';
+import { startNatsCluster } from './faults/nats-cluster.ts';
 import { findNats } from './support/nats.ts';
 import { drawnNetwork, node } from './support/networks.ts';
-import { A, B, C, CHILD_STREAM, replicasOf, SERVICE, soon, startOwnNats } from './support/stored-pces.ts';
+import { A, B, C, CHILD_STREAM, replicasOf, SERVICE, soon, startOwnNats, testScratch } from './support/stored-pces.ts';
 
 /** Longer than the silence after which a standby takes over. */
 const LEASE_AND_MORE_MS = 5000;
@@ -70,6 +71,25 @@ describe.skipIf(!findNats("the tests of the store's limits"))("the store's limit
     for (const name of names) expect((await second.delete(name)).status).toBe(204);
     await second.ready();
     expect(router.lsps.size).toBe(0);
+  });
+
+  it('are not overshot by a burst in a cluster, which would leave no room to take over', async () => {
+    const cluster = await startNatsCluster(testScratch().folder, quota(3 * 2 ** 19));
+    onTestFinished(() => cluster.close());
+    const nats = cluster.servers.map(({ running }) => `127.0.0.1:${running.port}`);
+    const start = replicasOf('child', { nats, storeCopies: 3 });
+    const first = await start();
+    let count = 0;
+    const burst = async () => {
+      while ((await first.call('PUT', `/v1/services/s${count++}`, bulky(300))).status !== 507)
+        expect(count).toBeLessThan(999);
+    };
+    await Promise.all([burst(), burst(), burst(), burst()]);
+    await first.stop('SIGKILL');
+    const second = await start();
+    await second.unready(/quota/);
+    for (const name of (await second.names()).slice(0, 10)) expect((await second.delete(name)).status).toBe(204);
+    await second.ready();
   });
 
   it('let a service be deleted when the bucket is far over a quota that was lowered', async () => {

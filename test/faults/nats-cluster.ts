@@ -4,7 +4,7 @@ import { launchNats } from '../support/nats.ts';
 import { startWire } from './wire.ts';
 
 /** Three JetStream servers. Every route, and every client's connection, runs over a wire that can be cut. */
-export async function startNatsCluster(folder) {
+export async function startNatsCluster(folder, config = '') {
   const servers = [0, 1, 2].map((index) => ({ name: `nats${index}`, wires: [] }));
   // Servers pass each other's addresses on. This one leads nowhere, so they use only the wires.
   const nowhere = await startWire(() => undefined);
@@ -21,7 +21,8 @@ export async function startNatsCluster(folder) {
       `server_name: ${server.name}
       ping_interval: "1s"
       jetstream { store_dir: ${JSON.stringify(join(folder, server.name))} }
-      cluster { name: hpce, listen: "127.0.0.1:-1", advertise: "127.0.0.1:${nowhere.port}", routes: [${routes}] }`,
+      cluster { name: hpce, listen: "127.0.0.1:-1", advertise: "127.0.0.1:${nowhere.port}", routes: [${routes}] }
+      ${config}`,
     );
     server.start = async () => {
       server.running = await launchNats(file, '-1');

@@ -21,6 +21,8 @@ export interface BucketOptions {
 /** Short, since a request that went to a server that has just died is never answered. */
 const TIMEOUT_MS = 1500;
 const READERS = 64;
+/** What a stored message takes beside its subject and its value, headers included. */
+const MESSAGE_OVERHEAD = 128;
 /** The header of a tombstone. */
 const OPERATION = 'KV-Operation';
 
@@ -46,8 +48,8 @@ function storeErrorOf(task: string, cause: unknown): StoreError {
   const words = messageOf(cause);
   if (/max_payload|message size exceeds|message too? large/.test(words))
     return new RecordTooLarge(`Cannot ${task}: the record is larger than NATS allows (${words})`, { cause });
-  const isApi = cause instanceof JetStreamApiError;
-  if (isApi && (OUT_OF_ROOM.includes(cause.code) || /maximum (bytes|messages) exceeded/.test(words)))
+  const isOutOfRoom = cause instanceof JetStreamApiError && OUT_OF_ROOM.includes(cause.code);
+  if (isOutOfRoom || cause instanceof StoreFull || /maximum (bytes|messages) exceeded/.test(words))
     return new StoreFull(`Cannot ${task}: the quota in NATS has no room for it (${words})`, { cause });
   return new StoreError(`Cannot ${task}: ${words.replace('jetstream is not enabled', 'no server answers for it')}`, {
     cause,
@@ -72,6 +74,8 @@ export class Bucket implements Store {
   readonly #options: BucketOptions;
   readonly #kv: KV;
   readonly #client: JetStreamClient;
+  /** At least this many bytes of the account's quota are left for each copy, unless the quota has changed. */
+  #room = 0;
 
   /** Creates it if need be. */
   static async open(bus: NatsBus, options: BucketOptions): Promise<Bucket> {
@@ -164,12 +168,28 @@ export class Bucket implements Store {
     isTombstone: boolean,
   ): Promise<number | undefined> {
     return this.#run('write', key, async () => {
+      await this.#spend(this.name.length + key.length + (value?.length ?? 0) + MESSAGE_OVERHEAD);
       const head = headers();
       head.set('Nats-Expected-Last-Sequence', `${after}`);
       if (isTombstone) head.set(OPERATION, 'DEL');
       const written = this.#client.publish(`$KV.${this.name}.${key}`, value, { headers: head });
       return (await written.catch(undefinedOnConflict))?.seq;
     });
+  }
+
+  /**
+   * The servers of a cluster hear of each other's use of a quota late, so they let a burst overshoot it by more than the
+   * writer keeps in reserve. It therefore counts for itself.
+   */
+  async #spend(bytes: number): Promise<void> {
+    if (bytes > this.#room) {
+      const { config, state } = (await this.#kv.status()).streamInfo;
+      const { limits } = await (await this.#client.jetstreamManager(false)).getAccountInfo();
+      const isCounted = config.num_replicas > 1 && limits.max_storage > 0;
+      this.#room = isCounted ? limits.max_storage / config.num_replicas - state.bytes : Infinity;
+      if (bytes > this.#room) throw new StoreFull(`the account may store ${limits.max_storage} bytes`);
+    }
+    this.#room -= bytes;
   }
 
   async #erase(revision: number): Promise<void> {

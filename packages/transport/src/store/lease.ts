@@ -101,6 +101,9 @@ export class Lease implements Store {
       terms.candidate.copy = undefined;
       throw error;
     }
+    // What the writer before was refused is not known, so it asks for room for one more record like those it has.
+    const largest = lease.#copy.largest();
+    if (largest) lease.#reserve.expect(largest.key, largest.value.length);
     await lease.#maintain();
     void lease.#keepMaintaining();
     return lease;
@@ -186,6 +189,7 @@ export class Lease implements Store {
         isSent = true;
         await this.#store(key, value);
         this.#copy.unsynced.delete(key);
+        if (!value) this.#reserve.noteDeleted(key);
         return this.#copy.set(key, value);
       });
     } catch (error) {
@@ -203,7 +207,7 @@ export class Lease implements Store {
     try {
       await this.#confirm();
       const purpose = this.#copy.get(key) ? Purpose.Change : Purpose.NewRecord;
-      await (value ? this.#reserve.write(purpose, value.length, write) : write());
+      await (value ? this.#reserve.write(purpose, key, value.length, write) : write());
     } catch (error) {
       if (value || !(error instanceof StoreFull)) throw error;
       // There is no room for a tombstone. An erasure names no revision, so first make sure of the lease.
@@ -241,7 +245,7 @@ export class Lease implements Store {
       this.#revision = revision;
     }
     const value = Buffer.from(holder);
-    await this.#reserve.write(Purpose.Lease, value.length, () =>
+    await this.#reserve.write(Purpose.Lease, LEASE_KEY, value.length, () =>
       this.#append((after) => this.#bucket.append(LEASE_KEY, value, after)),
     );
   }

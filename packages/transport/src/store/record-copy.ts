@@ -23,6 +23,13 @@ export class RecordCopy {
     return this.#bytes;
   }
 
+  largest(): StoredRecord | undefined {
+    let largest: StoredRecord | undefined;
+    for (const record of this.#records.values())
+      if (record.value.length > (largest?.value.length ?? 0)) largest = record;
+    return largest;
+  }
+
   load(records: readonly StoredRecord[]): void {
     for (const { key, value } of records.toSorted((a, b) => a.revision - b.revision)) this.set(key, value);
   }

@@ -14,12 +14,12 @@ const FILLER_KEYS = ['_reserve.lease', '_reserve.changes'];
 const LEASE_BYTES = 1024;
 const MIN_CHANGE_BYTES = 8 * 1024;
 const MAX_CHANGE_BYTES = 512 * 1024;
-/** The room for changes grows with the records, since the servers of a cluster let a burst overshoot the quota. */
+/** The room for changes grows with the bucket, whose records may then be larger too. */
 const CHANGE_SHARE = 1 / 32;
 /** With this much room the store is not full, however large the record that it refused. */
 const AMPLE_BYTES = 16 * 1024;
-/** More than a renewal of the lease takes. */
-const PROBE_BYTES = 64;
+/** A write of the lease must fit at the least. */
+const LEAST = { key: LEASE_KEY, bytes: 64 };
 
 /** Erases one filler that a write may use, or last of all the lease's old record. False if there is none. */
 export async function makeRoom(bucket: Bucket, purpose: Purpose, revision: number): Promise<boolean> {
@@ -42,12 +42,13 @@ export interface ReserveOptions {
  * write, even one that replaces a larger record. Its calls must not overlap.
  */
 export class Reserve {
-  /** There is no room for the fillers and for the new record that was refused. */
+  /** There is no room for the fillers and for the record that was refused. */
   isFull = false;
   readonly #options: ReserveOptions;
   /** The sizes of the fillers that are known to be in the bucket. */
   readonly #placed = new Map<string, number>();
-  #refusedBytes: number | undefined = 0;
+  /** The largest record that was refused since there was last room. */
+  #refused: { readonly key: string; readonly bytes: number } | undefined = LEAST;
 
   constructor(options: ReserveOptions) {
     this.#options = options;
@@ -56,11 +57,22 @@ export class Reserve {
   /** The bucket may have lost its fillers. */
   forget(): void {
     this.#placed.clear();
-    this.#refusedBytes ??= 0;
+    this.#refused ??= LEAST;
+  }
+
+  /** Makes the next `check` look for room for such a record. */
+  expect(key: string, bytes: number): void {
+    const wanted = Math.min(bytes, AMPLE_BYTES);
+    if (wanted >= (this.#refused?.bytes ?? 0)) this.#refused = { key, bytes: wanted };
+  }
+
+  /** A record that has been deleted needs no room any more. */
+  noteDeleted(key: string): void {
+    if (this.#refused?.key === key) this.#refused = LEAST;
   }
 
   /** Rejects with StoreFull if there is no room that this purpose may use. */
-  async write(purpose: Purpose, bytes: number, write: () => Promise<void>): Promise<void> {
+  async write(purpose: Purpose, key: string, bytes: number, write: () => Promise<void>): Promise<void> {
     const { bucket, revision } = this.#options;
     for (;;) {
       try {
@@ -69,9 +81,7 @@ export class Reserve {
       } catch (error) {
         if (!(error instanceof StoreFull)) throw error;
         this.#placed.clear();
-        // A record that was being changed may be deleted next, and never need its room.
-        const wanted = Math.min(bytes, purpose === Purpose.Change ? PROBE_BYTES : AMPLE_BYTES);
-        this.#refusedBytes = Math.max(wanted, this.#refusedBytes ?? 0);
+        this.expect(key, bytes);
         if (!(await makeRoom(bucket, purpose, revision()))) throw error;
       }
     }
@@ -80,12 +90,12 @@ export class Reserve {
   /** After a refusal, puts the fillers back if it can, and settles `isFull`. */
   async check(): Promise<void> {
     const { bucket, revision } = this.#options;
-    if (this.#refusedBytes === undefined) return;
+    if (!this.#refused) return;
     try {
       await this.#place(Purpose.NewRecord);
-      await this.#fill(PROBE_KEY, this.#refusedBytes);
+      await this.#fill(PROBE_KEY, this.#refused.bytes);
       await bucket.erase(PROBE_KEY, revision());
-      [this.isFull, this.#refusedBytes] = [false, undefined];
+      [this.isFull, this.#refused] = [false, undefined];
     } catch (error) {
       if (!(error instanceof StoreFull)) throw error;
       this.isFull = true;
