@@ -62,6 +62,19 @@ it.skipIf(!findNats('the test of a child that cannot join'))('a command fails wh
   expect(await tree.line(/^hpce:/)).toMatch(/AS ?64502 cannot join the parent: .*nobody listens/);
 });
 
+it('a node whose name looks like a number is the one that YAML spells', async () => {
+  const network = networkOf('numerals', ['007', '1.1', '1.10', '7'], ['a']);
+  const text = 'name: x\nkind: p2p\nsource: 007\ndestination: 1.10\nbandwidth: 1e9\n';
+  const { stdout } = hpce('simulate', '--network', network, scratch.write('numerals.yaml', text), '--json');
+  expect(JSON.parse(stdout).delivered).toEqual({ '10.1.0.1': { '10.1.0.3': 1 } });
+  const lab = startHpce(['lab', network, '--port', '0', '--json']);
+  onTestFinished(() => lab.stop());
+  const [{ http }] = JSON.parse(await lab.line(/"parent"/)).domains;
+  const headers = { 'content-type': 'application/yaml' };
+  const { intent } = await (await fetch(`${http}/v1/services`, { method: 'POST', headers, body: text })).json();
+  expect(intent).toMatchObject({ source: '007', destination: '1.10', bandwidth: 1e9 });
+});
+
 describe('a link', () => {
   const service = scratch.write('service.json', {
     name: 'x',

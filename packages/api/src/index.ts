@@ -10,7 +10,7 @@ export type { WarningJson } from './http/routes/topology.ts';
 export { API_PORT, type Api, type ApiOptions, startApi } from './http/server.ts';
 export type { DomainJson, LinkJson, LspJson, NodeJson, ServiceJson, SessionJson } from './http/views.ts';
 export { buildJob, type Earlier } from './requests/build.ts';
-export { Names } from './requests/names.ts';
+export { Names, NODE_FIELDS } from './requests/names.ts';
 export { answersTo, type Result, resultJson, type Timed, timed } from './requests/result.ts';
 export { domainTreeSchema, requestSchema, type Written } from './requests/schema.ts';
 export { buildService } from './services/build.ts';

@@ -2,6 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import { InputError, parseJson, parseYaml } from '@hpce/ted';
 import type { FastifyError } from 'fastify';
 import { FieldError } from '../field-error.ts';
+import { NODE_FIELDS } from '../requests/names.ts';
 import type { App } from './app.ts';
 import { HttpError } from './errors.ts';
 
@@ -12,12 +13,13 @@ const OLD_YAML_TYPES = ['application/x-yaml', 'text/yaml'];
 export const MAX_BODY_BYTES = 2 ** 20;
 /** YAML is parsed on the thread that keeps the sessions alive, and far more slowly than JSON. */
 const MAX_YAML_BYTES = 2 ** 17;
+const YAML_OPTIONS = { maxCharacters: MAX_BODY_BYTES, keepNumerals: NODE_FIELDS };
 
 /** The parsers are those of files, whose errors read ":line:column: cause" when the file has no name. */
 function parseBody(text: string, format: 'JSON' | 'YAML'): unknown {
   const excerpt = { file: '', text, firstLine: 1 };
   try {
-    return (format === 'JSON' ? parseJson(excerpt) : parseYaml(excerpt, { maxCharacters: MAX_BODY_BYTES })).value;
+    return (format === 'JSON' ? parseJson(excerpt) : parseYaml(excerpt, YAML_OPTIONS)).value;
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     const cause = error.message.replace(/^:(\d+):(\d+): (?:not valid \w+: )?(.*)/, '$3 (line $1, column $2)');

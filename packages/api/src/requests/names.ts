@@ -2,6 +2,12 @@ import type { DomainId } from '@hpce/root';
 import { obtain } from '@hpce/runtime';
 import { canonicalAddress, didYouMean, InputError, listed, shown, type Ted } from '@hpce/ted';
 
+/** The fields of requests, services and changes that name nodes. In YAML, the node 1.10 must not become 1.1. */
+export const NODE_FIELDS: readonly string[] = [
+  ...['source', 'destination', 'leaves', 'sources', 'members', 'senders', 'receivers'],
+  ...['exclude', 'avoid', 'include', 'entries', 'exits', 'branchNodes', 'noBranchNodes', 'node', 'from', 'to'],
+];
+
 const folded = (name: string): string =>
   name
     .normalize()

@@ -1,5 +1,5 @@
 import { statSync } from 'node:fs';
-import { pathOf, serviceFileSchema } from '@hpce/api';
+import { NODE_FIELDS, pathOf, serviceFileSchema } from '@hpce/api';
 import { InputError, readDocument } from '@hpce/ted';
 import { z } from 'zod';
 import type { Refused } from './api-client.ts';
@@ -11,7 +11,7 @@ export function readServiceFile(file: string): unknown {
     document = value;
     return value;
   };
-  readDocument(file, z.preprocess(keep, serviceFileSchema));
+  readDocument(file, z.preprocess(keep, serviceFileSchema), { keepNumerals: NODE_FIELDS });
   return document;
 }
 

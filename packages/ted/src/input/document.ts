@@ -36,8 +36,12 @@ export function readSource(file: string, options: YamlOptions = {}): Source {
 }
 
 /** A JSON or YAML file. Build the schema from `z.strictObject`, so that an unknown field is an error. */
-export function readDocument<Schema extends z.ZodType>(path: string, schema: Schema): z.output<Schema> {
-  return validate(readSource(path), schema);
+export function readDocument<Schema extends z.ZodType>(
+  path: string,
+  schema: Schema,
+  options: YamlOptions = {},
+): z.output<Schema> {
+  return validate(readSource(path, options), schema);
 }
 
 /** Each line but blanks and comments, with its value or its error. Only a file that is of no use at all throws. */

@@ -8,8 +8,8 @@ const MAX_VALUES = 2_000_000;
 const ALIASES = 'cannot expand its YAML aliases';
 
 export interface YamlOptions {
-  /** A number that would print otherwise than it is written, such as 007 or 1.10, stays text. */
-  readonly keepNumerals?: boolean;
+  /** A number that would print otherwise than it is written, such as 007 or 1.10, stays text: everywhere, or in these fields. */
+  readonly keepNumerals?: boolean | readonly string[];
   /** The most characters that the keys and values may have with every alias written out. */
   readonly maxCharacters?: number;
 }
@@ -41,10 +41,12 @@ class ValueReader {
   /** The size of the document so far, with every alias written out. */
   #values = 0;
   #characters = 0;
+  #keepsNumerals: boolean;
 
   constructor(excerpt: Excerpt, options: YamlOptions) {
     this.#excerpt = excerpt;
     this.#options = options;
+    this.#keepsNumerals = options.keepNumerals === true;
   }
 
   read(node: unknown): Nested {
@@ -91,7 +93,7 @@ class ValueReader {
   }
 
   #scalar({ value, source }: Scalar): unknown {
-    const isRespelt = this.#options.keepNumerals && typeof value === 'number' && source !== String(value);
+    const isRespelt = this.#keepsNumerals && typeof value === 'number' && source !== String(value);
     return isRespelt || typeof value === 'symbol' ? source : value;
   }
 
@@ -99,7 +101,8 @@ class ValueReader {
     const fields = new Map<string, unknown>();
     const own = new Set<string>();
     const members = pairs.map(({ key, value }) => {
-      const [written, member] = [this.read(key), this.read(value)];
+      const written = this.read(key);
+      const member = this.#field(written.value, value);
       // A key counts by its characters alone.
       this.#values--;
       // The library gives the merge key "<<" a symbol as its value.
@@ -115,6 +118,14 @@ class ValueReader {
       return member;
     });
     return { value: Object.fromEntries(fields), depth: this.#depthOf(node, members) };
+  }
+
+  #field(name: unknown, node: unknown): Nested {
+    const [{ keepNumerals }, outside] = [this.#options, this.#keepsNumerals];
+    this.#keepsNumerals ||= Array.isArray(keepNumerals) && keepNumerals.includes(name);
+    const nested = this.read(node);
+    this.#keepsNumerals = outside;
+    return nested;
   }
 
   #merge(key: Scalar, sources: unknown, fields: Map<string, unknown>): void {
