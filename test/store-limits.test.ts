@@ -99,7 +99,9 @@ describe.skipIf(!findNats("the tests of the store's limits"))("the store's limit
     const router = await child.attach();
     for (const name of ['a', 'b']) expect((await child.put(name, bulky(2000))).state).toBe('up');
     await child.put('gold');
+    await nats.kill();
     nats.reload(quota(20_000));
+    await nats.start();
     await child.unready(/quota/);
     for (const name of ['a', 'b']) expect((await child.delete(name)).status).toBe(204);
     await child.ready();

@@ -147,9 +147,10 @@ export class Routers implements HeadEnds {
       lsp && !lsp.delegated ? 'the router has not delegated the LSP' : inability(capabilities, spec, lsp !== undefined);
     if (refusal) throw new LspFailure('refused', refusal);
     const segments = await this.#segmentsOf(spec, capabilities);
-    await holds.admit(spec);
     let isDone = false;
     try {
+      // A store that fails can leave the route booked in part.
+      await holds.admit(spec);
       await (lsp ? commander.update(spec, lsp, segments) : commander.create(spec, segments));
       // FRR answers a creation with a report of the policy that is in its way.
       if (segments && !lsp && !this.#options.table.get(spec)) {

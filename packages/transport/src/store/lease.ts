@@ -9,6 +9,8 @@ import { checkKey, type PutOptions, type Store, type StoredRecord } from './stor
 /** A bucket in which nothing has been written for this long has lost its writer. */
 export const LEASE_MS = 4000;
 const RETRY_MS = 100;
+/** Too short for a bucket to be replaced by another that has a writer of its own. */
+const GAP_MS = 50;
 
 const FULL = "the store's quota in NATS is full; delete services, or raise the quota";
 const RESTORING = 'the store has lost records, which are being stored again';
@@ -225,17 +227,21 @@ export class Lease implements Store {
     [this.#revision, this.confirmedAt, this.#isConfirmed] = [revision, start, true];
   }
 
-  /** After a silence the bucket may be another, whose revision matches ours by chance. */
-  get #isInDoubt(): boolean {
-    return !this.#isConfirmed || performance.now() - this.confirmedAt > this.#leaseMs / 2;
+  /** After a gap the bucket may be another, whose revision matches ours by chance. */
+  async #isInDoubt(): Promise<boolean> {
+    const gapMs = performance.now() - this.confirmedAt;
+    if (gapMs > this.#leaseMs / 2) this.#isConfirmed = false;
+    if (this.#isConfirmed && gapMs > GAP_MS)
+      this.#isConfirmed = isSameValue((await this.#bucket.get(LEASE_KEY))?.value, Buffer.from(this.#candidate.id));
+    return !this.#isConfirmed;
   }
 
   async #confirm(): Promise<void> {
-    if (this.#isInDoubt) await this.#writeLease();
+    if (await this.#isInDoubt()) await this.#writeLease();
   }
 
   async #writeLease(holder: string = this.#candidate.id): Promise<void> {
-    if (this.#isInDoubt) {
+    if (await this.#isInDoubt()) {
       // A write of ours whose answer was lost may have got through. If we still hold the lease, all up to here are ours.
       const revision = await this.#candidate.turn(this.#bucket, this.#leaseMs);
       if (this.#candidate.copy !== this.#copy) this.end('another replica has taken over');
@@ -341,8 +347,9 @@ export class Lease implements Store {
     this.#copy.unsynced.delete(key);
   }
 
-  #checkRoom(): Promise<void> {
-    return this.#inTurn(async () => {
+  async #checkRoom(): Promise<void> {
+    if (!this.#reserve.needsCheck) return;
+    await this.#inTurn(async () => {
       await this.#confirm().catch(ignoring(StoreFull));
       await this.#reserve.check();
     });

@@ -54,6 +54,10 @@ export class Reserve {
     this.#options = options;
   }
 
+  get needsCheck(): boolean {
+    return this.#refused !== undefined;
+  }
+
   /** The bucket may have lost its fillers. */
   forget(): void {
     this.#placed.clear();
