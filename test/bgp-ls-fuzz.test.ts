@@ -1,8 +1,8 @@
-import { Client, credentials, Server, ServerCredentials } from '@grpc/grpc-js';
 import protobuf from 'protobufjs';
 import { afterAll, describe, expect, it, onTestFinished } from 'vitest';
 import { bgpLsLab, domainWith, id, ipv6, link, node, router } from './support/bgp-ls-lab.ts';
 import { adjacencySid, findGobgps, gobgpAt, lsLink, lsLinks, lsNode, lsPrefix, tlv } from './support/gobgp.ts';
+import { gobgpProxy } from './support/gobgp-proxy.ts';
 import { Scratch } from './support/hpce.ts';
 import { liveChild } from './support/live-child.ts';
 import { seeded } from './support/random.ts';
@@ -12,7 +12,6 @@ afterAll(() => scratch.remove());
 
 const SEED = Number(process.env.HPCE_FUZZ_SEED ?? 1);
 const ROUNDS = Number(process.env.HPCE_FUZZ_ROUNDS ?? 4);
-const SERVICES = { 3: 'apipb.GobgpApi', 4: 'api.GoBgpService' };
 
 /** Routes of every shape, among routers from 3 up. */
 const samples = (round) => [
@@ -51,12 +50,7 @@ const message = (field, ...values) =>
   );
 
 /** Stands between the child and gobgpd. Before each real path it sends damaged copies, which no gobgpd would. */
-async function damagingProxy(address, service, random) {
-  const [server, client] = [
-    new Server(),
-    new Client(address, credentials.createInsecure(), { 'grpc.enable_http_proxy': 0 }),
-  ];
-  onTestFinished(() => void [server.forceShutdown(), client.close()]);
+async function damagingProxy(address, version, random) {
   const proxy = { isDamaging: true, damaged: 0 };
   const copies = (make) => Array.from({ length: proxy.isDamaging ? 25 : 0 }, () => ++proxy.damaged && make());
   const damage = {
@@ -74,21 +68,8 @@ async function damagingProxy(address, service, random) {
       );
     },
   };
-  const plain = (bytes) => bytes;
-  for (const [method, damaged] of Object.entries(damage)) {
-    const path = `/${service}/${method}`;
-    const relay = (call) => {
-      const real = client.makeServerStreamRequest(path, plain, plain, call.request);
-      real.on('data', (response) => void [...damaged(response), response].map((each) => call.write(each)));
-      real.on('end', () => call.end()).on('error', () => call.end());
-      call.on('cancelled', () => real.cancel());
-    };
-    server.register(path, relay, plain, plain, 'serverStream');
-  }
-  const port = await new Promise((resolve) =>
-    server.bindAsync('127.0.0.1:0', ServerCredentials.createInsecure(), (_, bound) => resolve(bound)),
-  );
-  return Object.assign(proxy, { address: `127.0.0.1:${port}` });
+  const relay = (method, response) => [...damage[method](response), response];
+  return Object.assign(proxy, { address: await gobgpProxy(address, version, relay) });
 }
 
 describe.each(findGobgps('the fuzzing of BGP-LS'))('bad routes from GoBGP $version', ({ version, program }) => {
@@ -129,7 +110,7 @@ describe.each(findGobgps('the fuzzing of BGP-LS'))('bad routes from GoBGP $versi
     const gobgp = await gobgpAt(program, scratch);
     onTestFinished(() => gobgp.stop());
     const speaker = await gobgp.start();
-    const proxy = await damagingProxy(gobgp.address, SERVICES[version], seeded(SEED));
+    const proxy = await damagingProxy(gobgp.address, version, seeded(SEED));
     const bgpLs = { address: proxy.address, settleMs: 60_000 };
     const child = await liveChild(scratch, { domain: scratch.write('a.json', domainWith()), bgpLs });
     speaker.announce(samples(0));

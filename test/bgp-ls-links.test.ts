@@ -1,7 +1,8 @@
 import { afterAll, describe, expect, it } from 'vitest';
 import { bgpLsLab, id, ipv4, ipv6, link, node, router } from './support/bgp-ls-lab.ts';
 import { adjacencySid, findGobgps, lsLink, lsLinks, lsNode, lsPrefix, Protocol } from './support/gobgp.ts';
-import { eventually, Scratch } from './support/hpce.ts';
+import { gobgpProxy } from './support/gobgp-proxy.ts';
+import { Scratch } from './support/hpce.ts';
 
 const scratch = new Scratch();
 afterAll(() => scratch.remove());
@@ -23,7 +24,7 @@ describe.each(findGobgps('the tests of links in BGP-LS'))('links from GoBGP $ver
       ...[Protocol.IsisL2, Protocol.IsisL1].flatMap((protocol) => link(1, 4, 40, { protocol })),
       // IPv6 has only link-local addresses here, so it goes by the interface ids.
       ...link(1, 5, 50),
-      ...inIpv6(1, 5, { addresses: [], ids: [5, 1] }),
+      ...inIpv6(1, 5, { addresses: [], ids: [5, 1], tlvs: [adjacencySid(0xb0, { label: 26015 })] }),
       ...[1, 6].map((n) => lsNode(id(n))),
       ...link(1, 6, 60),
       ...lsLinks(id(1), id(6), { addresses: ipv4(1, 6), metric: 60 }),
@@ -75,7 +76,7 @@ describe.each(findGobgps('the tests of links in BGP-LS'))('links from GoBGP $ver
     await (await lab.service(2, { setup: 'sr' }))(26000 + 0xb0);
   });
 
-  it('tells a value of 0 from none, in a small table and in a large one', async () => {
+  it('tells a value of 0 from none, in the first table and in changes', async () => {
     const direct = (more) => link(1, 2, 5, { sid: 24012, ...more });
     const lab = await bgpLsLab(program, scratch, [
       ...routers(1, 2, 3),
@@ -84,29 +85,38 @@ describe.each(findGobgps('the tests of links in BGP-LS'))('links from GoBGP $ver
       ...link(2, 3, 10, { metric: 0 }),
     ]);
     const costs = (wanted) => lab.child.costs(wanted, id(1), id(2), { bandwidth: '1M' });
-    const turns = async () => {
-      for (const [reservable, cost] of [
-        [5e8, 5],
-        [0, 10],
-        [undefined, 5],
-        [0, 10],
-      ]) {
-        lab.speaker.announce(direct({ reservable }));
-        await costs(cost);
-      }
-    };
     await costs(10);
     expect(await lab.child.cost(id(1), id(2))).toBe(5);
-    await turns();
+    for (const reservable of [5e8, 0, undefined, 0]) {
+      lab.speaker.announce(direct({ reservable }));
+      await costs(reservable === 0 ? 10 : 5);
+    }
+  });
 
-    const hosts = Array.from({ length: 5100 }, (_, at) => lsPrefix(3, `10.200.${at >> 8}.${at & 255}`, []));
-    lab.speaker.announce([...hosts, ...link(1, 3, 11)]);
-    await costs(11);
-    lab.speaker.announce(direct({}));
-    await costs(5);
-    lab.speaker.announce(direct({ reservable: 0 }));
-    await costs(11);
-    await eventually(() => expect(lab.child.said('"rebuilt":false')).toBeGreaterThanOrEqual(7));
-    expect(lab.child.said('"rebuilt":true')).toBe(1);
+  it('lists the table only in doubt, and in a large one does not wait for that', async () => {
+    const whole = (cost) => link(1, 3, cost, { reservable: 1e9 });
+    const direct = (cost, sid = 24012) => link(1, 2, cost, { sid });
+    const hosts = Array.from({ length: 5000 }, (_, at) => lsPrefix(3, `10.200.${at >> 8}.${at & 255}`, []));
+    let [listed, hangs] = [0, false];
+    const relay = (method, response) => (method === 'ListPath' && ++listed && hangs ? undefined : [response]);
+    const routes = [...[1, 2, 3].map((n) => node(n)), ...direct(5), ...whole(10)];
+    const lab = await bgpLsLab(program, scratch, routes, undefined, (address) => gobgpProxy(address, version, relay));
+    const before = listed;
+    lab.speaker.announce(whole(11));
+    await lab.hasLinks('1>2 5', '1>3 11');
+    lab.speaker.withdraw(whole(11));
+    await lab.hasLinks('1>2 5');
+    expect(listed).toBe(before);
+
+    // Only a listing in the background can give the new SID.
+    const service = await lab.service(2, { setup: 'sr' });
+    lab.speaker.announce([...hosts, ...direct(6, 24112)]);
+    await service(24112);
+    hangs = true;
+    lab.speaker.announce(direct(7, 24112));
+    await lab.hasLinks('1>2 7');
+    await (await lab.service(2, { setup: 'sr' }))(24112);
+    lab.speaker.withdraw(direct(7));
+    await lab.hasLinks();
   });
 });

@@ -16,17 +16,16 @@ export const ipv6 = (a, b, nth = 0) => [a, b].map((end) => `2001:db8:${nth}:${a}
 export const link = (a, b, cost, more = {}) =>
   lsLinks(a, b, { addresses: ipv4(a, b), metric: cost, igp: cost, bandwidth: 1e9, ...more });
 
-/** A child behind a real gobgpd, once it has taken the first table. Both end with the test. */
-export async function bgpLsLab(program, scratch, routes, file = domainWith(), config = {}) {
+/** A child behind a real gobgpd, once it has taken the first table. Both end with the test. `addressFor` may add a proxy. */
+export async function bgpLsLab(program, scratch, routes, file = domainWith(), addressFor = async (address) => address) {
   const gobgp = await gobgpAt(program, scratch);
   onTestFinished(() => gobgp.stop());
   const [speaker, child] = await Promise.all([
     gobgp.start(),
     liveChild(scratch, {
       domain: scratch.write('a.json', file),
-      bgpLs: { address: gobgp.address, settleMs: 60_000 },
+      bgpLs: { address: await addressFor(gobgp.address), settleMs: 60_000 },
       routers: { '127.0.0.1': id(1) },
-      ...config,
     }),
   ]);
   speaker.announce(routes);

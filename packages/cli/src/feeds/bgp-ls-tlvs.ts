@@ -121,7 +121,7 @@ export function parseNlri(bytes: Buffer): Nlri | undefined {
   if (!kind) return undefined;
   const tlvs = new Tlvs(bytes.subarray(13));
   const [ids, topology] = [tlvs.one(Tlv.LinkIds, 8), tlvs.one(Tlv.Topology)];
-  // GoBGP 3 drops the MT-ID TLV, but still counts it in the length.
+  // GoBGP 3 drops the MT-ID TLV. Version 3.10 still counts it in the length.
   const hasLostTopology = bytes.readUInt16BE(2) > length;
   return {
     kind,

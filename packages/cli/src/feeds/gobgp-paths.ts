@@ -44,7 +44,8 @@ function eventOf(
   const nlri: Nlri = {
     kind: node ? 'node' : link ? 'link' : 'prefix',
     protocol: head.protocol ?? 0,
-    instance: head.instance ?? 0,
+    // A 64-bit field is decoded as an object.
+    instance: Number(head.instance ?? 0),
     length: head.length ?? 0,
     local: body.local,
     remote: link?.remote,

@@ -1,4 +1,5 @@
-import { type LinkRoute, OSPFV3 } from './routes.ts';
+import { ADJACENCY_FLAGS } from '../advertised-sids.ts';
+import { igpOf, type LinkRoute, OSPFV3 } from './routes.ts';
 
 /** A LAN becomes a link for each pair of its routers, so this keeps it below 33,000 links. */
 const MAX_LAN_ROUTERS = 256;
@@ -14,6 +15,12 @@ export function familyOf({ protocol, topology = 0, localAddress, remoteAddress }
   if (protocol === OSPFV3 || IPV6_TOPOLOGIES.includes(topology)) return 6;
   const address = localAddress ?? remoteAddress;
   return address === undefined ? undefined : address.includes(':') ? 6 : 4;
+}
+
+/** GoBGP 3 drops the MT-ID, so the SIDs of an unnumbered link may be the only sign that it is for IPv6. */
+function likelyFamilyOf(route: LinkRoute): 4 | 6 | undefined {
+  const { ipv6 } = ADJACENCY_FLAGS[igpOf(route.protocol)];
+  return familyOf(route) ?? (route.sids.length > 0 && route.sids.every(({ flags }) => flags & ipv6) ? 6 : undefined);
 }
 
 /** For two routes of one router. Unnumbered interfaces may share an address, and each IGP has its own ids. */
@@ -94,11 +101,11 @@ export function adjacenciesOf(routes: readonly LinkRoute[]): Adjacency[] {
   const lan = routes.at(0)?.lan;
   const listed = routes.filter(({ igpId }) => igpId === lan).map(({ remoteIgpId }) => remoteIgpId);
   const without = (family: 4 | 6): Adjacency[] => {
-    const rest = routes.filter((route) => familyOf(route) !== family);
+    const rest = routes.filter((route) => likelyFamilyOf(route) !== family);
     return lan === undefined ? paired(rest) : meshed(rest, [...new Set(listed)].sort());
   };
   const ipv4 = without(6);
-  if (routes.every((route) => familyOf(route) !== 6)) return ipv4;
+  if (routes.every((route) => likelyFamilyOf(route) !== 6)) return ipv4;
   const joined = new Set(ipv4.map(endsOf));
   return [...ipv4, ...without(4).filter((adjacency) => !joined.has(endsOf(adjacency)))];
 }
