@@ -40,10 +40,10 @@ function keptLog() {
   return { lines, log: createLog('info', { write: (line) => lines.push(JSON.parse(line)) }) };
 }
 
-/** The three domains until the test ends. Each PCE has its own log, pool and HTTP API. */
+/** The three domains until the test ends. The parent and each PCE named a, b or c has its own log, pool and HTTP API. */
 export async function watchedCluster(options = {}, files = threeDomains()) {
   const own = Object.fromEntries(['parent', 'a', 'b', 'c'].map((name) => [name, { ...keptLog(), pool: gatedPool() }]));
-  const given = (name) => ({ log: own[name].log, pool: own[name].pool });
+  const given = (name) => (own[name] ? { log: own[name].log, pool: own[name].pool } : {});
   const { cluster, childOf, ask, bus, close } = await startCluster(files, {
     ...{ ...given('parent'), child: ({ name }) => given(name), listen: anyPort, waitMs: 600_000 },
     ...options,

@@ -34,6 +34,9 @@ export interface Job {
   readonly pair?: PairRequest;
 }
 
+/** PCEP carries a domain tree as one sequence for each leaf domain, so a deep and wide one grows many times over. */
+const MAX_SEQUENCED_DOMAINS = 1_000_000;
+
 function refuse(field: keyof Written, cause: string): never {
   throw new FieldError([field], cause);
 }
@@ -82,14 +85,26 @@ function constraintsOf(written: Written, names: Names, p2mp: boolean): Constrain
 
 function sequencesOfTree(edges: readonly DomainEdge[], sourceDomains: readonly DomainId[]): DomainId[][] {
   if (edges.length === 0) return [];
-  const [top] = edges.find(([upstream]) => !edges.some(([, downstream]) => downstream === upstream)) ?? edges[0];
+  const entered = new Set(edges.map(([, downstream]) => downstream));
+  const [top] = edges.find(([upstream]) => !entered.has(upstream)) ?? edges[0];
   if (sourceDomains.length > 0 && !sourceDomains.some((domain) => contains(top, domain))) {
     refuse(
       'domainTree',
       `the domain tree starts in ${domainLabel(top)}, but the source is in ${domainLabel(sourceDomains[0])}`,
     );
   }
-  return sequencesIn(branchFrom(top, edges));
+  const sequences: DomainId[][] = [];
+  let length = 0;
+  for (const sequence of sequencesIn(branchFrom(top, edges))) {
+    length += sequence.length;
+    if (length > MAX_SEQUENCED_DOMAINS)
+      refuse(
+        'domainTree',
+        `its sequences from the root to each last domain have over ${MAX_SEQUENCED_DOMAINS} entries in all`,
+      );
+    sequences.push(sequence);
+  }
+  return sequences;
 }
 
 function oldLeavesOf(

@@ -3,6 +3,7 @@ import {
   domainTreeFault,
   LINK_METRICS,
   MAX_BUDGET_MS,
+  MAX_DOMAINS_IN_A_ROW,
   MAX_WAYPOINTS,
   METRICS,
   PROCEDURES,
@@ -43,7 +44,7 @@ export const routingFields = {
   budgetMs: numberSchema(0, MAX_BUDGET_MS),
 
   domainTree: domainTreeSchema,
-  domainSequences: z.array(z.array(domain)),
+  domainSequences: z.array(z.array(domain).max(MAX_DOMAINS_IN_A_ROW)),
   pceSequences: z.array(z.array(addressSchema).min(1)),
   domainObjective: z.enum(['mtd', 'mbn']),
   destinationDomain: domain,

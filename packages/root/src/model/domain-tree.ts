@@ -1,7 +1,12 @@
+import { groupBy, unique } from '@hpce/runtime';
+
 /** An AS number, with an IGP area after a slash where the area is the domain: "64500", "64500/0.0.0.1". */
 export type DomainId = string;
 
 export type DomainEdge = readonly [upstream: DomainId, downstream: DomainId];
+
+/** Domain trees are walked by recursion, and a sequence must fit in one IRO. */
+export const MAX_DOMAINS_IN_A_ROW = 1500;
 
 /** An AS contains its areas. */
 export function contains(outer: DomainId, inner: DomainId): boolean {
@@ -39,18 +44,24 @@ export function domainTreeFault(edges: readonly DomainEdge[]): string | undefine
     }
     upstreamOf.set(downstream, upstream);
   }
-  const tops = new Set<DomainId>();
-  for (const start of upstreamOf.keys()) {
-    const seen = new Set<DomainId>();
-    let top = start;
-    for (let above: DomainId | undefined = start; above !== undefined; above = upstreamOf.get(above)) {
-      if (seen.has(above)) return `${domainLabel(above)} lies downstream of itself`;
-      seen.add(above);
-      top = above;
-    }
-    tops.add(top);
+  const tops = unique(edges.map(([upstream]) => upstream)).filter((domain) => !upstreamOf.has(domain));
+  const downstreamOf = groupBy(upstreamOf.keys(), (downstream) => upstreamOf.get(downstream));
+  const depthOf = new Map(tops.map((top) => [top, 1]));
+  for (const [domain, depth] of depthOf) {
+    if (depth > MAX_DOMAINS_IN_A_ROW) return `it has more than ${MAX_DOMAINS_IN_A_ROW} domains in a row`;
+    for (const downstream of downstreamOf.get(domain) ?? []) depthOf.set(downstream, depth + 1);
   }
-  return tops.size > 1 ? `it has several roots: ${[...tops].map(domainLabel).join(', ')}` : undefined;
+  // What no root leads to lies on a cycle or below one.
+  const seen = new Set<DomainId>();
+  for (
+    let above = [...upstreamOf.keys()].find((domain) => !depthOf.has(domain));
+    above;
+    above = upstreamOf.get(above)
+  ) {
+    if (seen.has(above)) return `${domainLabel(above)} lies downstream of itself`;
+    seen.add(above);
+  }
+  return tops.length > 1 ? `it has several roots: ${tops.map(domainLabel).join(', ')}` : undefined;
 }
 
 /** A domain, the leaves known to lie in it, and all that lies downstream. */
@@ -66,12 +77,13 @@ export function branchFrom(
   edges: readonly DomainEdge[],
   leavesOf: ReadonlyMap<DomainId, readonly string[]> = new Map(),
 ): DomainBranch {
-  const next = new Set(edges.filter(([upstream]) => upstream === top).map(([, downstream]) => downstream));
-  return {
-    domain: top,
-    leaves: leavesOf.get(top) ?? [],
-    downstream: [...next].map((domain) => branchFrom(domain, edges, leavesOf)),
-  };
+  const edgesFrom = groupBy(edges, ([upstream]) => upstream);
+  const branchOf = (domain: DomainId): DomainBranch => ({
+    domain,
+    leaves: leavesOf.get(domain) ?? [],
+    downstream: unique((edgesFrom.get(domain) ?? []).map(([, downstream]) => downstream)).map(branchOf),
+  });
+  return branchOf(top);
 }
 
 /** Leaves out the branches that lead to no leaf. */
@@ -92,9 +104,15 @@ export function branchesIn(branch: DomainBranch): DomainBranch[] {
 }
 
 /** One domain sequence for each leaf domain, from the top down. */
-export function sequencesIn(branch: DomainBranch): DomainId[][] {
-  if (branch.downstream.length === 0) return [[branch.domain]];
-  return branch.downstream.flatMap(sequencesIn).map((sequence) => [branch.domain, ...sequence]);
+export function* sequencesIn(top: DomainBranch): Generator<DomainId[]> {
+  const way: DomainId[] = [];
+  const open = [{ branch: top, depth: 0 }];
+  for (let next = open.pop(); next; next = open.pop()) {
+    const { branch, depth } = next;
+    way.splice(depth, Infinity, branch.domain);
+    if (branch.downstream.length === 0) yield [...way];
+    for (const below of branch.downstream.toReversed()) open.push({ branch: below, depth: depth + 1 });
+  }
 }
 
 export function edgesOfSequences(sequences: readonly (readonly DomainId[])[]): DomainEdge[] {

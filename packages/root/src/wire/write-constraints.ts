@@ -54,6 +54,11 @@ function including({ resource, strict }: Waypoint): Subobject[] {
   return subobjectsOf(resource).map((subobject) => ({ ...subobject, loose: !strict }));
 }
 
+/** A message has 65,535 bytes, and a subobject up to 20. */
+function fitInOneMessage({ exclude = [], include = [], branchNodes }: Constraints): boolean {
+  return exclude.length + include.length + (branchNodes?.nodes.length ?? 0) < 3000;
+}
+
 /** Whether the standard objects say exactly this. */
 export function areStandard(constraints: Constraints, p2mp: boolean, hasSequences: boolean): boolean {
   const { bandwidth = 0, exclude = [], include = [], branchNodes, bounds = [], entries, exits, borders } = constraints;
@@ -67,7 +72,7 @@ export function areStandard(constraints: Constraints, p2mp: boolean, hasSequence
       (p2mp && branchNodes.nodes.length > 0 && branchNodes.nodes.every(({ kind }) => kind === 'prefix'))) &&
     bounds.every((bound) => metricTypeOf(bound, p2mp) !== undefined && survivesFloat(bound.max)) &&
     new Set(bounds.map((bound) => metricTypeOf(bound, p2mp))).size === bounds.length &&
-    exclude.length + include.length + (branchNodes?.nodes.length ?? 0) < 3000 &&
+    fitInOneMessage(constraints) &&
     !(
       entries?.length ||
       exits?.length ||
@@ -81,10 +86,9 @@ export function areStandard(constraints: Constraints, p2mp: boolean, hasSequence
 }
 
 /** As much of the constraints as standard objects can say. */
-export function writeConstraints(
-  { bandwidth, affinities, exclude = [], include = [], branchNodes, bounds = [] }: Constraints,
-  p2mp: boolean,
-): ConstraintObjects {
+export function writeConstraints(constraints: Constraints, p2mp: boolean): ConstraintObjects {
+  const { bandwidth, affinities, include = [], bounds = [] } = constraints;
+  const { exclude = [], branchNodes }: Constraints = fitInOneMessage(constraints) ? constraints : {};
   const processingRule = true;
   const [excluded, included] = [exclude.flatMap(excluding), include.flatMap(including)];
   const branching = branchNodes?.nodes.flatMap(subobjectsOf).filter(({ kind }) => kind === 'prefix') ?? [];
