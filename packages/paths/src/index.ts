@@ -1,4 +1,5 @@
 export { Budget } from './budget.ts';
+export { masked, sweepSteps } from './constrained/allowed-paths.ts';
 export { type ParetoPath, type ParetoQuery, paretoPaths } from './constrained/pareto-paths.ts';
 export type { ArcLimit, ConstrainedTree, PathBound, TreeBound, TreeProblem } from './constrained/problem.ts';
 export { solveTree, solveTreeAtOnce } from './constrained/solve-tree.ts';

@@ -1,9 +1,20 @@
+import { Budget, sweepSteps } from '@hpce/paths';
 import { type Segment, stageBudgetMs, type Target } from '@hpce/root';
-import { groupBy, largest, obtain } from '@hpce/runtime';
+import { groupBy, largest, obtain, sum } from '@hpce/runtime';
+import { coarsePartsTask } from '../tasks/coarse-parts.ts';
 import { forestTask, type Grown } from '../tasks/forest.ts';
 import { surveyTask } from '../tasks/survey.ts';
 import type { Leaf, Workbench } from '../workbench.ts';
 import type { Ports } from './ports.ts';
+
+/** However small the request's budget, the offers of a small domain stay exact. */
+const LEAST_BUDGET_MS = 250;
+/** About how many searches of the whole domain a forest takes, however small its budget. */
+const SEARCHES_PER_FOREST = 8;
+
+export function offerBudgetMs({ request }: Workbench): number {
+  return Math.max(LEAST_BUDGET_MS, stageBudgetMs(request));
+}
 
 /** Leaves that the same entries can serve. The root sees them as one target. */
 interface Part {
@@ -15,25 +26,30 @@ export interface LeafOffer {
   readonly segments: readonly Segment[];
   readonly targets: readonly Target[];
   readonly exclusiveTargets?: boolean;
+  /** Its prices are estimates. */
+  readonly trimmed?: boolean;
 }
 
 /** By leaf and entry, the least weight for each leaf bound. No value means no path. */
 type Reach = Map<Leaf, Map<number, number[]>>;
 
+/** Undefined if it would take more than the budget. */
 async function reachOf(
   { land, pool, rules }: Workbench,
   ports: Ports,
-  entries: readonly number[],
-  leaves: readonly Leaf[],
-): Promise<Reach> {
+  { entries, leaves }: Part,
+  budgetMs: number | undefined,
+): Promise<Reach | undefined> {
   const places = [
     ...entries.map((entry) => ports.places[entry]),
     ...leaves.map(({ vertex }) => ({ vertex, leg: ports.lastLeg })),
   ];
   const sweep = { from: [...entries.keys()], to: leaves.map((_, index) => entries.length + index) };
-  const input = { terrain: land.terrain, rules, places, sweeps: [sweep], relays: [], exits: [] };
+  const input = { terrain: land.terrain, rules, places, sweeps: [sweep], relays: [], exits: [], budgetMs };
+  const { segments, isOverBudget } = await pool.run(surveyTask, input);
+  if (isOverBudget) return undefined;
   const reach: Reach = new Map(leaves.map((leaf) => [leaf, new Map()]));
-  for (const { from, to, weights } of (await pool.run(surveyTask, input)).segments) {
+  for (const { from, to, weights } of segments) {
     const ways = obtain(reach, leaves[to - entries.length], () => new Map());
     const least = ways.get(entries[from]) ?? weights;
     ways.set(
@@ -83,32 +99,76 @@ async function partsByForests(bench: Workbench, ports: Ports, { entries, leaves 
   return rounds;
 }
 
+/** A part, and the way to it from each of its entries. */
+interface Quoted {
+  readonly leaves: readonly Leaf[];
+  readonly ways: readonly Omit<Segment, 'to'>[];
+}
+
+function offerQuoted(
+  { rules }: Workbench,
+  ports: Ports,
+  parts: readonly Quoted[],
+  exclusiveTargets: boolean,
+): LeafOffer {
+  const segments: Segment[] = [];
+  const targets: Target[] = [];
+  for (const { leaves, ways } of parts) {
+    const port = ports.choice();
+    targets.push({ port, leaves: leaves.map(({ node }) => node) });
+    segments.push(...ways.map((way) => ({ ...way, to: port })));
+    if (rules.leafBounds.length === 0 || leaves.length === 1 || exclusiveTargets) continue;
+    // If the farthest leaf is beyond a bound, the tree should still come here for the nearer ones.
+    const fallback = ports.choice();
+    const weights = rules.leafBounds.map(() => 0);
+    targets.push({ port: fallback, leaves: [] });
+    segments.push(...ways.map(({ from }) => ({ from, to: fallback, cost: 0, weights })));
+  }
+  return { segments, targets, exclusiveTargets };
+}
+
+/** With no search for each entry. Without prices, bounds and limits on branches, it is exact all the same. */
+async function offerCoarseParts(bench: Workbench, ports: Ports, whole: Part, priced: boolean): Promise<LeafOffer> {
+  const found = await bench.pool.run(coarsePartsTask, {
+    terrain: bench.land.terrain,
+    rules: bench.rules,
+    entries: whole.entries.map((entry) => ports.places[entry]),
+    leaves: whole.leaves.map(({ vertex }) => ({ vertex, leg: ports.lastLeg })),
+  });
+  const parts = found.map(({ leaves, ways }) => ({
+    leaves: leaves.map((leaf) => whole.leaves[leaf]),
+    ways: ways.map(({ entry, cost, weights }) => ({ from: whole.entries[entry], cost: priced ? cost : 0, weights })),
+  }));
+  return { ...offerQuoted(bench, ports, parts, false), trimmed: priced };
+}
+
 /** Offers the leaves without their costs one by one: for nothing, or `priced` with one forest from each entry. */
 export async function offerParts(bench: Workbench, ports: Ports, whole: Part, priced: boolean): Promise<LeafOffer> {
-  const reach = await reachOf(bench, ports, whole.entries, whole.leaves);
+  const { land, rules } = bench;
+  const budgetMs = offerBudgetMs(bench);
+  const forestSteps = SEARCHES_PER_FOREST * (ports.lastLeg + 1) * sweepSteps(land.terrain.graph);
+  const isTooDear = (parts: readonly Part[]): boolean =>
+    priced && sum(parts.map(({ entries }) => entries.length)) * forestSteps > new Budget(budgetMs).stepsLeft;
+  const mayBeCoarse = priced || (rules.leafBounds.length === 0 && !ports.branchLimited);
+  const reach = isTooDear([whole]) ? undefined : await reachOf(bench, ports, whole, mayBeCoarse ? budgetMs : undefined);
+  if (!reach) return offerCoarseParts(bench, ports, whole, priced);
   const rounds = ports.branchLimited
     ? await partsByForests(bench, ports, whole)
     : [partsBy(whole.leaves, (leaf) => whole.entries.filter((entry) => reach.get(leaf)?.has(entry)))];
-  const segments: Segment[] = [];
-  const targets: Target[] = [];
+  const trimmed = isTooDear(rounds.flat());
+  const parts: Quoted[] = [];
   for (const part of rounds.flat()) {
-    const prices = priced ? await growFromEach(bench, ports, part) : [];
-    const port = ports.choice();
-    targets.push({ port, leaves: part.leaves.map(({ node }) => node) });
-    part.entries.forEach((entry, at) => {
-      const weights = bench.rules.leafBounds.map((_, bound) =>
-        largest(part.leaves.map((leaf) => reach.get(leaf)?.get(entry)?.[bound] ?? 0)),
-      );
-      segments.push({ from: entry, to: port, cost: prices[at]?.cost ?? 0, weights });
-    });
-    if (bench.rules.leafBounds.length === 0 || part.leaves.length === 1 || rounds.length > 1) continue;
-    // If the farthest leaf is beyond a bound, the tree should still come here for the nearer ones.
-    const fallback = ports.choice();
-    const weights = bench.rules.leafBounds.map(() => 0);
-    targets.push({ port: fallback, leaves: [] });
-    segments.push(...part.entries.map((from) => ({ from, to: fallback, cost: 0, weights })));
+    const prices = priced && !trimmed ? await growFromEach(bench, ports, part) : [];
+    const ways = part.entries.map((from, at) => ({
+      from,
+      cost: prices[at]?.cost ?? 0,
+      weights: rules.leafBounds.map((_, bound) =>
+        largest(part.leaves.map((leaf) => reach.get(leaf)?.get(from)?.[bound] ?? 0)),
+      ),
+    }));
+    parts.push({ leaves: part.leaves, ways });
   }
-  return { segments, targets, exclusiveTargets: rounds.length > 1 };
+  return { ...offerQuoted(bench, ports, parts, rounds.length > 1), trimmed };
 }
 
 /** With each entry reached by its shortest path, the domain can give every leaf its own and state no cost. */

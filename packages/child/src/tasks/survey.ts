@@ -1,13 +1,18 @@
-import { type Digraph, paretoPaths, reversed, shortestPaths } from '@hpce/paths';
+import { Budget, type Digraph, paretoPaths, reversed, shortestPaths, sweepSteps } from '@hpce/paths';
 import type { Segment } from '@hpce/root';
-import type { Task } from '@hpce/runtime';
-import { Layers, type Place } from './layers.ts';
-import { arcCosts, type Rules, type Terrain } from './rules.ts';
+import { groupBy, sum, type Task } from '@hpce/runtime';
+import { type Field, fieldOf, SEGMENT_STEPS } from './field.ts';
+import type { Place } from './layers.ts';
+import type { Rules, Terrain } from './rules.ts';
 
 /** Each more trade-off between cost and a bound helps less than the one before. */
 const MAX_TRADE_OFFS = 8;
 /** Looks at an arc, in a survey that is done on the main thread. */
 const FEW_STEPS = 20_000;
+/** What a search spends on each place that it looks for. */
+const TARGET_STEPS = 10;
+/** A step of a search for trade-offs takes about this many times as long as one of Dijkstra's. */
+const TRADE_OFF_SLOWDOWN = 3;
 
 /** Asks for the segments from some places to others, all given by their index. */
 export interface Sweep {
@@ -25,6 +30,8 @@ export interface SurveyInput {
   /** Gives the best way round the relays in its place, for a root that may not be free to pass them. */
   readonly detours?: boolean;
   readonly exits: readonly { readonly peering: number; readonly leg: number }[];
+  /** Without one, it takes as long as it needs. */
+  readonly budgetMs?: number;
 }
 
 /** A way over one of the `exits`. It arrives in a later leg if the link is a waypoint. */
@@ -37,15 +44,15 @@ export interface ExitCost {
 
 export interface Survey {
   readonly segments: Segment[];
+  /** The segments would take more than the budget, and there are none. */
+  readonly isOverBudget: boolean;
   readonly exits: ExitCost[];
 }
 
-interface Field {
-  readonly cost: Float64Array;
-  readonly weights: readonly Float64Array[];
-  readonly limits: readonly number[];
+interface Search extends Field {
   readonly relays?: Uint8Array;
   readonly detours?: boolean;
+  readonly budget: Budget;
 }
 
 interface Reach {
@@ -54,7 +61,7 @@ interface Reach {
   readonly weights: readonly number[];
 }
 
-function cheapestFrom(graph: Digraph, { cost, relays }: Field, source: number, targets: readonly number[]): Reach[] {
+function cheapestFrom(graph: Digraph, { cost, relays }: Search, source: number, targets: readonly number[]): Reach[] {
   const { distance, parentArc } = shortestPaths(graph, cost, [source], targets);
   // Only a relay strictly between counts: over links that cost nothing, two segments could each stand for the other.
   const isRelayed = (target: number): boolean => {
@@ -69,41 +76,60 @@ function cheapestFrom(graph: Digraph, { cost, relays }: Field, source: number, t
     .map((target) => ({ target, cost: distance[target], weights: [] }));
 }
 
-function endingAtRelays({ tail }: Digraph, { relays, ...field }: Field, source: number): Field {
+function endingAtRelays({ tail }: Digraph, { relays, ...field }: Search, source: number): Search {
   const cost = field.cost.map((own, arc) => (relays?.[tail[arc]] && tail[arc] !== source ? Infinity : own));
   return { ...field, cost };
 }
 
-function reachFrom(graph: Digraph, whole: Field, source: number, targets: readonly number[]): Reach[] {
+function reachFrom(graph: Digraph, whole: Search, source: number, targets: readonly number[]): Reach[] {
   const field = whole.detours ? endingAtRelays(graph, whole, source) : whole;
-  const { cost, weights, limits, relays } = field;
+  const { cost, weights, limits, relays, budget } = field;
   if (weights.length === 0) return cheapestFrom(graph, field, source, targets);
   const others = targets.filter((target) => target !== source);
   const query = { graph, cost, weights, limits, source, targets: others, stopAt: relays, maxPerVertex: MAX_TRADE_OFFS };
   const itself = others.length < targets.length ? [{ target: source, cost: 0, weights: weights.map(() => 0) }] : [];
-  return [...itself, ...paretoPaths(query)];
+  return [...itself, ...paretoPaths({ ...query, budget })];
 }
 
-/** Searches from whichever side has fewer places. */
-function segmentsOf({ from, to }: Sweep, vertices: readonly number[], graph: Digraph, field: Field): Segment[] {
+const searchesIn = (sweeps: readonly Sweep[]): number =>
+  sum(sweeps.map(({ from, to }) => Math.min(from.length, to.length)));
+
+/** Searches from whichever side has fewer places, and yields the segments of each search. */
+function* segmentsOf({ from, to }: Sweep, vertices: readonly number[], search: Search): Generator<Segment[]> {
   const backwards = to.length < from.length;
   const [near, far] = backwards ? [to, from] : [from, to];
-  const placesAt = new Map<number, number[]>();
-  for (const place of far) placesAt.set(vertices[place], [...(placesAt.get(vertices[place]) ?? []), place]);
+  const graph = backwards ? reversed(search.layers.graph) : search.layers.graph;
+  const placesAt = groupBy(far, (place) => vertices[place]);
   const targets = [...placesAt.keys()];
-  const segments: Segment[] = [];
   for (const start of near) {
-    for (const reach of reachFrom(backwards ? reversed(graph) : graph, field, vertices[start], targets)) {
-      for (const end of placesAt.get(reach.target) ?? []) {
-        const { cost, weights } = reach;
+    const segments: Segment[] = [];
+    for (const { target, cost, weights } of reachFrom(graph, search, vertices[start], targets)) {
+      for (const end of placesAt.get(target) ?? [])
         if (end !== start) segments.push({ from: backwards ? end : start, to: backwards ? start : end, cost, weights });
-      }
     }
+    search.budget.spend(sweepSteps(graph) + TARGET_STEPS * targets.length + SEGMENT_STEPS * segments.length);
+    yield segments;
   }
-  return segments;
 }
 
-function exitCosts({ terrain, exits }: SurveyInput, layers: Layers, { cost, weights }: Field): ExitCost[] {
+/** Undefined as soon as it is clear that the budget will not do. */
+function allSegments({ places, sweeps }: SurveyInput, search: Search): Segment[] | undefined {
+  const { layers, budget } = search;
+  const vertices = places.map((place) => layers.at(place));
+  const [searches, steps] = [searchesIn(sweeps), budget.stepsLeft];
+  if (searches * sweepSteps(layers.graph) > steps) return undefined;
+  const found: Segment[][] = [];
+  for (const sweep of sweeps) {
+    for (const segments of segmentsOf(sweep, vertices, search)) {
+      found.push(segments);
+      const used = 1 - budget.stepsLeft / steps;
+      if (budget.spent || (used > 1 / 4 && used > (2 * found.length) / searches)) return undefined;
+    }
+  }
+  return found.flat();
+}
+
+function exitCosts({ terrain, exits }: SurveyInput, { layers, cost, weights }: Field): ExitCost[] {
   const { outStart, outArcs, head } = layers.graph;
   const costs: ExitCost[] = [];
   exits.forEach(({ peering, leg }, exit) => {
@@ -123,40 +149,22 @@ function exitCosts({ terrain, exits }: SurveyInput, layers: Layers, { cost, weig
   return costs;
 }
 
-const plainLayers = new WeakMap<Terrain, Layers>();
-
-function layersOf(terrain: Terrain, rules: Rules): Layers {
-  if (rules.passages.length > 0) return new Layers(terrain, rules);
-  const layers = plainLayers.get(terrain) ?? new Layers(terrain, rules);
-  plainLayers.set(terrain, layers);
-  return layers;
-}
-
 /** The costs between places of a domain, and of leaving it. */
 export const surveyTask: Task<SurveyInput, Survey> = {
   name: 'survey',
   attempt(input: SurveyInput): Survey | undefined {
     const { terrain, rules, sweeps } = input;
-    const searches = 1 + sweeps.reduce((sum, { from, to }) => sum + Math.min(from.length, to.length), 0);
+    const searches = 1 + searchesIn(sweeps);
     const isPlain = rules.leafBounds.length + rules.passages.length === 0;
     return isPlain && searches * terrain.te.length <= FEW_STEPS ? surveyTask.run(input) : undefined;
   },
   run(input: SurveyInput): Survey {
-    const { terrain, rules } = input;
-    const layers = layersOf(terrain, rules);
-    const vertices = input.places.map((place) => layers.at(place));
-    const relays = new Uint8Array(layers.graph.vertexCount);
-    for (const place of input.relays) relays[vertices[place]] = 1;
-    const field: Field = {
-      cost: layers.spread(arcCosts(terrain, rules)),
-      weights: rules.leafBounds.map(({ metric }) => layers.weights(metric)),
-      limits: rules.leafBounds.map(({ max }) => max),
-      relays: input.relays.length > 0 ? relays : undefined,
-      detours: input.detours,
-    };
-    return {
-      segments: input.sweeps.flatMap((sweep) => segmentsOf(sweep, vertices, layers.graph, field)),
-      exits: exitCosts(input, layers, field),
-    };
+    const { terrain, rules, places, detours, budgetMs = Infinity } = input;
+    const field = fieldOf(terrain, rules);
+    const relays = input.relays.length > 0 ? new Uint8Array(field.layers.graph.vertexCount) : undefined;
+    if (relays) for (const place of input.relays) relays[field.layers.at(places[place])] = 1;
+    const budget = new Budget(field.weights.length > 0 ? budgetMs / TRADE_OFF_SLOWDOWN : budgetMs);
+    const segments = allSegments(input, { ...field, relays, detours, budget });
+    return { segments: segments ?? [], isOverBudget: !segments, exits: exitCosts(input, field) };
   },
 };

@@ -177,15 +177,23 @@ export class Landscape {
 
   /** Undefined unless the route, which holds no key, runs on today's links. Its last hop may leave the domain. */
   arcsOf(route: Route): number[] | undefined {
+    const { graph, nodeCount } = this.terrain;
     const arcs: number[] = [];
     for (let at = 1; at < route.length; at++) {
-      const { node, link } = route[at];
-      const from = this.ted.vertexOf(route[at - 1].node);
-      const parallel = from === undefined ? [] : this.arcsBetween(from, node);
-      const arc = parallel.find((each) => link === undefined || this.terrain.interfaceId[each] === link);
+      const before = at > 1 ? graph.head[arcs[at - 2]] : nodeCount;
+      const from = before < nodeCount ? before : this.ted.vertexOf(route[at - 1].node);
+      const arc = from === undefined ? undefined : this.#arcOf(from, route[at]);
       if (arc === undefined) return undefined;
       arcs.push(arc);
     }
     return arcs;
+  }
+
+  /** The routes of a large tree have millions of hops. Most are among `hops`, and need no look-up by address. */
+  #arcOf(from: number, hop: Hop): number | undefined {
+    const { graph, interfaceId } = this.terrain;
+    for (let slot = graph.outStart[from]; slot < graph.outStart[from + 1]; slot++)
+      if (this.hops[this.#outHeads[slot]] === hop && this.#isOnlyArc(graph.outArcs[slot])) return graph.outArcs[slot];
+    return this.arcsBetween(from, hop.node).find((arc) => hop.link === undefined || interfaceId[arc] === hop.link);
   }
 }

@@ -1,3 +1,4 @@
+import type { Budget } from '../budget.ts';
 import type { Digraph } from '../digraph.ts';
 import { LabelSearch } from './label-search.ts';
 
@@ -13,6 +14,8 @@ export interface ParetoQuery {
   readonly stopAt?: Uint8Array;
   /** The cheapest path and the least in each weight stay even where they exceed this. */
   readonly maxPerVertex: number;
+  /** Once it is spent the search stops, and paths may be missing. */
+  readonly budget?: Budget;
 }
 
 export interface ParetoPath {
@@ -30,7 +33,7 @@ interface Found {
 
 /** Adds paths to `fronts`, least first in the measure `lead` (0 is the cost). Tells whether the cap bit. */
 function sweep(query: ParetoQuery, lead: number, fronts: Map<number, Found[]>): boolean {
-  const { graph, cost, source, stopAt } = query;
+  const { graph, cost, source, stopAt, budget } = query;
   const measures = [cost, ...query.weights];
   const limits = [Infinity, ...query.limits];
   const others = measures.filter((_, index) => index !== lead);
@@ -42,7 +45,8 @@ function sweep(query: ParetoQuery, lead: number, fronts: Map<number, Found[]>): 
     limits: limits.filter((_, index) => index !== lead),
     maxPerVertex: Math.max(1, query.maxPerVertex),
   });
-  while (search.unmarkedWaiting > 0) {
+  const mostSteps = budget?.stepsLeft ?? Infinity;
+  while (search.unmarkedWaiting > 0 && search.steps < mostSteps) {
     const label = search.next();
     if (label < 0 || search.cost[label] > limits[lead]) break;
     const vertex = search.vertex[label];
@@ -55,6 +59,7 @@ function sweep(query: ParetoQuery, lead: number, fronts: Map<number, Found[]>): 
     }
     search.extend(label, stopAt?.[vertex] && vertex !== source ? 1 : passes);
   }
+  budget?.spend(search.steps);
   return search.capped;
 }
 

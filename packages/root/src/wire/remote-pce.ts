@@ -1,9 +1,9 @@
 import { BrokenTreeError, type Draft, type PathResponse, type PathRequest as PcepRequest } from '@hpce/pcep';
-import { type PcepPeer, PeerSilent } from '@hpce/runtime';
+import { type PcepPeer, PeerSilent, sum } from '@hpce/runtime';
 import type { Announcement } from '../model/announcement.ts';
 import type { Answer } from '../model/answer.ts';
 import { type Booked, type Booking, type Broker, NOTHING_BOOKED } from '../model/hold.ts';
-import { DEFAULT_BUDGET_MS, type PairRequest, type PathRequest } from '../model/request.ts';
+import { allLeaves, DEFAULT_BUDGET_MS, type PairRequest, type PathRequest } from '../model/request.ts';
 import type { PathService } from '../root.ts';
 import { writeDiversity } from './diversity.ts';
 import { hasExtension, hasHierarchy, type Question, questions, type Reply, replies } from './extension.ts';
@@ -33,6 +33,13 @@ export const NO_REQUEST: PathRequest = {
   constraints: {},
 };
 
+/** Grafting takes time beside the solver's budget, since each leaf's branch is hidden behind a key and stored. */
+const GRAFT_MS_PER_LEAF = 1;
+
+const graftMsOf = (calls: readonly Call[]): number =>
+  GRAFT_MS_PER_LEAF *
+  sum(calls.map(({ request, question }) => allLeaves(request).length + (question?.graft?.pinned.length ?? 0)));
+
 /** A PCE that is not told these still gives a true answer. */
 const DISPENSABLE: readonly (keyof PathRequest)[] = ['budgetMs', 'sharing', 'recheck'];
 
@@ -60,7 +67,9 @@ export async function call(
   waitMs: number,
   svecFlags?: number,
 ): Promise<Returned[]> {
-  const timeoutMs = waitMs + (calls[0].request.budgetMs ?? DEFAULT_BUDGET_MS);
+  const { request, question } = calls[0];
+  const graftMs = question?.graft || question?.graftPair ? graftMsOf(calls) : 0;
+  const timeoutMs = waitMs + (request.budgetMs ?? DEFAULT_BUDGET_MS) + graftMs;
   const responses = await peer.ask(
     calls.map((each) => draftOf(peer, each)),
     { timeoutMs, svecFlags },
@@ -115,7 +124,7 @@ export class RemotePce implements PathService, Broker {
       return { request, hierarchical: needsParent || hasHierarchy(this.#peer.session.peerOpen) };
     });
     // A root may compute several times over: to meet a bound, or to say which constraint failed.
-    const waitMs = this.#waitMs + 16 * (requests[0].budgetMs ?? DEFAULT_BUDGET_MS);
+    const waitMs = this.#waitMs + 16 * (requests[0].budgetMs ?? DEFAULT_BUDGET_MS) + 3 * graftMsOf(calls);
     const returned = await call(this.#peer, calls, waitMs, svecFlags);
     return intelligible(() =>
       returned.map(({ response, reply }, index) => readAnswer(requests[index], response, reply.answer)),
