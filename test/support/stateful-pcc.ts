@@ -1,5 +1,6 @@
 import {
   buildReports,
+  encodeMessage,
   expandTree,
   findTlv,
   fragmentMessage,
@@ -38,6 +39,8 @@ export class ObedientRouter {
   commands = [];
   /** Every other message. */
   others = [];
+  /** Every message and fragment, as bytes. */
+  received = [];
   /** May return true to swallow a command. */
   ignores = (_command) => false;
   #lastId = 0;
@@ -51,6 +54,7 @@ export class ObedientRouter {
     const reassembler = new Reassembler();
     this.session = await dialTcp({ host, port: Number(port), localAddress: this.from, tlvs: this.tlvs });
     this.session.onMessage((fragment) => {
+      this.received.push(encodeMessage(fragment));
       const { message } = reassembler.push(fragment, 0);
       const parse = { [MessageType.PCInitiate]: parseInitiations, [MessageType.PCUpd]: parseUpdates }[message?.type];
       if (!parse) return message && this.others.push(message);

@@ -208,7 +208,7 @@ export class Child {
       this.#routerEndpoint = await BusEndpoint.open(routerBus, {
         cluster: busNameOf(ted.id),
         name: ROUTER_BUS_PCE,
-        onSession: (session) => this.#sessions.adoptRouter(session),
+        onSession: (session) => this.#sessions.adoptEmulatedRouter(session),
         sessionOptions: (name) => this.#sessions.optionsForRouter(name),
         onError,
       });

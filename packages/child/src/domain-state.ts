@@ -98,6 +98,7 @@ export class DomainState {
   async load(): Promise<void> {
     await keepMarks(this.topology, this.#options.store, this.#options.log);
     await this.#ledger.load();
+    await this.control.peerings.load();
     await this.control.nursery.load();
     await this.control.services.load();
     this.control.holds.start(this.#options.stateTimeoutMs ?? DEFAULT_STATE_TIMEOUT_MS);

@@ -16,6 +16,7 @@ import type { ForestEnd, ForestSpec, ForestStart, Way } from './tasks/forest-pro
 import { Layers } from './tasks/layers.ts';
 import { arcValues, mayBranch } from './tasks/rules.ts';
 import type { Landscape } from './topology/landscape.ts';
+import { linkNameOf } from './topology/link-names.ts';
 import { sortLeaves, type Workbench } from './workbench.ts';
 
 export interface Disclosure {
@@ -37,6 +38,15 @@ function withWorstValues({ ted, boundary }: Landscape, branches: readonly Branch
     for (const branch of own) worstOf.set(branch, worst);
   }
   return branches.map((branch) => ({ ...branch, values: worstOf.get(branch) ?? branch.values }));
+}
+
+/** The head end's PCE writes the ERO, and only this domain knows what to call the peering by which the route leaves. */
+function namedRouteOver(land: Landscape, start: number, arcs: readonly number[]): Route {
+  const route = land.routeOver(start, arcs);
+  const last = arcs.at(-1) ?? -1;
+  const leaves = last >= land.terrain.linkArcCount && !land.terrain.areaArcs.includes(last);
+  const linkName = leaves ? linkNameOf(land, last) : undefined;
+  return linkName ? route.with(-1, { ...route[route.length - 1], linkName }) : route;
 }
 
 function areaBordersWithout(land: Landscape, ability: Uint8Array): string[] | undefined {
@@ -117,7 +127,9 @@ export class Graft {
     });
     const branches = [
       ...pinned.map((way, index) => branch(this.#order.pinned[index], way)),
-      ...fresh.map((way) => branch(this.#disclosure.show(land.routeOver(starts[way.start].vertex, way.arcs)), way)),
+      ...fresh.map((way) =>
+        branch(this.#disclosure.show(namedRouteOver(land, starts[way.start].vertex, way.arcs)), way),
+      ),
     ];
     const used = new Set<number>();
     for (const way of [...fresh, ...pinned]) for (const arc of way.arcs) used.add(arc);

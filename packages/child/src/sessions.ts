@@ -6,8 +6,17 @@ import {
   type StatefulSession,
   statefulTlvs,
 } from '@hpce/control';
-import { PcepError, StatefulFlag, type Tlv } from '@hpce/pcep';
-import { type Backend, busNameOf, type DomainId, type Planted, type Planting, speakWith, timersOf } from '@hpce/root';
+import { PcepError, StatefulFlag, type Subobject, type Tlv } from '@hpce/pcep';
+import {
+  type Backend,
+  busNameOf,
+  type DomainId,
+  type Planted,
+  type Planting,
+  type Route,
+  speakWith,
+  timersOf,
+} from '@hpce/root';
 import { type Monitor, type PcepPeer, RequestRefused } from '@hpce/runtime';
 import { callerOf, type Session, type SessionOptions, type TcpTarget, targetFault } from '@hpce/transport';
 import { domainsOf, mayUseP2mp, peersAt } from './access.ts';
@@ -86,7 +95,7 @@ export class Sessions {
     session.onClose((cause) => log.info({ peer: session.peer, cause }, 'a session ended'));
     if (peersAt(options(), session.peer).length === 0) {
       const allowsP2mp = (): boolean => mayUseP2mp(options(), session.peer);
-      const hasTrees = this.adoptRouter(session, allowsP2mp).capabilities.flags & StatefulFlag.P2mp;
+      const hasTrees = this.#adoptRouter(session, false, allowsP2mp).capabilities.flags & StatefulFlag.P2mp;
       if (hasTrees) this.#watch(session, () => (allowsP2mp() ? undefined : 'it may no longer have P2MP LSPs'));
       return;
     }
@@ -99,7 +108,11 @@ export class Sessions {
     );
   }
 
-  adoptRouter(session: Session, allowsP2mp: () => boolean = () => true): StatefulSession {
+  adoptEmulatedRouter(session: Session): void {
+    this.#adoptRouter(session, true, () => true);
+  }
+
+  #adoptRouter(session: Session, isEmulated: boolean, allowsP2mp: () => boolean): StatefulSession {
     const { options, state, monitor } = this.#options;
     const intercept: Backend['intercept'] = (batch, serveWith) => {
       if (batch.requests.some(({ kind }) => kind === 'p2mp') && !allowsP2mp())
@@ -110,8 +123,9 @@ export class Sessions {
       ...backendForRouter(state.computation, options, session.peer),
       hierarchyRefusal: hierarchyRefusal(session.peerOpen, options().parent !== undefined),
       intercept,
+      writeEro: (route: Route): Subobject[] => router.writeEro(route),
     };
-    const router = state.control.adoptRouter(speakWith(session, options(), backend, monitor));
+    const router = state.control.adoptRouter(speakWith(session, options(), backend, monitor), isEmulated);
     this.list.add(session, () => ({ role: 'router', node: router.node(), stateful: router.stateful }));
     return router.stateful;
   }

@@ -25,6 +25,7 @@ export function linksOf(ted: Ted): RouterLink[] {
     .map((arc) => ({
       ...{ from: nodeAt(graph.tail[arc]), to: nodeAt(graph.head[arc]), interface: interfaceId[arc], link: link[arc] },
       ...{ metric: te[arc], igpMetric: igp[arc], bandwidth: bandwidth[arc], lan: ted.lanOf(arc) },
+      ...ted.addressesOf(arc),
     }));
 }
 

@@ -11,7 +11,7 @@ import {
   type Subobject,
   sameCode,
 } from '@hpce/pcep';
-import { notes } from '@hpce/root';
+import { notes, type Route } from '@hpce/root';
 import type { PcepPeer } from '@hpce/runtime';
 import type { Clock } from '@hpce/transport';
 import { type Lsp, LspFailure, type LspName, type LspSpec, lspKey, type Membership, type Setup } from './model/lsp.ts';
@@ -23,9 +23,17 @@ import {
   writeReturn,
   writeUpdate,
 } from './wire/commands.ts';
+import type { LspaWishes } from './wire/lsp-objects.ts';
 
 /** 0 and 0xFFFFFFFF are reserved (RFC 8231, 7.2). */
 const LAST_SRP_ID = 2 ** 32 - 2;
+
+/** How routes are written for one router. */
+export interface RouterEros {
+  readonly write: (route: Route) => Subobject[];
+  /** Why no ERO can make the router take these routes, if none can. */
+  obstacle(routes: readonly Route[]): string | undefined;
+}
 
 export interface CommanderOptions {
   readonly peer: PcepPeer;
@@ -34,6 +42,7 @@ export interface CommanderOptions {
   /** The peer is a child, which passes each command on to a router. */
   readonly isRelayed: boolean;
   readonly codePoints?: StitchingCodePoints;
+  readonly eros?: RouterEros;
   /** The router's error shows that it lacks the LSP, or has not delegated it. */
   onDenied(lsp: LspName, fact: 'unknown' | 'not-delegated'): void;
 }
@@ -57,6 +66,8 @@ export class Commander {
   readonly #options: CommanderOptions;
   readonly #waiting = new Map<number, Waiting>();
   readonly #pruning = new Map<string, ReadonlySet<string>>();
+  /** By LSP of a service, what its last command asked of the LSPA. */
+  readonly #stated = new Map<string, LspaWishes>();
   #lastId = 0;
 
   constructor(options: CommanderOptions) {
@@ -67,21 +78,28 @@ export class Commander {
     });
   }
 
-  create(spec: LspSpec, segments?: readonly Subobject[]): Promise<void> {
-    return this.#command({ lsp: spec, setup: spec.setup }, (options) =>
+  async create(spec: LspSpec, segments?: readonly Subobject[]): Promise<void> {
+    this.#checkRoutes(spec);
+    this.#noteStated(spec);
+    await this.#command({ lsp: spec, setup: spec.setup }, (options) =>
       buildInitiations([writeCreation(spec, { ...options, segments })]),
     );
   }
 
-  update(spec: LspSpec, lsp: Lsp, segments?: readonly Subobject[]): Promise<void> {
+  async update(spec: LspSpec, lsp: Lsp, segments?: readonly Subobject[]): Promise<void> {
+    this.#checkRoutes(spec);
+    const stated = this.#stated.get(lspKey(lsp));
     const wanted = new Set(spec.leaves);
     this.#setPruning(
       lsp,
       lsp.leaves.filter((leaf) => !wanted.has(leaf)),
     );
-    return this.#command({ lsp, setup: spec.setup }, (options) =>
-      buildUpdates([writeUpdate(spec, lsp, { ...options, segments })]),
+    // Until the router has answered, its LSPA may be that of either command.
+    this.#stated.delete(lspKey(lsp));
+    await this.#command({ lsp, setup: spec.setup }, (options) =>
+      buildUpdates([writeUpdate(spec, lsp, { ...options, segments, stated })]),
     );
+    if (!spec.attributes) this.#noteStated(spec);
   }
 
   /** All in one message, which the router applies as a whole. With `isLeaving`, the LSPs leave the groups. */
@@ -98,6 +116,7 @@ export class Commander {
   }
 
   handOver(kind: 'delete' | 'adopt', name: LspName, lsp: Lsp | undefined): Promise<void> {
+    this.#stated.delete(lspKey(name));
     return this.#command({ lsp: lsp ?? name, isRemoval: kind === 'delete' }, (options) =>
       buildInitiations([writeHandover(kind, name, lsp, options)]),
     );
@@ -154,6 +173,15 @@ export class Commander {
     waiting.settle(isUnknown && waiting.isRemoval ? undefined : failure);
   }
 
+  #checkRoutes({ setup, routes }: LspSpec): void {
+    const obstacle = setup === 'rsvp' ? this.#options.eros?.obstacle(routes) : undefined;
+    if (obstacle) throw new LspFailure('refused', obstacle);
+  }
+
+  #noteStated({ head, name, affinities, signalling }: LspSpec): void {
+    this.#stated.set(lspKey({ head, name }), { affinities, signalling });
+  }
+
   #setPruning(lsp: LspName, leaves: readonly string[]): void {
     if (leaves.length > 0) this.#pruning.set(lspKey(lsp), new Set(leaves));
     else this.#pruning.delete(lspKey(lsp));
@@ -172,7 +200,7 @@ export class Commander {
     subjects: readonly Subject[],
     build: (options: readonly CommandOptions[]) => Message,
   ): Promise<void> {
-    const { peer, isRelayed, codePoints } = this.#options;
+    const { peer, isRelayed, codePoints, eros } = this.#options;
     if (peer.session.closeCause !== undefined)
       throw new LspFailure('refused', `the session with ${this.#who} has ended`);
     const srpIds = subjects.map(() => {
@@ -181,7 +209,7 @@ export class Commander {
     });
     const answers = subjects.map((subject, index) => this.#await(srpIds[index], subject));
     try {
-      peer.send(build(srpIds.map((srpId) => ({ srpId, isRelayed, codePoints }))));
+      peer.send(build(srpIds.map((srpId) => ({ srpId, isRelayed, codePoints, writeEro: eros?.write }))));
     } catch (error) {
       const failure = new LspFailure(
         'refused',

@@ -1,6 +1,8 @@
 export { allowsAssociation, type Candidate, fellowsOf, refuseJoining } from './associations/rules.ts';
+export type { RouterEros } from './commander.ts';
 export { Custody } from './custody.ts';
 export * from './lsp-table.ts';
+export { isSameBandwidth } from './model/attributes.ts';
 export * from './model/events.ts';
 export * from './model/lsp.ts';
 export * from './model/pce.ts';
@@ -16,5 +18,6 @@ export * from './wire/capabilities.ts';
 export { readCommand, UNKNOWN_PLSP_ID } from './wire/commands.ts';
 export { nameTlvs, relayedHead, setupTypeOf } from './wire/lsp-objects.ts';
 export * from './wire/memberships.ts';
+export { deviation, pathsByLeaf } from './wire/reported-routes.ts';
 export { identifiersOf, type Report, type RouteReader, reporterOf, writeReport } from './wire/reports.ts';
 export { signallingFlags } from './wire/signalling.ts';

@@ -5,14 +5,14 @@ export function withInstance(known: Lsp | undefined, reported: Lsp): Lsp {
   const [id] = reported.instances;
   if (!known || known.stale) return reported;
   const [current, previous] = known.instances;
-  const { routes, bandwidth, state } = reported;
+  const { routes, actual, bandwidth, state } = reported;
   if (id === current) return { ...reported, instances: known.instances, earlier: known.earlier };
   if (id === previous)
     return {
       ...known,
       delegated: reported.delegated,
       associations: reported.associations,
-      earlier: { routes, bandwidth, state },
+      earlier: { routes, actual, bandwidth, state },
     };
   // Of the two before, the one that carries the traffic stays.
   if (known.earlier && !isUp(known)) return { ...reported, instances: [id, previous], earlier: known.earlier };
@@ -20,7 +20,7 @@ export function withInstance(known: Lsp | undefined, reported: Lsp): Lsp {
   return {
     ...reported,
     instances: [id, current],
-    earlier: { routes: known.routes, bandwidth: known.bandwidth, state: known.state },
+    earlier: { routes: known.routes, actual: known.actual, bandwidth: known.bandwidth, state: known.state },
   };
 }
 

@@ -106,10 +106,11 @@ export class Intake {
   #storeRelayed(report: Report, name: LspName): ErrorCode[] {
     const { table, reader, homeAs } = this.#options;
     const read = readReport(report, name, reader, { known: table.get(name), homeAs });
-    const { trouble, error, stale = false, isEarlierUp } = notes.read(report.others);
+    const { trouble, error, stale = false, isEarlierUp, lacksLocalProtection } = notes.read(report.others);
     const earlier = isEarlierUp ? { routes: [], bandwidth: 0, state: 'up' as const } : undefined;
     this.#bind(name, read.plspId);
-    table.put({ ...read, trouble, error, stale, earlier, associations: report.associations.map(readMembership) });
+    const associations = report.associations.map(readMembership);
+    table.put({ ...read, trouble, error, stale, earlier, lacksLocalProtection, associations });
     return [];
   }
 

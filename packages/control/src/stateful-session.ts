@@ -14,7 +14,7 @@ import {
 import type { PcepPeer } from '@hpce/runtime';
 import type { Cancel, Clock } from '@hpce/transport';
 import type { Setting } from './associations/rules.ts';
-import { Commander } from './commander.ts';
+import { Commander, type RouterEros } from './commander.ts';
 import type { Custody } from './custody.ts';
 import { Intake } from './intake.ts';
 import type { LspTable } from './lsp-table.ts';
@@ -32,6 +32,8 @@ export interface StatefulOptions {
   readonly custody: Custody;
   readonly clock: Clock;
   readonly reader: RouteReader;
+  /** For a router. A child gets routes by router ids. */
+  readonly eros?: RouterEros;
   readonly ownSource: string;
   readonly homeAs?: number;
   readonly commandTimeoutMs: number;
@@ -71,6 +73,7 @@ export class StatefulSession {
       timeoutMs: options.commandTimeoutMs,
       isRelayed,
       codePoints: this.capabilities.codePoints,
+      eros: options.eros,
       onDenied: (lsp, fact) => (fact === 'unknown' ? this.#intake.drop(lsp) : table.amend(lsp, { delegated: false })),
     });
     this.#intake = new Intake({

@@ -62,7 +62,11 @@ import { Roll } from './roll.ts';
 /** A child books bandwidth and may adopt the LSP before its router hears of a command. */
 const COMMAND_STAGES = 4;
 
-const AS_REPORTED: RouteReader = { nodeOf: (address) => address, routeOf: (_, hops) => readRoute(hops) };
+const AS_REPORTED: RouteReader = {
+  nodeOf: (address) => address,
+  routeOf: (_, hops) => readRoute(hops),
+  recordedRouteOf: (_, hops) => readRoute(hops),
+};
 
 interface ParentOptions extends PceOptions, ParentTrust {
   /** Keeps their announcements in the store, which must then be this parent's alone. */

@@ -1,5 +1,5 @@
 import type { RouterNode } from './model.ts';
-import type { Route } from './route.ts';
+import type { Hop, Route } from './route.ts';
 import type { Area, Avoidance, Link } from './topology.ts';
 
 /** All that one router knows of the network: its areas and its own links. */
@@ -16,6 +16,26 @@ export class Igp {
 
   node(id: string): RouterNode | undefined {
     return this.areas.find(({ nodes }) => nodes.has(id))?.nodes.get(id);
+  }
+
+  /** The router id behind an interface address that it knows. Any other address stands for itself. */
+  nodeOf(address: string): string {
+    return this.areas.map((area) => area.ownerOf(address)).find(Boolean) ?? address;
+  }
+
+  /** The route with the interface addresses that it knows turned into their nodes, and links where those are parallel. */
+  resolve(route: Route): Route {
+    const resolved: Hop[] = [];
+    for (const [at, hop] of route.entries()) {
+      const [from, node] = [resolved.at(-1)?.node, this.nodeOf(hop.node)];
+      if (node === from) continue;
+      const links = from === undefined || hop.key ? [] : this.areas.flatMap((area) => area.between(from, node));
+      const isNamed = ({ config: { local, remote } }: Link): boolean =>
+        (remote === hop.node && remote !== node) || (local === route[at - 1].node && local !== from);
+      const link = hop.link ?? (links.length > 1 ? links.find(isNamed)?.config.interface : undefined);
+      resolved.push({ ...hop, node, ...(link !== undefined && { link }) });
+    }
+    return resolved;
   }
 
   hasFailed(id: string): boolean {

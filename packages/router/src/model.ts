@@ -19,6 +19,9 @@ export interface RouterLink {
   readonly to: string;
   /** Its interface id at `from`. */
   readonly interface: number;
+  /** The interface addresses at `from` and at `to`. */
+  readonly local?: string;
+  readonly remote?: string;
   /** The same for both directions of a link inside the domain. */
   readonly link: number;
   readonly metric: number;

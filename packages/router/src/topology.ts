@@ -41,6 +41,8 @@ export class Area {
   readonly #links: readonly Link[];
   readonly #failedNodes: ReadonlySet<string>;
   readonly #vertices = new Map<string, number>();
+  readonly #owners = new Map<string, string>();
+  readonly #outgoing = new Map<string, Link[]>();
   readonly #graph: Digraph;
   readonly #trees = new Map<string, Int32Array>();
 
@@ -56,6 +58,21 @@ export class Area {
     };
     const [tails, heads] = [links.map(({ from }) => vertexOf(from)), links.map(({ to }) => vertexOf(to))];
     this.#graph = buildDigraph(this.#vertices.size, tails, heads);
+    for (const link of links) {
+      const { from, to, local, remote } = link.config;
+      if (local) this.#owners.set(local, from);
+      if (remote) this.#owners.set(remote, to);
+      this.#outgoing.set(from, [...(this.#outgoing.get(from) ?? []), link]);
+    }
+  }
+
+  /** The node that has this interface address. */
+  ownerOf(address: string): string | undefined {
+    return this.#owners.get(address);
+  }
+
+  between(from: string, to: string): Link[] {
+    return this.#outgoing.get(from)?.filter((link) => link.to === to) ?? [];
   }
 
   hasFailed(id: string): boolean {

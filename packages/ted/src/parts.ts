@@ -18,6 +18,8 @@ export interface TedParts {
   readonly peerings: readonly Peering[];
   readonly snapshot: Snapshot;
   readonly labels: LabelTable;
+  /** By arc: 1 if the source gives its interface id, and 0 if that is only its rank among parallel links. */
+  readonly statedInterfaces: Uint8Array;
   /** Of the text of its file, if it had one. */
   readonly digest?: string;
 }
@@ -55,6 +57,13 @@ function topologyOf(nodes: readonly TedNode[], { links }: DomainFile): Topology 
   return topology;
 }
 
+function statedInterfacesOf({ links, peerings }: DomainFile, { link }: Snapshot): Uint8Array {
+  return Uint8Array.from(link, (index, arc) => {
+    const entry = index < links.length ? links[index] : peerings.at(index - links.length);
+    return Number(Boolean(link[arc - 1] === index ? entry?.toInterface : entry?.fromInterface));
+  });
+}
+
 /** Takes a file that has passed its checks, and the vertex that owns each address in it. */
 export function partsOf(file: DomainFile, owners: ReadonlyMap<string, number>): TedParts {
   const [nodes, peerings] = [file.nodes.map(nodeOf), peeringsOf(file)];
@@ -67,6 +76,7 @@ export function partsOf(file: DomainFile, owners: ReadonlyMap<string, number>): 
     nodes,
     peerings,
     snapshot,
+    statedInterfaces: statedInterfacesOf(file, snapshot),
     labels: labelTableOf(owners, [...file.links, ...peerings], snapshot.link),
   };
 }

@@ -95,6 +95,11 @@ export class Ted {
     return labelOfIndex(this.srgb, this.nodes[vertex].sid ?? Infinity) ?? -1;
   }
 
+  /** Whether an arc's interface id is one that its router knows, and no default. */
+  statesInterfaceId(arc: number): boolean {
+    return this.#parts.statedInterfaces[arc] === 1;
+  }
+
   /** The interface addresses at the tail and at the head of a link's arc. */
   addressesOf(arc: number): { local?: string; remote?: string } {
     const { link } = this.snapshot;

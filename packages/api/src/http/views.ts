@@ -107,7 +107,7 @@ export const lspSchema = z
     initiated: z.boolean().describe('A PCE created it.'),
     adminUp: z.boolean(),
     stale: z.boolean().describe('Its session has ended, and no later one has confirmed it.'),
-    routes: z.array(routeSchema),
+    routes: z.array(routeSchema).describe('The routes that it takes: those of its RROs, or else of its EROs.'),
     segments: z.array(segmentSchema).optional(),
     associations: z.array(associationSchema),
     tunnelId: z.int().optional(),
@@ -128,7 +128,8 @@ function segmentJson(hop: Subobject): Json<typeof segmentSchema>[] {
 }
 
 export function lspJson(lsp: Lsp): LspJson {
-  return { ...lsp, bandwidth: finite(lsp.bandwidth), segments: lsp.segments?.flatMap(segmentJson) };
+  const routes = lsp.actual ?? lsp.routes;
+  return { ...lsp, routes, bandwidth: finite(lsp.bandwidth), segments: lsp.segments?.flatMap(segmentJson) };
 }
 
 export const sessionSchema = z

@@ -57,11 +57,18 @@ export interface HoldsOptions {
   readonly log: Log;
 }
 
-/** An LSP that is down holds nothing, unless it is the PCE's to bring up. */
-function usesOf({ earlier, routes, bandwidth, state, delegated }: Lsp): Use[] {
-  const current = state !== 'down' || delegated ? [{ routes, bandwidth }] : [];
+/**
+ * An LSP that is down holds nothing, unless it is the PCE's to bring up. Bandwidth is booked on the actual routes. The
+ * intended routes of a delegated LSP are held beside them with none, so that their failure starts a repair.
+ */
+function usesOf({ earlier, routes, actual, bandwidth, state, delegated }: Lsp): Use[] {
+  const uses = [
+    ...(earlier ? [{ routes: earlier.actual ?? earlier.routes, bandwidth: earlier.bandwidth }] : []),
+    ...(state !== 'down' || delegated ? [{ routes: actual ?? routes, bandwidth }] : []),
+    ...(actual && delegated ? [{ routes, bandwidth: 0 }] : []),
+  ];
   // What `filter` gives has room to grow, and this is kept.
-  return (earlier ? [earlier, ...current] : current).filter((use) => use.routes.length > 0).slice();
+  return uses.filter((use) => use.routes.length > 0).slice();
 }
 
 const allUses = ({ reported, pending }: Claim): readonly Use[] => (pending ? [...reported, pending] : reported);

@@ -1,6 +1,7 @@
 import {
   belongsToParent,
   Custody,
+  deviation,
   type Feed,
   type Lsp,
   LspTable,
@@ -14,6 +15,7 @@ import {
   treeOfSubLsp,
   UNPINNED,
 } from '@hpce/control';
+import type { Subobject } from '@hpce/pcep';
 import {
   type Backend,
   type Broker,
@@ -31,6 +33,9 @@ import type { Computation } from '../computation.ts';
 import { Segments } from '../sr/segments.ts';
 import { Nursery } from '../stitching/nursery.ts';
 import type { Landscape } from '../topology/landscape.ts';
+import { dependsOnOtherDomains, mayBeBreached } from './breaches.ts';
+import { EroWriter } from './ero-writer.ts';
+import { ForeignPeerings } from './foreign-peerings.ts';
 import { Relay } from './relay.ts';
 import { DomainRouteReader } from './route-reader.ts';
 import { RouterRequests } from './router-requests.ts';
@@ -56,6 +61,7 @@ export interface ControlOptions extends PceOptions {
 export interface AdoptedRouter {
   readonly stateful: StatefulSession;
   readonly intercept: NonNullable<Backend['intercept']>;
+  readonly writeEro: NonNullable<Backend['writeEro']>;
   node(): string | undefined;
 }
 
@@ -66,20 +72,25 @@ export class Control {
   readonly holds: Holds;
   readonly services: ServiceManager;
   readonly nursery: Nursery;
+  readonly peerings: ForeignPeerings;
   readonly #options: ControlOptions;
   readonly #segments: Segments;
   readonly #reader: DomainRouteReader;
   readonly #routers: Routers;
   readonly #steward: Steward;
   #relay: Relay | undefined;
+  /** The topology against which the delegated LSPs were last checked. */
+  #checked: Landscape;
 
   constructor(options: ControlOptions) {
     const { land, computation, pool, clock, log, events, pceId, stateTimeoutMs = DEFAULT_STATE_TIMEOUT_MS } = options;
     const { confidences, forRouters: paths } = computation;
     const { table } = this;
     this.#options = options;
+    this.#checked = land();
     this.#segments = new Segments(land, pool);
-    this.#reader = new DomainRouteReader(land, this.#segments, confidences, options.routers ?? {});
+    this.peerings = new ForeignPeerings(options.store, log);
+    this.#reader = new DomainRouteReader(land, this.#segments, confidences, this.peerings, options.routers ?? {});
     this.custody = new Custody(table, clock, stateTimeoutMs);
     this.holds = new Holds({ ...options, table, confidences });
     this.#routers = new Routers({ table, holds: this.holds, paths, srPaths: (depth) => this.#srPaths(depth) });
@@ -115,12 +126,13 @@ export class Control {
   }
 
   /** A router is known by its address, or failing that as the sender of the first LSP that it reports. */
-  adoptRouter(peer: PcepPeer): AdoptedRouter {
+  adoptRouter(peer: PcepPeer, isEmulated: boolean): AdoptedRouter {
     const { land, clock, events, pceId, computation, commandTimeoutMs = DEFAULT_COMMAND_TIMEOUT_MS } = this.#options;
     const { table, custody } = this;
     const [address, reader, since] = [peer.session.peer, this.#reader, clock.now()];
     const ownNode = (named: string | undefined): string | undefined =>
       named && land().ted.vertexOf(reader.nodeOf(named)) !== undefined ? reader.nodeOf(named) : undefined;
+    const eros = new EroWriter({ land, peerings: this.peerings, isEmulated, log: peer.log });
     let head: string | undefined;
     const learn = (known: string): string => {
       if (stateful.capabilities.isStateful) this.#routers.add(known, stateful);
@@ -140,6 +152,7 @@ export class Control {
       custody,
       clock,
       reader,
+      eros,
       ownSource: pceId,
       homeAs: land().ted.as,
       commandTimeoutMs,
@@ -160,7 +173,12 @@ export class Control {
       srPaths: (depth) => this.#srPaths(depth),
       isYoung: () => clock.now() - since < YOUNG_MS,
     });
-    return { stateful, intercept: (batch, serveWith) => requests.serve(batch, serveWith), node: () => ownNode(head) };
+    return {
+      stateful,
+      writeEro: eros.write,
+      intercept: (batch, serveWith) => requests.serve(batch, serveWith),
+      node: () => ownNode(head),
+    };
   }
 
   adoptParent(peer: PcepPeer): void {
@@ -169,19 +187,17 @@ export class Control {
       land,
       table: this.table,
       routers: this.#routers,
+      peerings: this.peerings,
       confidences: computation.confidences,
     });
   }
 
   /** A SID list follows the IGP, so after a change it may lead elsewhere than it did. */
   followTopology(): void {
-    for (const lsp of this.table.all()) {
-      if (!lsp.segments) continue;
-      const now = this.#segments.routeOf(lsp.source, lsp.segments);
-      if (now?.pinned && `${lsp.routes.map(routeText)}` === routeText(now.route)) continue;
-      if (lsp.delegated || !now) this.holds.blame(lsp, now ? UNPINNED : 'its SIDs lead nowhere');
-      if (now) this.table.amend(lsp, { routes: [now.route] });
-    }
+    for (const lsp of this.table.all()) if (lsp.segments) this.#followSegments(lsp, lsp.segments);
+    const [before, now] = [this.#checked, this.#options.land()];
+    this.#checked = now;
+    this.#steward.recheck((lsp) => mayBeBreached(before, now, lsp));
     this.retry();
   }
 
@@ -192,12 +208,24 @@ export class Control {
   }
 
   async refresh(): Promise<void> {
+    this.#steward.recheck((lsp) => dependsOnOtherDomains(this.#options.land(), lsp));
     this.nursery.sweep();
     await Promise.all([this.holds.refresh(), this.#relay?.renewKeys()]);
   }
 
   close(): void {
     for (const part of [this.services, this.#steward, this.holds, this.custody]) part.close();
+  }
+
+  #followSegments(lsp: Lsp, segments: readonly Subobject[]): void {
+    const now = this.#segments.routeOf(lsp.source, segments);
+    const isAsBefore = now?.pinned && `${lsp.routes.map(routeText)}` === routeText(now.route);
+    if (!isAsBefore && (lsp.delegated || !now)) this.holds.blame(lsp, UNPINNED);
+    const routes = now && !isAsBefore ? [now.route] : lsp.routes;
+    const recorded =
+      lsp.recordedSegments && this.#reader.recordedRouteOf(lsp.source, lsp.recordedSegments, lsp.leaves[0]);
+    const actual = recorded && deviation(routes, [recorded]);
+    if (routes !== lsp.routes || deviation(lsp.actual ?? [], actual ?? [])) this.table.amend(lsp, { routes, actual });
   }
 
   #srPaths(depth: number): SrPaths {

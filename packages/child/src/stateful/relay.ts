@@ -34,11 +34,13 @@ import type { PcepPeer } from '@hpce/runtime';
 import { leavesDomain } from '../bandwidth/own-stretches.ts';
 import type { Confidences } from '../confidences.ts';
 import type { Landscape } from '../topology/landscape.ts';
+import type { ForeignPeerings } from './foreign-peerings.ts';
 
 export interface RelayOptions {
   readonly land: () => Landscape;
   readonly table: LspTable;
   readonly routers: HeadEnds;
+  readonly peerings: ForeignPeerings;
   readonly confidences: Confidences;
 }
 
@@ -78,7 +80,9 @@ export class Relay {
   /** The parent's record of a route is of use only while its keys live. */
   async renewKeys(): Promise<void> {
     const { table, confidences } = this.#options;
-    await confidences.hide(table.all().flatMap((lsp) => (this.#concernsParent(lsp) ? lsp.routes : [])));
+    await confidences.hide(
+      table.all().flatMap((lsp) => (this.#concernsParent(lsp) ? [...lsp.routes, ...(lsp.actual ?? [])] : [])),
+    );
   }
 
   /** The ends of an LSP that stays inside the domain are interior too, unless the parent named them itself. */
@@ -100,11 +104,13 @@ export class Relay {
   #report(lsp: Lsp, srpId: number, flags = 0): void {
     this.#send(async () => {
       const routes = await this.#options.confidences.hide(lsp.routes);
+      const actual = lsp.actual && (await this.#options.confidences.hide(lsp.actual));
       // An association's source may be an interior address, so only the parent's own groups go back to it.
       const isParents = belongsToParent(lsp);
       const shown = {
         ...lsp,
         routes,
+        actual,
         delegated: lsp.delegated && isParents,
         associations: isParents ? lsp.associations : [],
       };
@@ -129,13 +135,14 @@ export class Relay {
   }
 
   async #carryOut(command: Command, name: LspName): Promise<void> {
-    const { routers, confidences } = this.#options;
+    const { routers, peerings, confidences } = this.#options;
     if (!name.name.endsWith(PARENT_SUFFIX))
       throw new LspFailure('refused', `a parent commands only LSPs whose names end in ${PARENT_SUFFIX}`);
     if (command.kind === 'delete') return routers.remove(name);
     if (command.kind !== 'p2p' && command.kind !== 'p2mp') return undefined;
     const spec = readCommand(command, name);
     if (spec.routes.length === 0) throw new LspFailure('refused', 'it has no route');
+    for (const peering of notes.read(command.others).peerings ?? []) peerings.learn(peering);
     return routers.ensure({ ...spec, routes: spec.routes.map((route) => confidences.open(route)) });
   }
 

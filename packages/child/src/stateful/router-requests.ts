@@ -5,6 +5,7 @@ import {
   levelOf,
   type Membership,
   membershipIn,
+  pathsByLeaf,
   type RouteReader,
   readMembership,
   refuseJoining,
@@ -15,6 +16,7 @@ import {
 } from '@hpce/control';
 import {
   AssociationType,
+  BrokenTreeError,
   type Draft,
   findTlv,
   MetricFlag,
@@ -34,7 +36,7 @@ import {
   type PathService,
   readConstraints,
   readRequest,
-  readRoute,
+  writeRoute,
 } from '@hpce/root';
 import { type Batch, RequestRefused } from '@hpce/runtime';
 import { type Asker, planAsked, planAskedPair } from './group-requests.ts';
@@ -88,7 +90,9 @@ export class RouterRequests {
 
   async #serveInContext(batch: Batch, serveWith: ServeWith): Promise<Draft<PathResponse>[]> {
     const { requests, set } = batch;
-    const asked = requests.filter((request) => request.kind !== 'key-expansion');
+    const asked = requests.flatMap((request) =>
+      request.kind === 'key-expansion' ? [] : [byRouterIds(request, this.#options.reader)],
+    );
     if (asked.length < requests.length) return serveWith(batch);
     const isDiverse = Boolean(set?.svec.flags || set?.of);
     if (asked.length > 1 && !isDiverse && asked.every(({ associations }) => associations.length === 0))
@@ -255,6 +259,22 @@ function isStateless(request: Batch['requests'][number]): boolean {
   );
 }
 
+/** A router records the routes to a tree's old leaves by node ids, interfaces and labels. */
+function byRouterIds(asked: Asked, reader: RouteReader): Asked {
+  if (asked.kind === 'p2p' || asked.groups.every(({ routes }) => routes.length === 0)) return asked;
+  const source = reader.nodeOf(asked.groups[0].endPoints.source);
+  try {
+    const leaves = new Set(asked.groups.flatMap(({ endPoints }) => endPoints.destinations.map(reader.nodeOf)));
+    const routes = [...pathsByLeaf(asked.groups, source, reader)].flatMap(([end, hops]) => {
+      const route = reader.recordedRouteOf(source, hops, leaves.has(end) ? end : undefined);
+      return route ? [{ kind: 'rro' as const, subobjects: writeRoute(route) }] : [];
+    });
+    return { ...asked, groups: asked.groups.map((group, at) => ({ ...group, routes: at === 0 ? routes : [] })) };
+  } catch (error) {
+    throw error instanceof BrokenTreeError ? new RequestRefused(PcepError.MalformedObject, error.message) : error;
+  }
+}
+
 /** A request that names its tree need list only the leaves to add (RFC 8623, 5.6.1). */
 function askerOf(request: PathRequest, { candidate, tied }: Context): Asker {
   const isGraft =
@@ -306,8 +326,8 @@ async function finished(
   const tellsDepth = asked.metrics.some(
     ({ metricType, flags }) => metricType === MetricType.SidDepth && flags & MetricFlag.Computed,
   );
-  const paths = (response.paths ?? []).map(async ({ ero, metrics = [] }) => {
-    const subobjects = await srPaths.listFor(readRoute(ero.subobjects));
+  const paths = (response.paths ?? []).map(async ({ ero, metrics = [] }, at) => {
+    const subobjects = await srPaths.listFor(answer?.routes[at] ?? []);
     const depth = { kind: 'metric' as const, flags: 0, metricType: MetricType.SidDepth, value: subobjects.length };
     return { ero: { ...ero, subobjects }, metrics: tellsDepth ? [...metrics, depth] : metrics };
   });

@@ -1,5 +1,6 @@
 import {
   groupKey,
+  isSameBandwidth,
   keeping,
   type Lsp,
   LspFailure,
@@ -8,6 +9,7 @@ import {
   lspKey,
   type Member,
   type Membership,
+  membershipIn,
   type Pass,
   planGroup,
   Scheduler,
@@ -16,6 +18,7 @@ import { PcepError, sessionError } from '@hpce/pcep';
 import { type Answer, routeText } from '@hpce/root';
 import { type Log, RequestRefused } from '@hpce/runtime';
 import type { Clock } from '@hpce/transport';
+import { isBreached } from './breaches.ts';
 import { bindingGroup, memberOf, relationIn, withoutCopies } from './relations.ts';
 import type { Routers } from './routers.ts';
 
@@ -48,13 +51,15 @@ export class Steward {
   readonly #denied = new Map<string, string>();
   /** By LSP, the disjointness that its router was last told of. */
   readonly #told = new Map<string, string>();
+  /** The LSPs whose routes are to be checked against their constraints. */
+  readonly #doubted = new Set<string>();
 
   constructor(options: StewardOptions) {
     this.#options = options;
     this.#scheduler = new Scheduler((unit) => this.#tend(unit), options.clock, options.log);
     options.table.changes.subscribe(({ lsp, before, isRemoved }) => {
       if (isRemoved || !lsp.delegated)
-        for (const memory of [this.#served, this.#denied, this.#told]) memory.delete(lspKey(lsp));
+        for (const memory of [this.#served, this.#denied, this.#told, this.#doubted]) memory.delete(lspKey(lsp));
       if (before && bindingGroup(before) !== bindingGroup(lsp)) this.look(before);
       this.look(lsp);
     });
@@ -66,6 +71,17 @@ export class Steward {
     if (group) this.#groups.set(groupKey(group), group);
     if (group || (this.#isOurs(lsp) && this.#isWanting(lsp, this.#termsOf(lsp, [], undefined))))
       this.#scheduler.poke(group ? groupKey(group) : lspKey(lsp));
+  }
+
+  /** Has the delegated LSPs that `isSuspect` picks checked, and moved if they have come to break a constraint. */
+  recheck(isSuspect: (lsp: Lsp) => boolean): void {
+    for (const lsp of this.#options.table.all()) {
+      if (!lsp.delegated || lsp.routes.length === 0 || !isSuspect(lsp) || !this.#isOurs(lsp)) continue;
+      const group = bindingGroup(lsp);
+      this.#doubted.add(lspKey(lsp));
+      if (group) this.look(lsp);
+      else this.#scheduler.poke(lspKey(lsp));
+    }
   }
 
   retry(): void {
@@ -98,7 +114,7 @@ export class Steward {
   /** Empty for an LSP with nothing to meet but its bandwidth, since then any path that works will do. */
   #termsOf(lsp: Lsp, members: readonly Lsp[], group: Membership | undefined): string {
     const all = typeof lsp.request === 'string' ? {} : lsp.request.constraints;
-    const resized = (all.bandwidth ?? 0) !== lsp.bandwidth && all.bandwidth;
+    const resized = !isSameBandwidth(lsp.bandwidth, all.bandwidth ?? 0) && all.bandwidth;
     const hasRules = Object.entries(all).some(([name, rule]) => name !== 'bandwidth' && rule !== undefined);
     if (!group && !resized && !hasRules) return '';
     const constraints = { ...all, bandwidth: undefined };
@@ -121,8 +137,24 @@ export class Steward {
     return { members, group };
   }
 
+  /** Of two that share an SRLG only one must move: the later, which is the protection LSP, unless it goes first. */
+  async #checkDoubted(unit: string): Promise<void> {
+    const { members, group } = this.#membersOf(unit);
+    const goesFirst = (lsp: Lsp): number =>
+      Number(Boolean(group && membershipIn(lsp, group)?.disjointness?.shortestFirst));
+    const staying = new Set(members);
+    for (const lsp of members.toReversed().sort((a, b) => goesFirst(a) - goesFirst(b))) {
+      if (!this.#doubted.delete(lspKey(lsp)) || lsp.routes.length === 0) continue;
+      const others = [...staying].filter((other) => other !== lsp);
+      if (!(await isBreached(this.#options.routers.pathsFor(lsp.head, 'rsvp'), lsp, others))) continue;
+      staying.delete(lsp);
+      this.#served.delete(lspKey(lsp));
+    }
+  }
+
   async #tend(unit: string): Promise<Pass> {
     const { routers, table } = this.#options;
+    if (this.#doubted.size > 0) await this.#checkDoubted(unit);
     const single = table.byKey(unit);
     if (single && this.#isBeyondUs(single)) return this.#giveBack(single);
     const { members, group } = this.#membersOf(unit);
@@ -182,7 +214,7 @@ export class Steward {
     const kinds = relation.kind === 'diverse' ? relation.kinds : [];
     const met = kinds.filter((kind) => levelOf(answer)?.includes(kind) ?? true);
     const status = group?.disjointness && `${groupKey(group)} ${met}`;
-    const isSame = routesText(answer) === routesText(lsp) && wantedBandwidth(lsp) === lsp.bandwidth;
+    const isSame = routesText(answer) === routesText(lsp) && isSameBandwidth(lsp.bandwidth, wantedBandwidth(lsp));
     const needsNothing = isSame && !lsp.trouble && !awaitsPrompt(lsp) && (!status || status === this.#told.get(key));
     this.#denied.delete(key);
     const pass = needsNothing ? {} : await this.#update(lsp, answer, group);
@@ -203,7 +235,8 @@ export class Steward {
     // That a PCE is away says nothing against the path that the LSP has.
     const isSure = causes.every((cause) => cause === 'no-path' || cause === 'not-disjoint');
     const loses = answer.routes.length < lsp.routes.length;
-    if ((loses && !(isSure && lsp.trouble)) || routesText(answer) === routesText(lsp)) return undefined;
+    // On a bypass it still carries traffic, though its intended route has failed.
+    if ((loses && !(isSure && lsp.trouble && !lsp.actual)) || routesText(answer) === routesText(lsp)) return undefined;
     return this.#update(lsp, answer, group);
   }
 

@@ -21,7 +21,8 @@ export function readSaved(file: string): Earlier {
   return { written: request, routes };
 }
 
-export function writeSaved(file: string, { written, routes }: Earlier): void {
+export function writeSaved(file: string, { written, routes: whole }: Earlier): void {
+  const routes = whole.map((route) => route.map(({ node, key, link }) => ({ node, key, link })));
   try {
     writeFileSync(file, `${JSON.stringify({ version: 1, request: written, routes })}\n`);
   } catch (error) {

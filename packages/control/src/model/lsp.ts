@@ -1,5 +1,5 @@
 import { hash } from 'node:crypto';
-import { AssociationType, type Attributes, type Subobject } from '@hpce/pcep';
+import { AssociationType, type Attributes, type PcepObject, type Subobject } from '@hpce/pcep';
 import type { Affinities, Diversity, PathRequest, PathService, Planting, Route } from '@hpce/root';
 import { parseSubLspName } from './sub-lsps.ts';
 
@@ -109,7 +109,7 @@ interface LspCommon extends LspName {
   readonly associations: readonly Membership[];
   readonly tunnelId?: number;
   /** The router's own intended attributes, which an update must state again (RFC 8231, 5.8.3). */
-  readonly attributes?: Attributes;
+  readonly attributes?: Attributes & { readonly others: PcepObject[] };
 }
 
 /** How RSVP-TE is to signal an LSP. A router that lacks our code points can be asked only for facility backup. */
@@ -139,12 +139,17 @@ export interface Lsp extends LspCommon {
   /** A PCE chose its name: the report has the Create or the sub-LSP flag, or a stored record lists it. */
   readonly isPceNamed: boolean;
   readonly adminUp: boolean;
-  /** The ERO of an SR path. */
+  /** It was reported without the LSPA's L flag. Undefined where a child does not say. */
+  readonly lacksLocalProtection?: boolean;
+  /** The routes that its RROs record, if they differ from `routes`, as on a bypass. Its traffic takes these. */
+  readonly actual?: readonly Route[];
+  /** The ERO of an SR path, and its RRO. */
   readonly segments?: readonly Subobject[];
+  readonly recordedSegments?: readonly Subobject[];
   /** The LSP ids that exist; two during make-before-break. */
   readonly instances: readonly number[];
   /** During make-before-break, the instance that is being replaced. */
-  readonly earlier?: Pick<Lsp, 'routes' | 'bandwidth' | 'state'>;
+  readonly earlier?: Pick<Lsp, 'routes' | 'actual' | 'bandwidth' | 'state'>;
   /** What its path must meet, or why that cannot be honoured. */
   readonly request: PathRequest | string;
   /** What the router says went wrong, in words, and the node that RSVP blames. */

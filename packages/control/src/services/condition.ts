@@ -1,12 +1,11 @@
-import { type Diversity, endOf, routeText } from '@hpce/root';
+import { type Diversity, endOf, followsRoute } from '@hpce/root';
 import { isCarrying } from '../instances.ts';
 import { membershipIn } from '../lsp-table.ts';
+import { isSameAffinities, isSameBandwidth, keepsAffinities } from '../model/attributes.ts';
 import { isRouteBroken, isUp, type Lsp } from '../model/lsp.ts';
 import type { ServiceSpec, ServiceState } from '../model/service.ts';
 import type { Leg } from './legs.ts';
 import type { Placed } from './record.ts';
-
-const MASKS = ['excludeAny', 'includeAny', 'includeAll'] as const;
 
 /** One leg: what is wanted, what was sent, and what the router says. */
 export interface Condition {
@@ -40,27 +39,37 @@ export function unroutedIn({ leg, placed }: Condition): string[] {
   return leg.leaves.filter((leaf) => !routed.has(leaf));
 }
 
+/** What the router's report lacks of what was sent. What the router adds or rounds is no drift. */
 export function driftOf({ leg, placed, lsp }: Condition): string[] {
   if (!lsp || !placed) return [];
-  const reported = new Set(lsp.routes.map(routeText));
+  const reported = new Map(lsp.routes.map((route) => [endOf(route), route]));
   const routed = new Set(placed.routes.map(endOf));
   const differences = {
-    'its route is not the one that was sent': placed.routes.some((route) => !reported.has(routeText(route))),
+    'its route is not the one that was sent': placed.routes.some(
+      (route) => !followsRoute(reported.get(endOf(route)), route),
+    ),
     'it has leaves that were not asked for': leg.p2mp && lsp.leaves.some((leaf) => !routed.has(leaf)),
-    [`its bandwidth is ${lsp.bandwidth} in place of ${leg.bandwidth}`]:
-      Math.fround(lsp.bandwidth / 8) !== Math.fround(leg.bandwidth / 8),
-    'its affinities differ': MASKS.some((mask) => (lsp.affinities?.[mask] ?? 0) !== (leg.affinities?.[mask] ?? 0)),
+    [`its bandwidth is ${lsp.bandwidth} in place of ${leg.bandwidth}`]: !isSameBandwidth(lsp.bandwidth, leg.bandwidth),
+    'its affinities differ': !keepsAffinities(lsp.affinities, leg.affinities),
+    'it lacks fast reroute': leg.signalling?.fastReroute !== undefined && lsp.lacksLocalProtection === true,
     'it is not in its association group': leg.associations.some((group) => !membershipIn(lsp, group)),
     'it is not delegated to this PCE': !lsp.delegated,
   };
   return Object.keys(differences).filter((words) => differences[words]);
 }
 
+/** After an edit, a difference that is no drift may still be left over from the earlier intent. */
+export function hasEarlierAttributes({ leg, placed, lsp }: Condition): boolean {
+  if (!lsp || placed?.terms === leg.terms) return false;
+  const hasBandwidth = Math.fround(lsp.bandwidth / 8) === Math.fround(leg.bandwidth / 8);
+  return !hasBandwidth || !isSameAffinities(lsp.affinities, leg.affinities);
+}
+
 /** Some leaf gets its traffic. */
 export function carries({ leg, lsp, isCutOff }: Condition): boolean {
   if (!lsp || !isCarrying(lsp)) return false;
   // Only the router knows whether a bypass has taken over.
-  if (!isRouteBroken(lsp) || leg.signalling?.fastReroute) return true;
+  if (!isRouteBroken(lsp) || lsp.actual || leg.signalling?.fastReroute) return true;
   // A domain does not say which of a tree's routes have failed.
   return lsp.routes.length > 1 && !isCutOff;
 }
@@ -108,7 +117,8 @@ function faultOf(condition: Condition, spec: ServiceSpec): { words: string; isPe
   const [unrouted, lacking, drift] = [unroutedIn(condition), lackingIn(placed.disjoint, spec), driftOf(condition)];
   if (unrouted.length > 0) return { words: `it does not reach ${some(unrouted)} yet`, isPending: true };
   if (lacking.length > 0) return { words: `it is not ${lacking.join('- and ')}-disjoint from the others` };
-  return drift.length > 0 ? { words: `on the router, ${drift.join('; ')}` } : undefined;
+  if (drift.length > 0) return { words: `on the router, ${drift.join('; ')}` };
+  return lsp.actual && { words: 'its traffic takes another route than the one that was sent, as on a bypass' };
 }
 
 /** Goes by what the routers report, never by what they were told. */

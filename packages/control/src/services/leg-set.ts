@@ -2,7 +2,7 @@ import { type Answer, endOf, type PathService } from '@hpce/root';
 import { obtain, RequestRefused, unique } from '@hpce/runtime';
 import type { Clock } from '@hpce/transport';
 import type { LspTable } from '../lsp-table.ts';
-import { type HeadEnds, LspFailure, type LspName, lspKey, shareOf } from '../model/lsp.ts';
+import { type HeadEnds, isUp, LspFailure, type LspName, lspKey, shareOf } from '../model/lsp.ts';
 import type { ServiceSpec } from '../model/service.ts';
 import { breachOf, canBeBreached, disjointnessOf, type Planned, planGroup, reachesNobody } from '../planning.ts';
 import type { Pass } from '../scheduler.ts';
@@ -59,6 +59,12 @@ function isOutOfService(condition: Condition): boolean {
   return !placed || (lsp !== undefined && !carries(condition) && (failure !== undefined || isOverdue));
 }
 
+/** The step sends the route and attributes that the router has had already, to an LSP that is up. */
+function isRepeat({ leg, placed, lsp }: Condition, { action, isRerouted }: Step): boolean {
+  const isWorking = lsp !== undefined && isUp(lsp) && lsp.downLeaves.length === 0;
+  return action === 'send' && !isRerouted && placed?.terms === leg.terms && isWorking;
+}
+
 /** Brings the LSPs that a service has at head ends into line with an intent. */
 export class LegSet implements Deployment {
   repairs = 0;
@@ -108,7 +114,10 @@ export class LegSet implements Deployment {
       await this.#bringUp(intent, round);
     }
     const conditions = this.conditions(intent);
-    const waits = conditions.map((condition) => this.#patienceMs(condition) || Infinity);
+    const now = this.#context.clock.now();
+    const waits = conditions.map(
+      (condition) => this.#patienceMs(condition) || this.#watchOf(condition.leg).repeatDelayMs(now) || Infinity,
+    );
     // The LSPs of an earlier intent carry the traffic while the new ones are signalled.
     const isSignalling = conditions.some(({ lsp, isOverdue }) => lsp?.state === 'going-up' && !isOverdue);
     const isTidy = await this.#remove(isSignalling ? [] : this.#surplusOf(intent));
@@ -304,9 +313,13 @@ export class LegSet implements Deployment {
       const { leg, obstacle, placed } = conditions[index];
       const [answer, watch] = [planned[index], this.#watchOf(leg)];
       watch.isCutOff = answer !== undefined && reachesNobody(answer);
-      const failure = obstacle ? undefined : await this.#take(plan, index);
+      const [repeats, now] = [isRepeat(conditions[index], step), this.#context.clock.now()];
+      watch.noteSoundness(step.action !== 'send', now);
+      const isHeldBack = obstacle || (repeats && watch.repeatDelayMs(now) > 0);
+      const failure = isHeldBack ? undefined : await this.#take(plan, index);
+      if (step.action === 'send' && !isHeldBack && !failure) watch.noteUpdate(repeats, now);
       watch.failure = obstacle ? undefined : (failure?.message ?? step.shortfall);
-      if (step.action === 'send' && !obstacle)
+      if (step.action === 'send' && !isHeldBack)
         round.moved ||= failure
           ? failure.kind === 'refused' || failure.kind === 'unanswered'
           : placed?.terms === leg.terms;

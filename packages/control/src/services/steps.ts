@@ -4,7 +4,7 @@ import { isCarrying } from '../instances.ts';
 import { OVERBOOKED } from '../model/lsp.ts';
 import type { ServiceSpec } from '../model/service.ts';
 import { keeping, levelOf, type Member, type Planned, shortfallIn, unjudgedIn } from '../planning.ts';
-import { type Condition, driftOf, lackingIn, unroutedIn } from './condition.ts';
+import { type Condition, driftOf, hasEarlierAttributes, lackingIn, unroutedIn } from './condition.ts';
 import type { Placed } from './record.ts';
 
 /** `new`: what is wanted has changed. `more`: it works, but not all that was asked for was found. */
@@ -86,6 +86,7 @@ function stepFor(condition: Condition, need: Need, answer: Answer | undefined, i
     !lsp.stale &&
     need !== 'repair' &&
     !isBroken(condition, false) &&
+    !hasEarlierAttributes(condition) &&
     driftOf({ ...condition, placed }).length === 0;
   // A tree that is short of a leaf is planned again and again.
   const isRecorded = leg.p2mp && !isRerouted && before?.terms === terms;

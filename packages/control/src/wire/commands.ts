@@ -8,21 +8,24 @@ import {
   type LspObject,
   type LspUpdate,
   PathSetupType,
+  type PcepObject,
   type StitchingCodePoints,
   type Subobject,
   type Tlv,
 } from '@hpce/pcep';
-import { endOf, readConstraints, readRoute, routeText, writeRoute } from '@hpce/root';
+import { endOf, followsRoute, notes, type Route, readConstraints, readRoute, stepsOf, writeRoute } from '@hpce/root';
 import { groupKey, type Lsp, type LspName, type LspSpec, type Membership } from '../model/lsp.ts';
 import {
   attributesOf,
   identifiersTlv,
+  type LspaWishes,
   leafGroupsOf,
   nameTlvs,
   pathsInGroups,
   readColour,
   setupTypeOf,
   srpOf,
+  updatedAttributesOf,
   writeColour,
 } from './lsp-objects.ts';
 import { readMembership, writeMembership } from './memberships.ts';
@@ -38,14 +41,27 @@ export interface CommandOptions {
   readonly codePoints?: StitchingCodePoints;
   /** The SIDs, in place of the route. */
   readonly segments?: readonly Subobject[];
+  /** By default, a route goes by router ids. */
+  readonly writeEro?: (route: Route) => Subobject[];
+  /** What the LSP's last command asked for, if that went over this session. */
+  readonly stated?: LspaWishes;
 }
 
 function lspObject(plspId: number, flags: number, tlvs: Tlv[]): LspObject {
   return { kind: 'lsp', plspId, flags: flags | LspFlag.Delegate, tlvs };
 }
 
-function eroOf({ routes }: LspSpec, { segments }: CommandOptions): { kind: 'ero'; subobjects: Subobject[] } {
-  return { kind: 'ero', subobjects: segments ? [...segments] : routes.flatMap(writeRoute) };
+function eroOf(
+  { routes }: Pick<LspSpec, 'routes'>,
+  { segments, writeEro = writeRoute }: CommandOptions,
+): { kind: 'ero'; subobjects: Subobject[] } {
+  return { kind: 'ero', subobjects: segments ? [...segments] : routes.flatMap((route) => writeEro(route)) };
+}
+
+/** The child needs the names of the peerings for its router's ERO. One that cannot read them may pass over them. */
+function peeringNotes({ routes }: LspSpec, { isRelayed }: CommandOptions): PcepObject[] {
+  const peerings = isRelayed ? stepsOf(routes).flatMap(([node, hop]) => (hop.linkName ? [[{ node }, hop]] : [])) : [];
+  return peerings.length > 0 ? notes.write({ peerings }).map((object) => ({ ...object, processingRule: false })) : [];
 }
 
 export function writeCreation(spec: LspSpec, options: CommandOptions): Draft<LspInitiation> {
@@ -60,9 +76,14 @@ export function writeCreation(spec: LspSpec, options: CommandOptions): Draft<Lsp
     srp: srpOf(options.srpId, spec.setup),
     lsp: lspObject(0, LspFlag.AdminUp | (p2mp ? LspFlag.Compressed : 0), tlvs),
     associations: spec.associations.map((membership) => writeMembership(membership)),
-    others: colour === undefined ? [] : [writeColour(colour)],
+    others: [...(colour === undefined ? [] : [writeColour(colour)]), ...peeringNotes(spec, options)],
   };
-  if (p2mp) return { kind: 'p2mp', ...common, groups: leafGroupsOf(source, [{ leafType: LeafType.Add, routes }]) };
+  if (p2mp)
+    return {
+      kind: 'p2mp',
+      ...common,
+      groups: leafGroupsOf(source, [{ leafType: LeafType.Add, routes }], options.writeEro),
+    };
   return {
     kind: 'p2p',
     ...common,
@@ -74,9 +95,15 @@ export function writeCreation(spec: LspSpec, options: CommandOptions): Draft<Lsp
 /** A tree's update grafts, prunes and moves only the leaves that change (RFC 8623, 6.2). A child is told all. */
 export function writeUpdate(spec: LspSpec, lsp: Lsp, options: CommandOptions): Draft<LspUpdate> {
   const staying = new Set(spec.associations.map(groupKey));
-  const left = lsp.associations.filter((membership) => !staying.has(groupKey(membership)));
+  // A group of a type that the service does not use is the router's own, and the LSP stays in it.
+  const left = lsp.associations.filter(
+    (group) => !staying.has(groupKey(group)) && spec.associations.some(({ type }) => type === group.type),
+  );
+  const attributes: ReturnType<typeof updatedAttributesOf> =
+    spec.attributes ?? (options.isRelayed ? attributesOf(spec) : updatedAttributesOf(spec, lsp, options.stated));
   const common = {
-    ...(spec.attributes ?? attributesOf(spec, lsp.bandwidth > 0)),
+    ...attributes,
+    others: [...(attributes.others ?? []), ...peeringNotes(spec, options)],
     srp: srpOf(options.srpId, spec.setup),
     lsp: lspObject(
       lsp.plspId,
@@ -89,11 +116,11 @@ export function writeUpdate(spec: LspSpec, lsp: Lsp, options: CommandOptions): D
     ],
   };
   if (!spec.p2mp) return { kind: 'p2p', ...common, ero: eroOf(spec, options) };
-  const before = new Map(lsp.routes.map((route) => [endOf(route), routeText(route)]));
+  const before = new Map(lsp.routes.map((route) => [endOf(route), route]));
   const [old, wanted, routed] = [lsp.leaves, spec.leaves, spec.routes.map(endOf)].map((leaves) => new Set(leaves));
   const added = spec.routes.filter((route) => !old.has(endOf(route)));
-  const kept = spec.routes.filter((route) => before.get(endOf(route)) === routeText(route));
-  const moved = spec.routes.filter((route) => old.has(endOf(route)) && before.get(endOf(route)) !== routeText(route));
+  const kept = spec.routes.filter((route) => followsRoute(before.get(endOf(route)), route));
+  const moved = spec.routes.filter((route) => old.has(endOf(route)) && !followsRoute(before.get(endOf(route)), route));
   const changes = [
     { leafType: LeafType.Add, routes: added },
     { leafType: LeafType.Remove, routes: [], bare: lsp.leaves.filter((leaf) => !wanted.has(leaf)) },
@@ -105,23 +132,23 @@ export function writeUpdate(spec: LspSpec, lsp: Lsp, options: CommandOptions): D
   ];
   const isSame = changes.every(({ routes, bare = [] }) => routes.length + bare.length === 0);
   const rest = options.isRelayed || isSame ? [{ leafType: LeafType.Reoptimise, routes: kept }] : [];
-  return { kind: 'p2mp', ...common, groups: leafGroupsOf(spec.source, [...changes, ...rest]) };
+  return { kind: 'p2mp', ...common, groups: leafGroupsOf(spec.source, [...changes, ...rest], options.writeEro) };
 }
 
 /** It changes nothing but the groups that a sub-LSP is in at this router. */
 export function writeJoining(
   lsp: Lsp,
   groups: readonly Membership[],
-  { srpId }: CommandOptions,
+  options: CommandOptions,
   isLeaving: boolean,
 ): Draft<LspUpdate> {
   return {
     kind: 'p2p',
     ...lsp.attributes,
-    srp: srpOf(srpId, lsp.setup),
+    srp: srpOf(options.srpId, lsp.setup),
     lsp: lspObject(lsp.plspId, LspFlag.AdminUp, []),
     associations: groups.map((membership) => writeMembership(membership, isLeaving)),
-    ero: { kind: 'ero', subobjects: lsp.routes.flatMap(writeRoute) },
+    ero: eroOf(lsp, options),
   };
 }
 

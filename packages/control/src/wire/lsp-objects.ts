@@ -5,6 +5,7 @@ import {
   findTlv,
   type LeafGroup,
   LspaFlag,
+  type LspaObject,
   type LspObject,
   PathSetupType,
   type PcepObject,
@@ -14,13 +15,15 @@ import {
   type Tlv,
   type VendorObject,
 } from '@hpce/pcep';
-import { endOf, type Route, writeConstraints, writeRoute } from '@hpce/root';
-import type { LspName, LspSpec, Setup } from '../model/lsp.ts';
+import { endOf, type Route, writeRoute } from '@hpce/root';
+import { isSameAffinities, NO_AFFINITIES } from '../model/attributes.ts';
+import type { Lsp, LspName, LspSpec, Setup } from '../model/lsp.ts';
 
 /** FRR and Cisco routers take an initiated policy's colour from this. */
 const COLOUR = { enterprise: 9, header: 0x0001_0004 } as const;
 
-const NO_AFFINITIES = { excludeAny: 0, includeAny: 0, includeAll: 0 } as const;
+/** For a router that has not reported its own. Such an LSP pre-empts no other, and no other pre-empts it. */
+const DEFAULT_PRIORITIES = { setupPriority: 7, holdingPriority: 0 } as const;
 
 export function srpOf(srpId: number, setup: Setup): SrpObject {
   const tlvs: Tlv[] = setup === 'sr' ? [{ kind: 'path-setup-type', pathSetupType: PathSetupType.SrMpls }] : [];
@@ -63,16 +66,58 @@ export function identifiersTlv({ p2mp, source, leaves, tunnelId = 0 }: LspSpec, 
     : { kind: 'lsp-identifiers', ...instance, endpoint: leaves[0] };
 }
 
-/** A bandwidth of zero is stated too, since a router may keep what an update leaves out. */
-export function attributesOf(
-  { bandwidth, affinities, signalling }: LspSpec,
-  hadBandwidth = false,
-): Pick<Attributes, 'bandwidth' | 'lspa'> {
-  const flags = signalling?.fastReroute ? LspaFlag.LocalProtection : 0;
-  const { lspa } = writeConstraints({ affinities: affinities ?? (flags ? NO_AFFINITIES : undefined) }, false);
+/** The part of an LSPA that a service decides. The rest is the router's. */
+export type LspaWishes = Pick<LspSpec, 'affinities' | 'signalling'>;
+
+function lspaOf({ affinities, signalling }: LspaWishes, own?: LspaObject): LspaObject {
+  const flags = (own?.flags ?? 0) | (signalling?.fastReroute ? LspaFlag.LocalProtection : 0);
+  return { kind: 'lspa', ...DEFAULT_PRIORITIES, ...NO_AFFINITIES, tlvs: [], ...own, ...affinities, flags };
+}
+
+const needsLspa = ({ affinities, signalling }: LspaWishes): boolean => Boolean(affinities || signalling?.fastReroute);
+
+export function attributesOf(spec: LspSpec): Pick<Attributes, 'bandwidth' | 'lspa'> {
   return {
-    lspa: lspa && { ...lspa, flags, processingRule: undefined },
-    bandwidth: bandwidth > 0 || hadBandwidth ? { kind: 'bandwidth', bytesPerSecond: bandwidth / 8 } : undefined,
+    lspa: needsLspa(spec) ? lspaOf(spec) : undefined,
+    bandwidth: spec.bandwidth > 0 ? { kind: 'bandwidth', bytesPerSecond: spec.bandwidth / 8 } : undefined,
+  };
+}
+
+/**
+ * A reported LSPA without what the service had put there. If that is not known, as on a new session, only a default
+ * mask counts as the router's own.
+ */
+function withoutWishes({ attributes, affinities }: Lsp, stated: LspaWishes | undefined): LspaObject | undefined {
+  const lspa = attributes?.lspa;
+  const ownsAffinities = stated ? !stated.affinities : isSameAffinities(affinities, undefined);
+  const ownsProtection = stated && !stated.signalling?.fastReroute;
+  return (
+    lspa && {
+      ...lspa,
+      ...(ownsAffinities ? {} : NO_AFFINITIES),
+      flags: ownsProtection ? lspa.flags : lspa.flags & ~LspaFlag.LocalProtection,
+    }
+  );
+}
+
+/**
+ * An update states every attribute (RFC 8231, 5.8.3), so a service's repeats those that the router has added. A
+ * bandwidth of zero and an emptied LSPA are stated too, since a router may keep what an update leaves out.
+ */
+export function updatedAttributesOf(
+  spec: LspSpec,
+  lsp: Lsp,
+  stated: LspaWishes | undefined,
+): Partial<NonNullable<Lsp['attributes']>> {
+  const own = withoutWishes(lsp, stated);
+  // With no LSPA in the update, the router itself decides on what may be its own or left over from an edit.
+  const isClear =
+    stated !== undefined || (own?.flags === lsp.attributes?.lspa?.flags && isSameAffinities(lsp.affinities, undefined));
+  return {
+    ...lsp.attributes,
+    lspa: needsLspa(spec) || (own && isClear) ? lspaOf(spec, own) : undefined,
+    bandwidth:
+      spec.bandwidth + lsp.bandwidth > 0 ? { kind: 'bandwidth', bytesPerSecond: spec.bandwidth / 8 } : undefined,
   };
 }
 
@@ -84,8 +129,12 @@ export interface Leaves {
 }
 
 /** The routes of all groups are compressed as one tree. */
-export function leafGroupsOf(source: string, groups: readonly Leaves[]): LeafGroup[] {
-  const objects = compressTree(groups.flatMap(({ routes }) => routes.map(writeRoute)));
+export function leafGroupsOf(
+  source: string,
+  groups: readonly Leaves[],
+  write: (route: Route) => Subobject[] = writeRoute,
+): LeafGroup[] {
+  const objects = compressTree(groups.flatMap(({ routes }) => routes.map(write)));
   return groups.flatMap(({ leafType, routes, bare = [] }): LeafGroup[] => {
     const group = (destinations: readonly string[], own: LeafGroup['routes']): LeafGroup[] =>
       destinations.length > 0
@@ -95,16 +144,11 @@ export function leafGroupsOf(source: string, groups: readonly Leaves[]): LeafGro
   });
 }
 
-/** Every whole path in the groups, whose secondary routes may also branch off `trunk`. Throws BrokenTreeError. */
+/** Every whole path in the groups. Throws BrokenTreeError. */
 export function pathsInGroups(
   groups: readonly LeafGroup<LeafGroup['routes'][number] | RecordedRoute>[],
   source: string,
-  trunk: readonly Route[] = [],
 ): Subobject[][] {
-  const own = groups.flatMap(({ routes }) => routes);
-  const isWhole = own.every(({ kind }) => kind === 'ero' || kind === 'rro');
-  const others = isWhole ? [] : trunk.map((route) => ({ kind: 'ero' as const, subobjects: writeRoute(route) }));
-  return expandTree([...own, ...others], { source })
-    .slice(0, own.length)
-    .filter((path) => path.length > 0);
+  const routes = groups.flatMap((group) => group.routes);
+  return expandTree(routes, { source }).filter((path) => path.length > 0);
 }

@@ -5,6 +5,7 @@ import {
   findTlv,
   LeafType,
   LSP_OPERATIONAL_SHIFT,
+  LspaFlag,
   LspErrorCode,
   LspFlag,
   type LspReport,
@@ -134,15 +135,20 @@ export function readReport(sent: Report, name: LspName, reader: RouteReader, bac
   const bytesPerSecond = (report.actualBandwidth ?? report.bandwidth)?.bytesPerSecond ?? 0;
   // What was signalled stands in for an intention that is not stated (RFC 8231, 6.1).
   const bandwidth = report.bandwidth ?? (bytesPerSecond > 0 ? { kind: 'bandwidth', bytesPerSecond } : undefined);
+  const others = report.others.filter(({ kind }) => kind === 'xro' || kind === 'bnc');
   const { error, errorNode } = errorOf(report, reader);
+  const state = LSP_STATES[(flags & LspFlag.Operational) >> LSP_OPERATIONAL_SHIFT] ?? 'down';
   // Every field is written out: spreading costs more than all the rest, and a child may read 100,000 of these at once.
   return {
     head: name.head,
     name: name.name,
     leaves: shape.leaves,
     routes: shape.routes,
+    // An LSP that is down takes no route, whatever RRO its router still has.
+    actual: state === 'down' ? undefined : shape.actual,
     downLeaves: shape.downLeaves,
     segments: shape.segments,
+    recordedSegments: state === 'down' ? undefined : shape.recordedSegments,
     error,
     errorNode,
     trouble: undefined,
@@ -153,14 +159,15 @@ export function readReport(sent: Report, name: LspName, reader: RouteReader, bac
       shape.segments || setupTypeOf(report.srp) === PathSetupType.SrMpls || (!report.srp && known?.setup === 'sr')
         ? 'sr'
         : 'rsvp',
-    state: LSP_STATES[(flags & LspFlag.Operational) >> LSP_OPERATIONAL_SHIFT] ?? 'down',
+    state,
     delegated: (flags & LspFlag.Delegate) !== 0,
     initiated: (flags & LspFlag.Create) !== 0,
     isPceNamed: isPceNamed || (flags & LspFlag.Create) !== 0,
     adminUp: (flags & LspFlag.AdminUp) !== 0,
+    lacksLocalProtection: !((lspa?.flags ?? 0) & LspaFlag.LocalProtection),
     bandwidth: fromFloat(bytesPerSecond) * 8,
     affinities: readConstraints(report).affinities,
-    attributes: { of, lspa, bandwidth, utilisations, metrics, iros },
+    attributes: { of, lspa, bandwidth, utilisations, metrics, iros, others },
     associations: known?.associations ?? [],
     tunnelId: identifiers?.tunnelId,
     instances: [identifiers?.lspId ?? 0],
@@ -176,7 +183,7 @@ export function readReport(sent: Report, name: LspName, reader: RouteReader, bac
 
 /** An LSP as a child tells its parent of it. The routes must be hidden already. */
 export function writeReport(lsp: Lsp, srpId: number, moreFlags = 0): Draft<LspReport> {
-  const { source, leaves, routes, state, trouble, error, stale, earlier } = lsp;
+  const { source, leaves, routes, actual, state, trouble, error, stale, earlier } = lsp;
   const flags =
     moreFlags |
     (LSP_STATES.indexOf(state) << LSP_OPERATIONAL_SHIFT) |
@@ -195,14 +202,18 @@ export function writeReport(lsp: Lsp, srpId: number, moreFlags = 0): Draft<LspRe
       trouble,
       error,
       stale: stale || undefined,
+      lacksLocalProtection: (lsp.delegated && lsp.lacksLocalProtection) || undefined,
       isEarlierUp: (earlier && isUp(earlier)) || undefined,
     }),
   };
-  if (!lsp.p2mp) return { kind: 'p2p', ...common, ero: { kind: 'ero', subobjects: routes.flatMap(writeRoute) } };
+  const rros = actual?.map((route) => ({ kind: 'rro' as const, subobjects: writeRoute(route) }));
+  if (!lsp.p2mp)
+    return { kind: 'p2p', ...common, ero: { kind: 'ero', subobjects: routes.flatMap(writeRoute) }, rro: rros?.[0] };
+  const leafType = lsp.delegated ? LeafType.Reoptimise : LeafType.Keep;
   const down = new Set(isUp(lsp) || state === 'going-up' ? lsp.downLeaves : leaves);
   const routed = new Set(routes.map(endOf));
   const groups = [false, true].map((isDown) => ({
-    leafType: lsp.delegated ? LeafType.Reoptimise : LeafType.Keep,
+    leafType,
     routes: routes.filter((route) => down.has(endOf(route)) === isDown),
     bare: leaves.filter((leaf) => down.has(leaf) === isDown && !routed.has(leaf)),
   }));
@@ -210,5 +221,6 @@ export function writeReport(lsp: Lsp, srpId: number, moreFlags = 0): Draft<LspRe
     const leafState = down.has(group.endPoints?.destinations[0] ?? '') ? OperationalState.Down : OperationalState.Up;
     return { ...group, s2ls: { kind: 's2ls' as const, flags: leafState, tlvs: [] } };
   });
-  return { kind: 'p2mp', ...common, intended };
+  const endPoints = { kind: 'p2mp-end-points' as const, leafType, source, destinations: actual?.map(endOf) ?? [] };
+  return { kind: 'p2mp', ...common, intended, actual: rros && [{ endPoints, routes: rros }] };
 }

@@ -98,6 +98,8 @@ export const RroFlag = {
   ProtectionInUse: 0x02,
   BandwidthProtected: 0x04,
   NodeProtected: 0x08,
+  /** The address is the node's id and no interface's (RFC 4561, 3). */
+  NodeId: 0x20,
 } as const;
 export const LabelFlag = { Global: 0x01, Upstream: 0x80 } as const;
 export const SrFlag = { Mpls: 0x1, FullLabelEntry: 0x2, NoSid: 0x4, NoNai: 0x8 } as const;

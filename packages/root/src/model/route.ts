@@ -4,12 +4,26 @@ export interface PathKey {
   readonly pceId: string;
 }
 
+/** What an ERO names a link by. At most one field is set. */
+export interface LinkName {
+  /** The interface address at the far end, or else at the near end. */
+  readonly remoteAddress?: string;
+  readonly localAddress?: string;
+  /** For an unnumbered link, the id at the near end (RFC 3477). */
+  readonly interfaceId?: number;
+}
+
 /** Arriving at a node: by a hidden segment if there is a key, otherwise by one link. */
 export interface Hop {
   readonly node: string;
   readonly key?: PathKey;
-  /** The link's interface id at the node before. Given only for a parallel link that is not the cheapest. */
+  /**
+   * The interface id at the node before, for one of several parallel links. Without it the hop takes the cheapest, so
+   * that one may go without.
+   */
   readonly link?: number;
+  /** Only on a peering, for the EROs of the head end's domain. It is no part of what makes two routes equal. */
+  readonly linkName?: LinkName;
 }
 
 /** Its first hop is where it starts. */
@@ -22,6 +36,12 @@ export function endOf(route: Route): string {
 /** Equal routes, and only those, give equal text. */
 export function routeText(route: Route): string {
   return route.map(({ node, key, link }) => `${key ? `${key.pceId}#${key.key}` : (link ?? '')}>${node}`).join(' ');
+}
+
+/** As equal text, except that where `wanted` names none of several parallel links, any of them will do. */
+export function followsRoute(route: Route | undefined, wanted: Route): boolean {
+  const loosened = route?.map((hop, at) => (wanted[at]?.link === undefined ? { ...hop, link: undefined } : hop));
+  return loosened !== undefined && routeText(loosened) === routeText(wanted);
 }
 
 /** The distinct steps of some routes, each after the step that leads to its start. */

@@ -70,14 +70,17 @@ export interface Reply {
   readonly reversed?: Route;
 }
 
-/** What a child adds to a report or an error for its parent. */
+/** What a child adds to a report or an error for its parent, or a parent to a command. */
 export interface Note {
   readonly trouble?: string;
   readonly error?: string;
   readonly stale?: boolean;
+  readonly lacksLocalProtection?: boolean;
   /** During make-before-break: the instance that is being replaced is still up. */
   readonly isEarlierUp?: boolean;
   readonly refusal?: string;
+  /** Each peering that has a name, as a route of one link. */
+  readonly peerings?: readonly Route[];
   readonly refusalKind?: 'refused' | 'contention' | 'unavailable' | 'unanswered';
 }
 

@@ -8,6 +8,12 @@ export function isStandardRoute(route: Route): boolean {
   return route.every(({ link }, at) => link === undefined || !isIpv6(route[at - 1].node));
 }
 
+/** Whether `writeRoute` leaves out nothing of it. */
+export function isWrittenWhole(route: Route): boolean {
+  return isStandardRoute(route) && route.every(({ linkName }) => !linkName);
+}
+
+/** By router ids, as PCEs tell each other. */
 export function writeRoute(route: Route): Subobject[] {
   const subobjects: Subobject[] = [];
   route.forEach(({ node, key, link }, at) => {

@@ -6,6 +6,7 @@ import {
   type PathResponse,
   PcepError,
   RpFlag,
+  type Subobject,
 } from '@hpce/pcep';
 import { type Batch, type BatchHandler, RequestRefused } from '@hpce/runtime';
 import type { Announcement } from '../model/announcement.ts';
@@ -23,7 +24,7 @@ import { type Question, questionIn, type Reply, replies } from './extension.ts';
 import { FormatError } from './protobuf.ts';
 import { type Asked, type ReadRequest, readRequest } from './read-request.ts';
 import { unsupported } from './read-routing.ts';
-import { isStandardRoute, writeRoute } from './routes.ts';
+import { isWrittenWhole, writeRoute } from './routes.ts';
 import { ero, metricsOf, noPathObject, replyRp, writeAnswer } from './write-answer.ts';
 
 /** What a PCE does for one peer. A part that is absent is refused. */
@@ -38,6 +39,8 @@ export interface Backend {
   readonly domain?: DomainPce;
   /** A root, which passes bookings on to the domains. */
   readonly broker?: Broker;
+  /** How a router's EROs name their hops. Other peers get router ids. */
+  readonly writeEro?: (route: Route) => Subobject[];
   /** A say in each batch before it is served: it gets the handler, with other paths if it wants. */
   intercept?(
     batch: Batch,
@@ -86,16 +89,20 @@ function privately({ asked }: Heard, reply: Reply): Response {
   };
 }
 
-function answering({ isExtended }: Backend, heard: Heard, answer: Answer): Response {
-  const response = writeAnswer(heard, answer);
-  if (!isExtended) return response;
-  const rest = { ...answer, routes: answer.routes.every(isStandardRoute) ? undefined : answer.routes };
+function eroWriterOf({ isExtended, writeEro }: Backend): (route: Route) => Subobject[] {
+  return (!isExtended && writeEro) || writeRoute;
+}
+
+function answering(backend: Backend, heard: Heard, answer: Answer): Response {
+  const response = writeAnswer(heard, answer, eroWriterOf(backend));
+  if (!backend.isExtended) return response;
+  const rest = { ...answer, routes: answer.routes.every(isWrittenWhole) ? undefined : answer.routes };
   return { ...response, others: [...(response.others ?? []), ...replies.write({ answer: rest })] };
 }
 
 function showing(heard: Heard, forest: Forest): Response {
   const branches = forest.branches.map(({ route, values, legs }) => ({
-    route: isStandardRoute(route) ? undefined : route,
+    route: isWrittenWhole(route) ? undefined : route,
     values,
     legs,
   }));
@@ -134,11 +141,12 @@ async function obey(domain: DomainPce, heard: Heard): Promise<Response> {
   return showing(heard, await domain.graft(request, offered(question.graft)));
 }
 
-async function plainVspt({ pathsFromEntries }: Backend, heard: Heard): Promise<Response> {
+async function plainVspt(backend: Backend, heard: Heard): Promise<Response> {
+  const { pathsFromEntries } = backend;
   if (!pathsFromEntries || heard.request.p2mp) throw new RequestRefused(PcepError.BrpcUnsupported);
   const answers = await pathsFromEntries(heard.request);
   const paths = answers.flatMap((answer) =>
-    answer.routes.map((route) => ({ ero: ero(writeRoute(route)), metrics: metricsOf(heard, answer) })),
+    answer.routes.map((route) => ({ ero: ero(eroWriterOf(backend)(route)), metrics: metricsOf(heard, answer) })),
   );
   if (paths.length > 0) return { kind: 'p2p', rp: replyRp(heard.asked.rp), paths, others: [...heard.ignored] };
   const causes = answers.flatMap(({ unreachable }) =>
@@ -187,7 +195,7 @@ function expand(backend: Backend, { rp, pathKey }: KeyExpansionRequest): Respons
   return {
     kind: 'p2p',
     rp: replyRp(rp),
-    ...(segment ? { paths: [{ ero: ero(writeRoute(segment)) }] } : { noPath: noPathObject(['key-unknown']) }),
+    ...(segment ? { paths: [{ ero: ero(eroWriterOf(backend)(segment)) }] } : { noPath: noPathObject(['key-unknown']) }),
   };
 }
 

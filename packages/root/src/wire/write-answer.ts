@@ -20,10 +20,10 @@ import { groupBy } from '@hpce/runtime';
 import { type Answer, type Cause, isSilence, unreachableLeaves } from '../model/answer.ts';
 import { isIpv6 } from '../model/prefix.ts';
 import type { PathRequest } from '../model/request.ts';
-import { endOf, routeText } from '../model/route.ts';
+import { endOf, type Route, routeText } from '../model/route.ts';
 import { measureOf, metricTypeOf } from './metrics.ts';
 import type { ReadRequest } from './read-request.ts';
-import { writeDomains, writeRoute } from './routes.ts';
+import { writeDomains } from './routes.ts';
 import { writeConstraints } from './write-constraints.ts';
 
 export const CAUSE_BITS: Readonly<Record<Cause, number>> = {
@@ -76,8 +76,10 @@ export function metricsOf({ asked, request }: ReadRequest, { cost, values }: Ans
   return metrics;
 }
 
+type EroWriter = (route: Route) => Subobject[];
+
 /** RFC 8306, 3.10: each route follows END-POINTS that say whether its leaf is new, moved or as it was. */
-function groupsOf({ asked, request }: ReadRequest, { routes }: Answer): LeafGroup[] {
+function groupsOf({ asked, request }: ReadRequest, { routes }: Answer, writeRoute: EroWriter): LeafGroup[] {
   const { source, oldLeaves = [] } = request;
   const before = new Map(oldLeaves.map(({ route }) => [endOf(route), routeText(route)]));
   const byType = groupBy(routes, (route) => {
@@ -99,7 +101,7 @@ function objectiveUsed({ p2mp, objective, domainObjective }: PathRequest): OfObj
   return { kind: 'of', code: domainObjective ? { mtd: OfCode.MTD, mbn: OfCode.MBN }[domainObjective] : own, tlvs: [] };
 }
 
-export function writeAnswer(read: ReadRequest, answer: Answer): Draft<PathResponse> {
+export function writeAnswer(read: ReadRequest, answer: Answer, writeRoute: EroWriter): Draft<PathResponse> {
   const { asked, request } = read;
   const { routes, sequences, unreachable, unmet = {} } = answer;
   const { xro, bnc, metrics: unmetBounds, bandwidth, lspa, iros } = writeConstraints(unmet, request.p2mp);
@@ -132,7 +134,7 @@ export function writeAnswer(read: ReadRequest, answer: Answer): Draft<PathRespon
     return { kind: 'p2p', ...common, metrics: unmetBounds, paths };
   }
   const isBare = routes.length === 0 && causes.length === 0;
-  const groups = domainRoutes || isBare ? [{ routes: domainRoutes ?? [ero([])] }] : groupsOf(read, answer);
+  const groups = domainRoutes || isBare ? [{ routes: domainRoutes ?? [ero([])] }] : groupsOf(read, answer, writeRoute);
   return {
     kind: 'p2mp',
     ...common,

@@ -65,7 +65,7 @@ function create(pcc: Pcc, uplink: Uplink, command: P2pInitiation | P2mpInitiatio
   check(pcc, command);
   if (pcc.lsps.some((lsp) => lsp.name === name)) throw new CommandRefused(PcepError.SymbolicNameInUse);
   const source = (command.kind === 'p2p' ? command.endPoints : command.groups[0].endPoints)?.source ?? id;
-  const intent = readIntent(command, source, pcc.codePoints);
+  const intent = readIntent(command, source, pcc.igp, pcc.codePoints);
   const isPlaced = associations.some(isReverse)
     ? !intent.isTree && source !== id && intent.paths.has(id)
     : source === id;
@@ -104,7 +104,11 @@ function update(pcc: Pcc, uplink: Uplink, updates: readonly LspUpdate[]): void {
     check(pcc, command, lsp);
     // An update with D clear returns the delegation, and asks for nothing.
     const isOwn = (lsp instanceof HeadLsp || lsp instanceof ReverseLsp) && command.lsp.flags & LspFlag.Delegate;
-    return [lsp, command, isOwn ? readIntent(command, lsp.intent.source, pcc.codePoints, lsp.intent) : undefined];
+    return [
+      lsp,
+      command,
+      isOwn ? readIntent(command, lsp.intent.source, pcc.igp, pcc.codePoints, lsp.intent) : undefined,
+    ];
   });
   pcc.answer(
     changes.map(([lsp, { srp, associations }, intent]) => {

@@ -17,6 +17,7 @@ import {
   type Subobject,
 } from '@hpce/pcep';
 import { sessionFlags, type TunnelSpec } from '../head/spec.ts';
+import type { Igp } from '../igp.ts';
 import { type Route, readRoute } from '../route.ts';
 import { FastRerouteFlag, NON_PHP, Purpose } from '../rsvp/message.ts';
 
@@ -47,8 +48,10 @@ export interface Intent {
 
 const unacceptable = (): CommandRefused => new CommandRefused(PcepError.UnacceptableInstantiation);
 
-const lastNode = (path: readonly Subobject[]): string | undefined =>
-  path.length > 0 ? nodeOfHop(path[path.length - 1]) : undefined;
+function lastNode(path: readonly Subobject[], igp: Igp): string | undefined {
+  const address = path.length > 0 ? nodeOfHop(path[path.length - 1]) : undefined;
+  return address && igp.nodeOf(address);
+}
 
 function wholePaths(command: Extract<Command, { kind: 'p2mp' }>, source: string): Subobject[][] {
   try {
@@ -63,16 +66,17 @@ function wholePaths(command: Extract<Command, { kind: 'p2mp' }>, source: string)
 }
 
 /** An update of a tree lists only the leaves that change (RFC 8623, 6.2). */
-function pathsOf(command: Command, source: string, before: Intent | undefined): Map<string, Subobject[]> {
+function pathsOf(command: Command, source: string, igp: Igp, before: Intent | undefined): Map<string, Subobject[]> {
   if (command.kind === 'p2p') {
     const { subobjects } = command.ero;
     const [known] = before?.paths.keys() ?? [];
-    const leaf = known ?? ('endPoints' in command ? command.endPoints?.destination : undefined) ?? lastNode(subobjects);
+    const leaf =
+      known ?? ('endPoints' in command ? command.endPoints?.destination : undefined) ?? lastNode(subobjects, igp);
     if (leaf === undefined) throw new CommandRefused(PcepError.EndPointsMissing);
     return new Map([[leaf, subobjects]]);
   }
   const paths = new Map(before?.paths);
-  const given = new Map(wholePaths(command, source).map((path) => [lastNode(path), path]));
+  const given = new Map(wholePaths(command, source).map((path) => [lastNode(path, igp), path]));
   for (const { endPoints } of command.groups) {
     for (const leaf of endPoints?.destinations ?? []) {
       if (endPoints?.leafType === LeafType.Remove) paths.delete(leaf);
@@ -84,18 +88,27 @@ function pathsOf(command: Command, source: string, before: Intent | undefined): 
   return paths;
 }
 
-function routeTo(source: string, leaf: string, path: readonly Subobject[]): Route {
-  const route = readRoute(path);
+function routeTo(source: string, leaf: string, path: readonly Subobject[], igp: Igp): Route {
+  const written = readRoute(path);
+  const route = written?.length ? igp.resolve([{ node: source }, ...written]) : undefined;
   if (route?.at(-1)?.node !== leaf) throw unacceptable();
-  return route[0].node === source ? route : [{ node: source }, ...route];
+  return route;
 }
 
-function routesOf({ source, paths }: Intent): Map<string, Route> {
-  return new Map([...paths].flatMap(([leaf, path]) => (path.length > 0 ? [[leaf, routeTo(source, leaf, path)]] : [])));
+function routesOf({ source, paths }: Intent, igp: Igp): Map<string, Route> {
+  return new Map(
+    [...paths].flatMap(([leaf, path]) => (path.length > 0 ? [[leaf, routeTo(source, leaf, path, igp)]] : [])),
+  );
 }
 
 /** Throws CommandRefused. What an update of a sub-LSP leaves out stays, since it may only be changing groups. */
-export function readIntent(command: Command, source: string, codePoints: StitchingCodePoints, before?: Intent): Intent {
+export function readIntent(
+  command: Command,
+  source: string,
+  igp: Igp,
+  codePoints: StitchingCodePoints,
+  before?: Intent,
+): Intent {
   const { tlvs } = command.lsp;
   const isStated = tlvs.some((tlv) => tlv.kind === 'opaque' && tlv.type === codePoints.signallingTlv);
   const wasSubLsp = ((before?.signalling ?? 0) & SignallingFlag.SubLsp) !== 0;
@@ -107,18 +120,18 @@ export function readIntent(command: Command, source: string, codePoints: Stitchi
   const intent = {
     isTree: command.kind === 'p2mp',
     source,
-    paths: pathsOf(command, source, before),
+    paths: pathsOf(command, source, igp, before),
     bandwidth: command.bandwidth ?? before?.bandwidth,
     lspa: command.lspa ?? (wasSubLsp ? before?.lspa : undefined),
     signalling: signalling & ~(SignallingFlag.Transit | SignallingFlag.Egress),
   };
   const rate = intent.bandwidth?.bytesPerSecond ?? 0;
   if (!(rate >= 0 && Number.isFinite(rate)) || (before && before.isTree !== intent.isTree)) throw unacceptable();
-  routesOf(intent);
+  routesOf(intent, igp);
   return intent;
 }
 
-export function specOf(name: string, intent: Intent): TunnelSpec {
+export function specOf(name: string, intent: Intent, igp: Igp): TunnelSpec {
   const { lspa, signalling, bandwidth } = intent;
   const isProtected = ((lspa?.flags ?? 0) & LspaFlag.LocalProtection) !== 0;
   const method = signalling & SignallingFlag.OneToOne ? FastRerouteFlag.OneToOne : FastRerouteFlag.Facility;
@@ -131,7 +144,7 @@ export function specOf(name: string, intent: Intent): TunnelSpec {
       purpose: signalling & SignallingFlag.SubLsp ? Purpose.SubLsp : undefined,
       rate: bandwidth?.bytesPerSecond ?? 0,
     },
-    routes: routesOf(intent),
+    routes: routesOf(intent, igp),
     nonAdjacent: intent.isTree && (signalling & SignallingFlag.NonAdjacent) !== 0,
   };
 }

@@ -86,7 +86,7 @@ export class HeadLsp extends ReportedLsp implements Member {
   }
 
   signal(): void {
-    this.tunnel.apply(specOf(this.name, this.intent));
+    this.tunnel.apply(specOf(this.name, this.intent, this.speaker.igp));
   }
 
   outputs(): readonly Output[] {
@@ -133,7 +133,7 @@ export class ReverseLsp extends ReportedLsp {
   constructor(setting: LspSetting, intent: Intent) {
     super(setting);
     this.intent = intent;
-    this.#spec = specOf(this.name, intent);
+    this.#spec = specOf(this.name, intent, this.speaker.igp);
     this.#lspId = this.speaker.lspIds.take();
   }
 
@@ -144,7 +144,7 @@ export class ReverseLsp extends ReportedLsp {
   }
 
   signal(): void {
-    const spec = specOf(this.name, this.intent);
+    const spec = specOf(this.name, this.intent, this.speaker.igp);
     if (hasSameTerms(spec, this.#spec) && hasSameRoutes(spec, this.#spec) && !this.#error) return;
     this.#spec = spec;
     if (this.#exists(this.#lspId)) this.#earlierId = this.#lspId;

@@ -2,6 +2,7 @@ import { AssociationFlag, type AssociationObject, readFlagsTlv, type StitchingCo
 import { type GroupName, Groups } from '../forwarding/groups.ts';
 import { Counter } from '../head/counter.ts';
 import { reverseSession } from '../head/reverse-lsps.ts';
+import type { Igp } from '../igp.ts';
 import type { RouterNode } from '../model.ts';
 import { inFamilyOf, isTree, Purpose } from '../rsvp/message.ts';
 import type { Speaker } from '../signalling/speaker.ts';
@@ -27,6 +28,7 @@ const passingKey = ({ session, name }: Pick<LspState, 'session' | 'name'>): stri
 /** The LSPs that a router and its PCEs speak of, and their association groups. */
 export class Pcc implements Task {
   readonly node: RouterNode;
+  readonly igp: Igp;
   readonly codePoints: StitchingCodePoints;
   readonly groups = new Groups();
   readonly #speaker: Speaker;
@@ -39,6 +41,7 @@ export class Pcc implements Task {
 
   constructor({ speaker, codePoints, uplinks, reporter }: PccOptions) {
     this.node = speaker.igp.self;
+    this.igp = speaker.igp;
     this.codePoints = codePoints;
     this.#speaker = speaker;
     this.#uplinks = uplinks;

@@ -45,7 +45,10 @@ export class Expansions {
       this.#entries.set(text, entry);
       const segment = this.#igp.areas.map(({ keys }) => keys.segment(key)).find(fits);
       if (segment) entry.result = { segment };
-      else this.#ask(key, (result) => this.#settle(entry, result));
+      else
+        this.#ask(key, (result) =>
+          this.#settle(entry, 'segment' in result ? { segment: this.#igp.resolve(result.segment) } : result),
+        );
     }
     const { result } = entry;
     return result && 'segment' in result && !fits(result.segment) ? { failure: RsvpError.UnknownKey } : result;

@@ -136,11 +136,21 @@ function takeAnswer(speaker: Speaker, message: RsvpMessage, { from, link }: Data
   speaker.schedule(branch);
 }
 
+/** An ERO may name a peering by an address that only the routers of its two domains know. */
+function resolved({ igp }: Speaker, path: RsvpMessage): RsvpMessage {
+  const { ero, reverse } = path;
+  return {
+    ...path,
+    ero: ero && igp.resolve(ero),
+    reverse: reverse?.ero ? { ...reverse, ero: igp.resolve(reverse.ero) } : reverse,
+  };
+}
+
 /** False if the message is dropped because its RSVP_HOP is not its sender. */
 export function receive(speaker: Speaker, message: RsvpMessage, datagram: Datagram): boolean {
   const { type, hop } = message;
   if (hop && hop.address !== datagram.from) return false;
-  if (type === RsvpType.Path && hop) takePath(speaker, message, hop, datagram);
+  if (type === RsvpType.Path && hop) takePath(speaker, resolved(speaker, message), hop, datagram);
   else if (type === RsvpType.PathTear && hop) takePathTear(speaker, message, hop);
   else if (type !== RsvpType.ResvErr) takeAnswer(speaker, message, datagram);
   return true;
