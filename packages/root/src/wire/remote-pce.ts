@@ -34,7 +34,7 @@ export const NO_REQUEST: PathRequest = {
 };
 
 /** Grafting takes time beside the solver's budget, since each leaf's branch is hidden behind a key and stored. */
-const GRAFT_MS_PER_LEAF = 1;
+const GRAFT_MS_PER_LEAF = 2;
 
 const graftMsOf = (calls: readonly Call[]): number =>
   GRAFT_MS_PER_LEAF *
