@@ -81,6 +81,23 @@ describe.each(OWNERS)('with services at %s', (owner) => {
   });
 });
 
+it('a booking whose path key cannot be stored leaves nothing booked', async () => {
+  const lab = await labAt('the parent');
+  const [putAtParent, putAtChild] = [lab.stores.parent, lab.stores.a].map((store) => store.put.bind(store));
+  let writes = 0;
+  lab.stores.parent.put = (key, value) => {
+    // The second write has the route. A minute later, booking it must renew its key.
+    if (key.startsWith('services.') && ++writes === 2) {
+      lab.clock.advance(61_000);
+      lab.stores.a.put = (name, bytes) =>
+        name.startsWith('keys.') ? Promise.reject(new Error('full')) : putAtChild(name, bytes);
+    }
+    return putAtParent(key, value);
+  };
+  await lab.apply(serviceOf('one', 'p2p', A1, C4, gbps(4)));
+  expect([writes > 1, lab.told(), lab.reserved()]).toEqual([true, [], {}]);
+});
+
 it('services of two domains that race for a transit link get it one at a time', async () => {
   const lab = await labAt('a child', { routers: [A1, B1] });
   await lab.change('b', { from: B4, to: C1, bandwidth: 10e9 });
