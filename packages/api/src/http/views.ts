@@ -178,7 +178,14 @@ export function domainViewJson({ domain, peerings, ...rest }: DomainView): Domai
 }
 
 export const nodeSchema = z
-  .object({ id: z.string(), name: z.string(), lat: z.number().optional(), lon: z.number().optional(), up: z.boolean() })
+  .object({
+    id: z.string(),
+    name: z.string(),
+    lat: z.number().optional(),
+    lon: z.number().optional(),
+    up: z.boolean(),
+    overloaded: z.boolean().optional(),
+  })
   .meta({ id: 'Node' });
 
 export type NodeJson = Json<typeof nodeSchema>;

@@ -1,5 +1,5 @@
 import { hash } from 'node:crypto';
-import { OVERBOOKED } from '@hpce/control';
+import { OVERBOOKED, OVERLOADED } from '@hpce/control';
 import {
   type DomainId,
   domainLabel,
@@ -187,6 +187,7 @@ export class Ledger {
     const isSame =
       before?.ted === now.ted &&
       before.terrain.bandwidth === now.terrain.bandwidth &&
+      before.terrain.overloaded === now.terrain.overloaded &&
       isSameSet(before.down.arcs, now.down.arcs) &&
       isSameSet(before.down.vertices, now.down.vertices);
     if (!isSame) this.#auditSoon();
@@ -227,6 +228,7 @@ export class Ledger {
     const fits = [...entry.staying.keys()].every((arc) => hasRoom(arc, part.uses[part.uses.length - 1].bandwidth));
     if (!part.force && (entry.reason || !fits))
       throw new NoPathError('no-resources', entry.reason ? 'the route has failed there' : 'the bandwidth is not free');
+    entry.reason ??= this.#overloadOf(entry);
     if (!part.force) this.#renewKeys(part);
     const isFirst = !land.reservations.haveBeenMade;
     if (before && before.part.share !== part.share) land.reservations.set(before.part.share, key, NO_LOAD);
@@ -282,7 +284,9 @@ export class Ledger {
     for (const entry of entries) {
       const crowds =
         this.#isCrowded && entry.part.movable && [...entry.staying.keys()].some((arc) => (excess.get(arc) ?? 0) > 0);
-      const reason = crowds ? `a link on its route in ${domainLabel(ted.id)} ${OVERBOOKED}` : this.#breakOf(entry);
+      const reason = crowds
+        ? `a link on its route in ${domainLabel(ted.id)} ${OVERBOOKED}`
+        : (this.#breakOf(entry) ?? this.#overloadOf(entry));
       if (crowds) for (const [arc, bandwidth] of entry.staying) relieve(arc, bandwidth);
       if (reason !== entry.reason) changed.push(Object.assign(entry, { reason }));
     }
@@ -327,6 +331,17 @@ export class Ledger {
     const hasFailed =
       arcs.some((own) => own?.some((arc) => land.down.arcs.has(arc))) || part.uses.at(-1)?.stretches.some(isCutOff);
     return hasFailed ? `a link or node on its route in ${domainLabel(land.ted.id)} has failed` : undefined;
+  }
+
+  /** A route may start at an overloaded router, unless it comes there from another domain. */
+  #overloadOf({ part, arcs }: Entry): string | undefined {
+    const { ted, terrain } = this.#options.land();
+    if (terrain.overloaded.size === 0) return undefined;
+    const passes = ({ from }: Stretch, stretch: number): boolean | undefined =>
+      arcs[stretch]?.slice(from === undefined ? 1 : 0).some((arc) => terrain.overloaded.has(terrain.graph.tail[arc]));
+    return part.uses.at(-1)?.stretches.some(passes)
+      ? `a router on its route in ${domainLabel(ted.id)} ${OVERLOADED}`
+      : undefined;
   }
 
   #renewKeys(part: HoldPart): void {

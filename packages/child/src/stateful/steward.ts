@@ -10,6 +10,7 @@ import {
   type Member,
   type Membership,
   membershipIn,
+  mustLeaveRoute,
   type Pass,
   planGroup,
   Scheduler,
@@ -200,7 +201,7 @@ export class Steward {
     const key = lspKey(lsp);
     if (answer.unreachable.length === 0) return this.#grant(lsp, answer, group);
     const isNew = terms !== this.#served.get(key);
-    const denial = `${terms} ${lsp.trouble !== undefined} ${routesText(answer)}`;
+    const denial = `${terms} ${mustLeaveRoute(lsp)} ${routesText(answer)}`;
     if (this.#denied.get(key) === denial) return { wanting: true };
     const pass = await this.#deny(lsp, answer, group, isNew);
     if (pass && !pass.wanting) this.#denied.set(key, denial);
@@ -236,7 +237,8 @@ export class Steward {
     const isSure = causes.every((cause) => cause === 'no-path' || cause === 'not-disjoint');
     const loses = answer.routes.length < lsp.routes.length;
     // On a bypass it still carries traffic, though its intended route has failed.
-    if ((loses && !(isSure && lsp.trouble && !lsp.actual)) || routesText(answer) === routesText(lsp)) return undefined;
+    if ((loses && !(isSure && mustLeaveRoute(lsp) && !lsp.actual)) || routesText(answer) === routesText(lsp))
+      return undefined;
     return this.#update(lsp, answer, group);
   }
 

@@ -92,6 +92,9 @@ export function belongsToParent({ name, isPceNamed }: Pick<Lsp, 'name' | 'isPceN
 /** Ends the trouble of an LSP that must give way. */
 export const OVERBOOKED = 'is overbooked';
 
+/** Ends the trouble of an LSP that passes a router with the overload bit. It should move, but may stay if it cannot. */
+export const OVERLOADED = 'is overloaded';
+
 /** The trouble of an SR path whose SIDs have come to stand for other or further routes. */
 export const UNPINNED = 'its SIDs no longer pin its route';
 
@@ -165,9 +168,18 @@ export function isUp({ state }: Pick<Lsp, 'state'>): boolean {
   return state === 'up' || state === 'active';
 }
 
-/** Its trouble stops traffic, which an overbooked link or a shifted SR path does not. */
+/** Its trouble stops traffic, which an overbooked link, an overloaded router or a shifted SR path does not. */
 export function isRouteBroken({ trouble }: Pick<Lsp, 'trouble'>): boolean {
-  return trouble?.split(', and ').some((each) => !each.endsWith(OVERBOOKED) && each !== UNPINNED) ?? false;
+  return (
+    trouble
+      ?.split(', and ')
+      .some((each) => !each.endsWith(OVERBOOKED) && !each.endsWith(OVERLOADED) && each !== UNPINNED) ?? false
+  );
+}
+
+/** Its trouble is worth a change even if that loses a leaf. An overloaded router is not. */
+export function mustLeaveRoute({ trouble }: Pick<Lsp, 'trouble'>): boolean {
+  return trouble?.split(', and ').some((each) => !each.endsWith(OVERLOADED)) ?? false;
 }
 
 /** Why a router could not be made to do something, in words. */

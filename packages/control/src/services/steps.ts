@@ -1,7 +1,7 @@
 import { type Answer, endOf, nodeResource, type PathRequest, routeText } from '@hpce/root';
 import { sum } from '@hpce/runtime';
 import { isCarrying } from '../instances.ts';
-import { OVERBOOKED } from '../model/lsp.ts';
+import { mustLeaveRoute, OVERBOOKED } from '../model/lsp.ts';
 import type { ServiceSpec } from '../model/service.ts';
 import { keeping, levelOf, type Member, type Planned, shortfallIn, unjudgedIn } from '../planning.ts';
 import { type Condition, driftOf, hasEarlierAttributes, lackingIn, unroutedIn } from './condition.ts';
@@ -62,7 +62,7 @@ function isUnsure({ placed }: Condition, answer: Answer): boolean {
 
 /** The answer leaves out a leaf that is still wanted, of a tree that has no failure to repair. */
 function prunesLiveLeaf({ leg, placed, lsp }: Condition, answer: Answer): boolean {
-  if (!lsp || !isCarrying(lsp) || lsp.trouble || lsp.errorNode || lsp.downLeaves.length > 0) return false;
+  if (!lsp || !isCarrying(lsp) || mustLeaveRoute(lsp) || lsp.errorNode || lsp.downLeaves.length > 0) return false;
   const [routed, reached] = [placed?.routes, answer.routes].map((routes) => new Set(routes?.map(endOf)));
   return leg.leaves.some((leaf) => routed.has(leaf) && !reached.has(leaf));
 }
