@@ -5,7 +5,7 @@ import { describe, expect, it } from 'vitest';
 import { stringify } from 'yaml';
 import { damagedText, damagedValue, FUZZ_TIMEOUT, fuzzRuns } from './support/fuzz.ts';
 import { startFuzzLab } from './support/fuzz-lab.ts';
-import { damagedMessage, SOUND_MESSAGES } from './support/fuzz-wire.ts';
+import { AlteringBus, damagedMessage, SOUND_MESSAGES } from './support/fuzz-wire.ts';
 import { eventually } from './support/hpce.ts';
 import { ends, rp } from './support/pcc.ts';
 import { CAPABLE } from './support/stateful-pcc.ts';
@@ -117,4 +117,16 @@ describe.each([true, false])('with a parent: %s', (withParent) => {
     expect(lab.bus.damaged).toBeGreaterThan(10);
     await eventually(async () => expect(await costOfPath(lab, { domainTree })).toBe(26));
   });
+});
+
+it.each([
+  ['its VSPT has a loop', ({ vspt }) => vspt?.offers[0].segments.push({ from: 0, to: 0, cost: 1 })],
+  ['a metric is too large', ({ forest }) => forest?.totals.fill(1e308)],
+])('an answer names the domain that is faulty: %s', async (cause, alter) => {
+  const lab = await startFuzzLab({ bus: new AlteringBus('as64503', alter) });
+  const { body } = await lab.call('child', 'POST', 'trees', JSON.stringify({ ...tree, domainTree }));
+  expect([body.reasons, lab.exceptions]).toMatchObject([
+    [{ leaves: ['10.3.0.4'], reason: expect.stringMatching(`64503.*${cause}`) }],
+    [],
+  ]);
 });

@@ -59,7 +59,7 @@ describe('a running child', () => {
       ['yaml', `[${','.repeat(100_000)}]`, 'not valid YAML'],
     ];
     for (const [type, body, cause] of cases) {
-      const { status, error } = await post('trees', body, type);
+      const { status, error = '' } = await post('trees', body, type);
       expect([status, error.slice(0, 300), error.length < 300]).toEqual([400, expect.stringContaining(cause), true]);
     }
   });

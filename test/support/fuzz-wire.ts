@@ -53,13 +53,18 @@ export function damagedProtobuf(random, name, bytes) {
   }
 }
 
-function damagedPrivateObject(random, type, object) {
+/** The private object with other protobuf bytes in it. */
+function withContent(object, change) {
   const body = Buffer.from(object.body);
-  const bytes = damagedProtobuf(random, CARRIED[type] ?? 'Note', body.subarray(4, 4 + body.readUInt32BE()));
-  const damaged = Buffer.alloc(4 + 4 * Math.ceil(bytes.length / 4));
-  damaged.writeUInt32BE(bytes.length);
-  damaged.set(bytes, 4);
-  return { ...object, body: damaged };
+  const bytes = change(body.subarray(4, 4 + body.readUInt32BE()));
+  const changed = Buffer.alloc(4 + 4 * Math.ceil(bytes.length / 4));
+  changed.writeUInt32BE(bytes.length);
+  changed.set(bytes, 4);
+  return { ...object, body: changed };
+}
+
+function damagedPrivateObject(random, type, object) {
+  return withContent(object, (bytes) => damagedProtobuf(random, CARRIED[type] ?? 'Note', bytes));
 }
 
 /** Bytes with a sound common header, so that the damage reaches the objects. */
@@ -110,6 +115,33 @@ export class DamagingBus extends InProcessBus {
     const at = random.int(0, frames.length - 1);
     frames[at] = damagedMessage(random, decodeMessage(frames[at]));
     return hpce.Envelope.encode({ ...envelope, payload: Buffer.concat(frames) }).finish();
+  }
+}
+
+/** Lets `alter` change each Reply that this PCE sends, as a faulty one might. */
+export class AlteringBus extends InProcessBus {
+  constructor(sender, alter) {
+    super();
+    Object.assign(this, { sender, alter });
+  }
+
+  publish(subject, data, bounceSubject) {
+    const envelope = hpce.Envelope.decode(data);
+    if (envelope.kind === hpce.Envelope.Kind.DATA && subject.endsWith(`.${this.sender}`))
+      envelope.payload = Buffer.concat([...new Framer().push(envelope.payload)].map((frame) => this.#altered(frame)));
+    super.publish(subject, hpce.Envelope.encode(envelope).finish(), bounceSubject);
+  }
+
+  #altered(frame) {
+    const { type, objects } = decodeMessage(frame);
+    const replies = root.lookupType('hpce.Reply');
+    const change = (bytes) => {
+      const reply = replies.decode(bytes);
+      this.alter(reply);
+      return replies.encode(reply).finish();
+    };
+    const isReply = ({ objectClass }) => type === MessageType.PCRep && objectClass === PRIVATE_CLASS;
+    return encodeMessage({ type, objects: objects.map((each) => (isReply(each) ? withContent(each, change) : each)) });
   }
 }
 

@@ -44,6 +44,11 @@ function required<Value>(value: Value | undefined): Value {
 const isPriced = ({ cost, weights }: Pick<Segment, 'cost' | 'weights'>): boolean =>
   !Number.isNaN(cost) && !weights.some(Number.isNaN);
 
+/** Far above any sum of metrics, and low enough that the sum over all domains fits PCEP's 32-bit float. */
+const MAX_FIGURE = 1e33;
+
+const isTooLarge = (figure: number): boolean => figure > MAX_FIGURE && figure < Infinity;
+
 /** The ports of a summary's later part come after some that it does not list. */
 function checkOffer(offer: Offer, domains: readonly DomainId[], portCount: number = offer.ports.length): Offer {
   const { segments, crossings, routes } = offer;
@@ -52,12 +57,15 @@ function checkOffer(offer: Offer, domains: readonly DomainId[], portCount: numbe
     usesOnlyPorts(offer, portCount) &&
     segments.every(isPriced) &&
     crossings.every(isPriced) &&
+    !crossings.some(({ cost, weights }) => isTooLarge(cost) || weights.some(isTooLarge)) &&
     (routes?.length ?? segments.length) === segments.length;
   return required(isSound ? offer : undefined);
 }
 
 function forestIn({ response, reply }: Returned): Forest {
   const forest = required(reply.forest);
+  if (forest.totals.some(isTooLarge) || forest.branches.some(({ values }) => values.some(isTooLarge)))
+    throw new PeerSilent('its answer was faulty (a metric is too large)');
   const paths = intelligible(() => pathsIn(response));
   const routeAt = (index: number): Forest['branches'][number]['route'] => {
     const route = readRoute(required(paths[index]));
