@@ -39,7 +39,7 @@ export const serviceSchema = z
     name: z.string(),
     kind: z.enum(SERVICE_KINDS),
     state: z.enum(SERVICE_STATES),
-    reason: z.string().optional().describe('Why it is not up, in words.'),
+    reason: z.string().optional().describe('Why it is not up, or that an edit is being made, in words.'),
     since: time.describe('When the state last changed.'),
     repairs: z.int().describe('How often its routes were moved because of a failure.'),
     intent: z.record(z.string(), z.unknown()).describe('The service file as it was written.'),

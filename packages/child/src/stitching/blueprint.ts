@@ -1,6 +1,7 @@
 import { LspFailure, type LspName, type LspSpec, subLspName } from '@hpce/control';
 import { MemberFlag } from '@hpce/pcep';
 import type { Hop, Layout, Planting } from '@hpce/root';
+import { arcSuits } from '../tasks/rules.ts';
 import { roomOn } from '../topology/fitness.ts';
 import type { Landscape } from '../topology/landscape.ts';
 import { type Group, partition } from './partition.ts';
@@ -62,7 +63,9 @@ export function blueprintOf(
     const ways = land.arcsBetween(land.ted.vertexOf(from) ?? -1, to);
     const arc =
       ways.find((each) => twins.includes(each)) ??
-      ways.find((each) => !land.down.arcs.has(each) && hasRoom(each, bandwidth)) ??
+      ways.find(
+        (each) => !land.down.arcs.has(each) && hasRoom(each, bandwidth) && arcSuits(land.terrain, each, affinities),
+      ) ??
       ways.at(0);
     if (arc === undefined) throw new LspFailure('refused', 'a link of the tree does not run both ways');
     return land.hopOver(arc);

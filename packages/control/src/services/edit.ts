@@ -27,6 +27,16 @@ export const BACKUP = 'backup';
 export interface Progress {
   readonly waitMs?: number;
   readonly failure?: string;
+  /** The node that RSVP blames for the failure. */
+  readonly errorNode?: string;
+}
+
+/** What a proposal's routes are to take into account besides the intent. */
+export interface Allowances {
+  /** Shares of bandwidth that they may use, since their LSPs are to go first. */
+  readonly freed: readonly string[];
+  /** Nodes at which earlier attempts failed, and that they go round if they can. */
+  readonly blamed: readonly string[];
 }
 
 /** One way to set a service up: as LSPs that each have a head end, or as a tree of P2P LSPs. */
@@ -37,8 +47,8 @@ export interface Deployment {
   servesAnybody(intent: Intent): boolean;
   /** It serves nobody, and no repair is on its way. */
   isDead(intent: Intent): boolean;
-  /** The routes may use the bandwidth of the `freed` shares. Rejects with LspFailure if a router is not ready. */
-  propose(intent: Intent, inForce: Intent, freed: readonly string[]): Promise<Proposal>;
+  /** Rejects with LspFailure if a router is not ready. */
+  propose(intent: Intent, inForce: Intent, allowances: Allowances): Promise<Proposal>;
   /** The ends in `excused` may stay down. */
   progress(intent: Intent, excused: readonly string[]): Progress;
 }
@@ -97,6 +107,7 @@ export class Edit {
   readonly #context: EditContext;
   /** While the routers are signalling: what the service lacked before. */
   #excused: readonly string[] | undefined;
+  readonly #blamed = new Set<string>();
   #refusals = 0;
   #retryAt = -Infinity;
 
@@ -129,7 +140,8 @@ export class Edit {
       if (!hasTraffic) return 'made';
       this.#excused = lacking;
     }
-    const { waitMs, failure } = deploymentOf(this.intent).progress(this.intent, this.#excused);
+    const { waitMs, failure, errorNode } = deploymentOf(this.intent).progress(this.intent, this.#excused);
+    if (errorNode) this.#blamed.add(errorNode);
     return failure ? this.#fail(failure) : (waitMs ?? 'made');
   }
 
@@ -164,7 +176,9 @@ export class Edit {
 
   async #propose(freed: readonly string[]): Promise<Proposal> {
     try {
-      return await this.#context.deploymentOf(this.intent).propose(this.intent, this.#inForce, freed);
+      return await this.#context
+        .deploymentOf(this.intent)
+        .propose(this.intent, this.#inForce, { freed, blamed: [...this.#blamed] });
     } catch (error) {
       if (!(error instanceof RequestRefused || error instanceof PeerSilent || error instanceof LspFailure)) throw error;
       return { missed: [], isEmpty: true, shortfall: error.message, carryOut: async () => undefined };

@@ -7,7 +7,7 @@ import type { ServiceSpec } from '../model/service.ts';
 import { breachOf, canBeBreached, disjointnessOf, type Planned, planGroup, reachesNobody } from '../planning.ts';
 import type { Pass } from '../scheduler.ts';
 import { type Condition, carries, signallingFaultOf, unroutedIn } from './condition.ts';
-import { BACKUP, type Deployment, type Progress, type Proposal } from './edit.ts';
+import { type Allowances, BACKUP, type Deployment, type Progress, type Proposal } from './edit.ts';
 import { type Leg, legsOf, type Naming, relationOf } from './legs.ts';
 import type { Intent, Placed, RecordOwner } from './record.ts';
 import { memberOf, type Need, needOf, needsRoute, type Step, stepsFor } from './steps.ts';
@@ -156,7 +156,7 @@ export class LegSet implements Deployment {
     return this.conditions(intent).every(isOutOfService);
   }
 
-  async propose(intent: Intent, inForce: Intent, freed: readonly string[]): Promise<Proposal> {
+  async propose(intent: Intent, inForce: Intent, { freed, blamed }: Allowances): Promise<Proposal> {
     const inTheWay = this.#inTheWayOf(intent);
     for (const { leg, placed, lsp } of this.conditions(intent)) {
       const obstacle = lsp?.stale
@@ -164,18 +164,17 @@ export class LegSet implements Deployment {
         : this.#context.headEnds.obstacle(leg.head, placed ? undefined : { ...leg, routes: [] });
       if (obstacle) throw new LspFailure('unavailable', obstacle);
     }
-    const plan = await this.#plan(intent, [...freed, ...this.#sharesOf(inTheWay)]);
+    const plan = await this.#plan(intent, { freed: [...freed, ...this.#sharesOf(inTheWay)], blamed });
     const { conditions, planned, steps } = plan;
     const missed = conditions.flatMap((condition, index) =>
       planned[index] ? missedBy(condition, planned[index]) : [],
     );
     // No report says how an LSP is signalled, so a change of that alone does not show as drift.
     const mustSend = JSON.stringify(intent.spec.signalling) !== JSON.stringify(inForce.spec.signalling);
-    const sent = mustSend
-      ? steps.map(
-          (step): Step => ({ ...step, action: step.shortfall && step.action !== 'record' ? step.action : 'send' }),
-        )
-      : steps;
+    const sent = steps.map((step): Step => {
+      const isSkipped = step.action === 'record' || (step.action === 'keep' && !step.shortfall);
+      return mustSend && isSkipped ? { ...step, action: 'send' } : step;
+    });
     return {
       missed,
       isEmpty: intent.spec.bidirectional ? missed.length > 0 : planned.every((answer) => answer?.routes.length === 0),
@@ -187,11 +186,21 @@ export class LegSet implements Deployment {
   progress(intent: Intent, excused: readonly string[]): Progress {
     const troubled = this.conditions(intent).flatMap((condition) => {
       const fault = signallingFaultOf(condition, excused);
-      return fault ? [{ ...fault, waitMs: fault.isFinal ? 0 : (this.#patienceMs(condition) ?? 0) }] : [];
+      return fault
+        ? [
+            {
+              ...fault,
+              errorNode: condition.lsp?.errorNode,
+              waitMs: fault.isFinal ? 0 : (this.#patienceMs(condition) ?? 0),
+            },
+          ]
+        : [];
     });
     if (troubled.length === 0) return {};
     const failed = troubled.find(({ waitMs }) => waitMs === 0);
-    return failed ? { failure: failed.words } : { waitMs: Math.min(...troubled.map(({ waitMs }) => waitMs)) };
+    return failed
+      ? { failure: failed.words, errorNode: failed.errorNode }
+      : { waitMs: Math.min(...troubled.map(({ waitMs }) => waitMs)) };
   }
 
   #legsOf({ spec, groupId }: Intent): Leg[] {
@@ -277,16 +286,13 @@ export class LegSet implements Deployment {
     return this.#owner.write((record) => ({ ...record, placed: change(record.placed) }));
   }
 
-  /** The routes may also use the bandwidth of the `freed` shares. Rejects with RequestRefused. */
-  async #plan(intent: Intent, freed: readonly string[] = []): Promise<Plan> {
+  /** Rejects with RequestRefused. */
+  async #plan(intent: Intent, allowances: Allowances = { freed: [], blamed: [] }): Promise<Plan> {
     const { spec } = intent;
     const relation = relationOf(spec);
     const conditions = this.conditions(intent);
     const needs = conditions.map((condition) => needOf(condition, spec, this.#patienceMs(condition) === 0));
-    const members = conditions.map((condition, index) => {
-      const { request, ...member } = memberOf(condition, needs[index]);
-      return { ...member, request: { ...request, sharing: unique([...(request.sharing ?? []), ...freed]) } };
-    });
+    const members = conditions.map((condition, index) => memberOf(condition, needs[index], allowances));
     const planned = needs.some(needsRoute)
       ? await planGroup(this.#pathsFor(spec), members, relation)
       : members.map(() => undefined);

@@ -18,13 +18,13 @@ import type { Planter } from '../model/sub-lsps.ts';
 import { breachOf, canBeBreached, reachesNobody, shortfallIn, unjudgedIn } from '../planning.ts';
 import type { Pass } from '../scheduler.ts';
 import { servedMembers } from './connectivity.ts';
-import { type Deployment, encodedSpec, onlyAdds, type Progress, type Proposal } from './edit.ts';
+import { type Allowances, type Deployment, encodedSpec, onlyAdds, type Progress, type Proposal } from './edit.ts';
 import { layoutsOf } from './layouts.ts';
 import type { Generation, Intent, RecordOwner } from './record.ts';
 
 /** A notice from a domain may be lost. */
 const CHECK_MS = 60_000;
-/** No generation is built while routers refuse to remove this many. */
+/** No generation is built while routers refuse to remove this many that never became live. */
 const MAX_LEFTOVERS = 3;
 
 /** What is wrong with the generation that is live. */
@@ -74,7 +74,7 @@ export class Mesh implements Deployment {
   #isCutOff = false;
   /** A generation that not all senders have switched to carries traffic. */
   #isPartlyActive = false;
-  /** How many generations the routers refused to remove at the last attempt. */
+  /** How many failed generations the routers refused to remove at the last attempt. */
   #refusedRemovals = 0;
   #lastNumber = 0;
 
@@ -151,7 +151,7 @@ export class Mesh implements Deployment {
     return !this.#live() || (this.#isCutOff && !this.servesAnybody());
   }
 
-  async propose({ spec }: Intent, inForce: Intent, freed: readonly string[]): Promise<Proposal> {
+  async propose({ spec }: Intent, inForce: Intent, { freed }: Allowances): Promise<Proposal> {
     const live = this.#live();
     if (live && this.#suits(live, spec, inForce.spec)) {
       const carryOut = async (): Promise<undefined> => {
@@ -327,9 +327,11 @@ export class Mesh implements Deployment {
 
   async #remove(generations: readonly Generation[]): Promise<boolean> {
     const failures: Planted[] = [];
+    let refused = 0;
     for (const generation of generations) {
       const results = await this.#stage(generation, { stage: 'remove' });
       const result = worstOf(results);
+      if (result.fault && !result.isUnsure && generation.stage !== 'live') refused++;
       if (result.fault) failures.push(result);
       else if (this.#owner.record.isDeleted && results.some(({ isUnsure }) => isUnsure))
         failures.push({ fault: 'one of their routers has no session with its PCE', isUnsure: true });
@@ -339,7 +341,7 @@ export class Mesh implements Deployment {
           generations: record.generations.filter(({ number }) => number !== generation.number),
         }));
     }
-    this.#refusedRemovals = failures.filter(({ isUnsure }) => !isUnsure).length;
+    this.#refusedRemovals = refused;
     this.leftover = failures.length > 0 ? `sub-LSPs could not be removed: ${worstOf(failures).fault}` : undefined;
     return failures.length === 0;
   }

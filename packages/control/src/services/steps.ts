@@ -1,10 +1,11 @@
 import { type Answer, endOf, nodeResource, type PathRequest, routeText } from '@hpce/root';
-import { sum } from '@hpce/runtime';
+import { sum, unique } from '@hpce/runtime';
 import { isCarrying } from '../instances.ts';
 import { mustLeaveRoute, OVERBOOKED } from '../model/lsp.ts';
 import type { ServiceSpec } from '../model/service.ts';
 import { keeping, levelOf, type Member, type Planned, shortfallIn, unjudgedIn } from '../planning.ts';
 import { type Condition, driftOf, hasEarlierAttributes, lackingIn, unroutedIn } from './condition.ts';
+import type { Allowances } from './edit.ts';
 import type { Placed } from './record.ts';
 
 /** `new`: what is wanted has changed. `more`: it works, but not all that was asked for was found. */
@@ -36,19 +37,23 @@ export function needOf(condition: Condition, spec: ServiceSpec, isLate: boolean)
   return failure ? 'repair' : 'resend';
 }
 
-/** A tree that only gains or loses leaves keeps its other routes. */
-function requestFor({ leg: { request }, placed, lsp }: Condition, need: Need): PathRequest {
-  if (need === 'more' && request.p2mp && placed) return keeping(request, placed.routes);
-  if (!lsp?.errorNode || [request.source, ...request.leaves].includes(lsp.errorNode)) return request;
-  const exclude = [...(request.constraints.exclude ?? []), { resource: nodeResource(lsp.errorNode), desired: true }];
-  return { ...request, constraints: { ...request.constraints, exclude } };
+/** It goes round the nodes that RSVP has blamed. A tree that only gains or loses leaves keeps its other routes. */
+function requestFor({ leg: { request }, placed, lsp }: Condition, need: Need, blamed: readonly string[]): PathRequest {
+  const isGraft = need === 'more' && request.p2mp && placed !== undefined;
+  const own = isGraft ? keeping(request, placed.routes) : request;
+  const ends = new Set([request.source, ...request.leaves]);
+  const avoided = [...blamed, ...(lsp?.errorNode && !isGraft ? [lsp.errorNode] : [])].filter((node) => !ends.has(node));
+  if (avoided.length === 0) return own;
+  const more = avoided.map((node) => ({ resource: nodeResource(node), desired: true }));
+  return { ...own, constraints: { ...own.constraints, exclude: [...(own.constraints.exclude ?? []), ...more] } };
 }
 
 export const needsRoute = (need: Need): boolean => need !== undefined && need !== 'resend';
 
-export function memberOf(condition: Condition, need: Need): Member {
+export function memberOf(condition: Condition, need: Need, { freed, blamed }: Allowances): Member {
+  const request = requestFor(condition, need, blamed);
   return {
-    request: requestFor(condition, need),
+    request: { ...request, sharing: unique([...(request.sharing ?? []), ...freed]) },
     fixed: needsRoute(need) ? undefined : condition.placed?.routes,
     isMovable: !condition.obstacle && !condition.lsp?.stale,
   };
