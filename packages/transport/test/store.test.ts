@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
+import { afterAll, beforeAll, describe, expect, it, onTestFinished, vi } from 'vitest';
 import { findNats, type NatsServer, startNats } from '../../../test/support/nats.ts';
 import { Bucket, Lease, MemoryStore, NatsBus, SealError, type Store, StoreError, sealStore } from '../src/index.ts';
 
@@ -173,6 +173,24 @@ describe.skipIf(!findNats('the JetStream store tests'))('the JetStream store', (
       wake();
       await expect(late).rejects.toThrow('no longer the writer');
       expect([await old.ended, await keysOf(next, '')]).toEqual(['another replica has taken over', ['before']]);
+    });
+
+    it('yields to the writer of a bucket that was made again and has reached the same revision', async () => {
+      const [first, second] = [await fresh(), await fresh()];
+      let bucket = first;
+      const replaceable = new Proxy({}, { get: (_, name) => bucket[name].bind?.(bucket) ?? bucket[name] });
+      // Neither renews its lease during the test, so both buckets stay at the same revision.
+      const [old, next] = [await acquire(replaceable, { leaseMs: 60_000 }), await acquire(second, { leaseMs: 60_000 })];
+      expect(await second.state()).toEqual(await first.state());
+      const now = performance.now.bind(performance);
+      const clock = vi.spyOn(performance, 'now').mockImplementation(() => now() + 60_000);
+      onTestFinished(() => clock.mockRestore());
+      bucket = second;
+      const late = expect(old.put('late', bytes('x'))).rejects.toThrow('no longer the writer');
+      await sleep(300);
+      await next.put('k', bytes('x'));
+      await late;
+      expect(await keysOf(second, '')).toEqual(['_lease', 'k']);
     });
 
     it('goes on after a write whose answer was lost', async () => {

@@ -19,6 +19,7 @@ export class Candidate {
 
   noteWrite(revision: number): void {
     [this.#written, this.#seen, this.#hasSeenLoss] = [revision, revision, false];
+    this.restartWait();
   }
 
   /** The time in which the writer could not write either does not count as its silence. */

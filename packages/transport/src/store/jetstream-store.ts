@@ -3,6 +3,7 @@ import {
   JetStreamApiError,
   type JetStreamClient,
   jetstream,
+  type PubAck,
   type StoredMsg,
 } from '@nats-io/jetstream';
 import { type KV, type KvEntry, Kvm } from '@nats-io/kv';
@@ -31,8 +32,8 @@ const CONFLICTS: readonly number[] = [
   JetStreamApiCodes.StreamWrongLastSequenceUnknown,
 ];
 
-function undefinedOnConflict(error: unknown): undefined {
-  if (error instanceof JetStreamApiError && CONFLICTS.includes(error.code)) return undefined;
+function conflictOf(error: unknown): JetStreamApiError {
+  if (error instanceof JetStreamApiError && CONFLICTS.includes(error.code)) return error;
   throw error;
 }
 
@@ -169,12 +170,29 @@ export class Bucket implements Store {
   ): Promise<number | undefined> {
     return this.#run('write', key, async () => {
       await this.#spend(this.name.length + key.length + (value?.length ?? 0) + MESSAGE_OVERHEAD);
-      const head = headers();
-      head.set('Nats-Expected-Last-Sequence', `${after}`);
-      if (isTombstone) head.set(OPERATION, 'DEL');
-      const written = this.#client.publish(`$KV.${this.name}.${key}`, value, { headers: head });
-      return (await written.catch(undefinedOnConflict))?.seq;
+      const send = (expected: number): Promise<PubAck | JetStreamApiError> => {
+        const head = headers();
+        head.set('Nats-Expected-Last-Sequence', `${expected}`);
+        if (isTombstone) head.set(OPERATION, 'DEL');
+        return this.#client.publish(`$KV.${this.name}.${key}`, value, { headers: head }).catch(conflictOf);
+      };
+      let answer = await send(after);
+      const drifted = answer instanceof JetStreamApiError ? await this.#driftedSequence(answer, after) : undefined;
+      if (drifted !== undefined) answer = await send(drifted);
+      return answer instanceof JetStreamApiError ? undefined : answer.seq;
     });
+  }
+
+  /**
+   * NATS 2.10.27 counts a write that the quota refused in the sequence that it expects of a stream with one copy, though
+   * not in the stream's revision. This gives that sequence, if the revision shows that nobody has written since `after`.
+   * With several copies the sequence may be ahead because another's write is under way, so it is never taken.
+   */
+  async #driftedSequence(conflict: JetStreamApiError, after: number): Promise<number | undefined> {
+    const expected = Number(/wrong last sequence: (\d+)/.exec(conflict.message)?.[1]);
+    if (!(expected > after)) return undefined;
+    const { config, state } = (await this.#kv.status()).streamInfo;
+    return config.num_replicas === 1 && state.last_seq === after ? expected : undefined;
   }
 
   /**
