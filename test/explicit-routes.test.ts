@@ -148,6 +148,17 @@ describe.each(['a child', 'the parent'])('a service of %s', (owner) => {
     expect([shown(addressOf(C1, B4, 2)), interior.filter(shown)]).toEqual([true, []]);
   });
 
+  it('is up again on its link after that has become the cheaper of two', async () => {
+    const bench = await benchOf(withAddresses(doubled()), { owner });
+    await bench.apply({ ...gold, destination: A2, bandwidth: '20G' });
+    await bench.change('a', { from: A1, to: A2, interface: 1, metric: 2 });
+    await bench.report({ name: bench.onRouter('gold').name }, 5000);
+    expect([(await bench.service('gold')).state, spelt(bench.onRouter('gold').ero)]).toEqual([
+      'up',
+      [A1, addressOf(A2, A1, 2)],
+    ]);
+  });
+
   it('is refused a parallel link that no ERO can name', async () => {
     const bench = await benchOf(doubled(), { owner });
     expect((await bench.apply({ ...gold, bandwidth: '1G' })).state).toBe('up');

@@ -6,6 +6,7 @@ import { listenTcp, MemoryStore } from '@hpce/transport';
 import { expect, it, onTestFinished } from 'vitest';
 import { startCluster } from './support/cluster.ts';
 import { connectPcc, ends, leaves, metric, pathsOf, rp, TREE, vectorOf } from './support/pcc.ts';
+import { addressOf, withAddresses } from './support/router-bench.ts';
 import { anyPort, threeDomains } from './support/three-domains.ts';
 
 const sequence = (...domains) => ({ kind: 'iro', subobjects: domains.map((as) => ({ kind: 'two-byte-as', as })) });
@@ -74,6 +75,16 @@ it('gives an upstream PCE that knows only RFC 5441 a hidden path from each entry
     ['10.2.0.3', ...tail],
   ]);
   expect(reply.paths.map(({ metrics }) => metrics[0].value)).toEqual([14, 15]);
+});
+
+it('names peerings by address to a PCE that is not hpce, and no interior interface', async () => {
+  const network = await startCluster(withAddresses(threeDomains()), { listen: anyPort, withParent: false });
+  onTestFinished(network.close);
+  const pce = await connectPcc(network.childOf('b').address);
+  const reply = await pce.ask([rp(RpFlag.Vspt), ends('10.1.0.1', '10.3.0.4'), sequence(64501, 64502, 64503)]);
+  expect(pathsOf(reply)).toEqual([
+    ['10.2.0.1', 'key', '10.2.0.4', addressOf('10.3.0.1', '10.2.0.4'), '10.3.0.1', 'key', '10.3.0.4'],
+  ]);
 });
 
 it('holds a foreign upstream PCE to the transit policy', async () => {

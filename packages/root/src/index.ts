@@ -22,7 +22,7 @@ export { type Codec, messageCodec, recordCodec } from './wire/protobuf.ts';
 export { MAX_WAYPOINTS, readConstraints, readReported, readRequest } from './wire/read-request.ts';
 export { RemoteDomain } from './wire/remote-domain.ts';
 export { RemotePce } from './wire/remote-pce.ts';
-export { readRoute, writeDomainTlvs, writeRoute } from './wire/routes.ts';
+export { readRoute, writeDomainTlvs, writeNamedRoute, writeRoute } from './wire/routes.ts';
 export type { Backend } from './wire/serve.ts';
 export * from './wire/speaker.ts';
 export { noPathObject } from './wire/write-answer.ts';

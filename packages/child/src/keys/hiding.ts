@@ -1,17 +1,6 @@
-import { type Hop, NoPathError, type PathKey, type Route } from '@hpce/root';
+import { type Hop, NoPathError, type Route } from '@hpce/root';
 import type { Landscape } from '../topology/landscape.ts';
 import type { PathKeys } from './path-keys.ts';
-
-/** A stored segment may leave the cheapest of parallel links unnamed. It keeps its key, or its LSPs would be updated. */
-function keyFor(segment: Route, land: Landscape, keys: PathKeys): PathKey {
-  if (segment.every(({ link }) => link === undefined)) return keys.issue(segment);
-  const brief = segment.map((hop, at) => {
-    const plain = { node: hop.node };
-    const [arc, cheapest] = [hop, plain].map((each) => at > 0 && land.arcsOf([segment[at - 1], each])?.[0]);
-    return arc !== undefined && arc === cheapest ? plain : hop;
-  });
-  return keys.issue(!keys.isIssued(segment) && keys.isIssued(brief) ? brief : segment);
-}
 
 /**
  * Puts each stretch of a route inside the domain behind a key. A stretch ends at an area border node, since the next
@@ -27,7 +16,7 @@ export function hideRoute(route: Route, land: Landscape, keys: PathKeys): Route 
     if (isInner(at) && isInner(at + 1) && !land.isAreaBorder(vertices[at] ?? -1)) return;
     // A spread would leave room to grow in an array that is kept for 40 minutes.
     const segment = (): Route => route.slice(start, at + 1).with(0, { node: route[start].node });
-    hidden.push(isInner(at) ? { node: hop.node, key: keyFor(segment(), land, keys) } : hop);
+    hidden.push(isInner(at) ? { node: hop.node, key: keys.issue(segment()) } : hop);
     start = at;
   });
   return hidden;

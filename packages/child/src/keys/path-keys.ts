@@ -105,10 +105,6 @@ export class PathKeys {
     return lease && lease.expiresAt > this.#now() ? lease.segment : undefined;
   }
 
-  isIssued(segment: Route): boolean {
-    return (this.#bySegment.get(routeText(segment))?.expiresAt ?? 0) > this.#now();
-  }
-
   /** A segment keeps its key while that lives. Nobody may learn the key before `save` has resolved. */
   issue(segment: Route): PathKey {
     const now = this.#now();

@@ -1,10 +1,12 @@
 import type { RouterEros } from '@hpce/control';
-import { nodeHop, type Subobject } from '@hpce/pcep';
-import { type Hop, isIpv6, type LinkName, type Route, stepsOf } from '@hpce/root';
+import type { Subobject } from '@hpce/pcep';
+import { type Hop, type LinkName, type Route, stepsOf, writeNamedRoute } from '@hpce/root';
 import type { Log } from '@hpce/runtime';
 import type { Landscape } from '../topology/landscape.ts';
 import { isNameless, linkNameOf } from '../topology/link-names.ts';
 import type { ForeignPeerings } from './foreign-peerings.ts';
+
+const ONLY_LINK: LinkName = {};
 
 export interface EroWriterOptions {
   readonly land: () => Landscape;
@@ -26,25 +28,18 @@ export class EroWriter implements RouterEros {
     const { land, peerings } = this.#options;
     const isOwn = ({ node }: Hop): boolean => land().ted.vertexOf(node) !== undefined;
     peerings.learn(route);
-    return route.flatMap((hop, at): Subobject[] => {
-      const node = nodeHop(hop.node);
-      if (at === 0) return [node];
-      if (hop.key) return [{ kind: 'path-key', key: hop.key.key, pceId: hop.key.pceId }, node];
-      const routerId = route[at - 1].node;
-      const { remoteAddress, localAddress, interfaceId } = this.#nameOf(routerId, hop) ?? {};
-      // The router that opens a path key, as a domain's entry does, is named by its router id (RFC 5520, 2.1).
-      if (remoteAddress)
-        return isOwn(hop) && !route[at + 1]?.key ? [nodeHop(remoteAddress)] : [nodeHop(remoteAddress), node];
-      if (localAddress) return [nodeHop(localAddress), node];
-      return interfaceId === undefined ? [node] : [{ kind: 'unnumbered', routerId, interfaceId }, node];
-    });
+    const named = route.map((hop, at) =>
+      at === 0 || hop.key ? hop : { ...hop, linkName: this.#nameOf(route[at - 1].node, hop) },
+    );
+    // The router that opens a path key, as a domain's entry does, is named by its router id (RFC 5520, 2.1).
+    return writeNamedRoute(named, (at) => !isOwn(route[at]) || route[at + 1]?.key !== undefined);
   };
 
   /** With no link named, a router takes the cheapest. The words name no node, since they may go to the parent. */
   obstacle(routes: readonly Route[]): string | undefined {
     if (this.#options.isEmulated) return undefined;
     const [from, hop] =
-      stepsOf(routes).find(([node, step]) => step.link !== undefined && isNameless(this.#nameOf(node, step))) ?? [];
+      stepsOf(routes).find(([node, step]) => step.link !== undefined && this.#isNameless(node, step)) ?? [];
     if (!hop) return undefined;
     this.#options.log.warn(
       { from, to: hop.node, interface: hop.link },
@@ -56,14 +51,19 @@ export class EroWriter implements RouterEros {
     );
   }
 
+  #isNameless(from: string, hop: Hop): boolean {
+    const name = this.#nameOf(from, hop);
+    return name !== ONLY_LINK && isNameless(name);
+  }
+
+  /** Undefined where the hop's own `link` must do: for an emulated router, or if a PCE of an earlier release gave no name. */
   #nameOf(from: string, hop: Hop): LinkName | undefined {
     const { peerings, isEmulated } = this.#options;
     const land = this.#options.land();
-    const isInside = land.ted.vertexOf(from) !== undefined;
-    const arc = isInside ? land.arcsOf([{ node: from }, hop])?.[0] : undefined;
+    const arc = land.arcsOf([{ node: from }, hop])?.[0];
     const name = arc === undefined ? peerings.nameOf(from, hop) : linkNameOf(land, arc);
-    // A PCE of an earlier release gives no name for its peering, so only its number is known.
-    const takesNumber = name ? isEmulated && isNameless(name) : !isInside;
-    return takesNumber && hop.link !== undefined && !isIpv6(from) ? { interfaceId: hop.link } : name;
+    if (isEmulated && isNameless(name)) return undefined;
+    // A link that was parallel when the route was computed may be the only one by now.
+    return arc === undefined || name ? name : ONLY_LINK;
   }
 }

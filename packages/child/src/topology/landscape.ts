@@ -119,13 +119,6 @@ export class Landscape {
     return arcs.length > 1 ? arcs.sort((a, b) => te[a] - te[b]) : arcs;
   }
 
-  areNeighbours(from: number, to: number): boolean {
-    const { graph, te } = this.terrain;
-    for (let slot = graph.outStart[from]; slot < graph.outStart[from + 1]; slot++)
-      if (this.#outHeads[slot] === to && te[graph.outArcs[slot]] < Infinity) return true;
-    return false;
-  }
-
   /** Both directions of the links that these arcs belong to. */
   bothWays(arcs: readonly number[]): number[] {
     const { link } = this.terrain;

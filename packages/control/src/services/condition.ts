@@ -20,6 +20,8 @@ export interface Condition {
   readonly breach?: string;
   /** Its router has had its time to bring it up. */
   readonly isOverdue: boolean;
+  /** Its router has lately been sent the same update again. */
+  readonly hasRepeated: boolean;
   /** The last computation found a route to none of its leaves. */
   readonly isCutOff: boolean;
 }
@@ -39,15 +41,18 @@ export function unroutedIn({ leg, placed }: Condition): string[] {
   return leg.leaves.filter((leaf) => !routed.has(leaf));
 }
 
+export function hasOtherRoute({ placed, lsp }: Condition): boolean {
+  const reported = new Map(lsp?.routes.map((route) => [endOf(route), route]));
+  return placed?.routes.some((route) => !followsRoute(reported.get(endOf(route)), route)) ?? false;
+}
+
 /** What the router's report lacks of what was sent. What the router adds or rounds is no drift. */
-export function driftOf({ leg, placed, lsp }: Condition): string[] {
+export function driftOf(condition: Condition): string[] {
+  const { leg, placed, lsp } = condition;
   if (!lsp || !placed) return [];
-  const reported = new Map(lsp.routes.map((route) => [endOf(route), route]));
   const routed = new Set(placed.routes.map(endOf));
   const differences = {
-    'its route is not the one that was sent': placed.routes.some(
-      (route) => !followsRoute(reported.get(endOf(route)), route),
-    ),
+    'its route is not the one that was sent': hasOtherRoute(condition),
     'it has leaves that were not asked for': leg.p2mp && lsp.leaves.some((leaf) => !routed.has(leaf)),
     [`its bandwidth is ${lsp.bandwidth} in place of ${leg.bandwidth}`]: !isSameBandwidth(lsp.bandwidth, leg.bandwidth),
     'its affinities differ': !keepsAffinities(lsp.affinities, leg.affinities),

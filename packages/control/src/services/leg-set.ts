@@ -86,9 +86,19 @@ export class LegSet implements Deployment {
     const { table, headEnds } = this.#context;
     return this.#legsOf(intent).map((leg) => {
       const placed = this.#owner.record.placed.find((each) => isSameLsp(each, leg) && each.identity === leg.identity);
-      const { failure, breach, isOverdue, isCutOff } = this.#watchOf(leg);
+      const { failure, breach, isOverdue, isCutOff, hasRepeated } = this.#watchOf(leg);
       const obstacle = headEnds.obstacle(leg.head);
-      return { leg, placed, lsp: placed && table.get(leg), obstacle, failure, breach, isOverdue, isCutOff };
+      return {
+        leg,
+        placed,
+        lsp: placed && table.get(leg),
+        obstacle,
+        failure,
+        breach,
+        isOverdue,
+        isCutOff,
+        hasRepeated,
+      };
     });
   }
 

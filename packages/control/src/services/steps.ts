@@ -4,7 +4,7 @@ import { isCarrying } from '../instances.ts';
 import { mustLeaveRoute, OVERBOOKED } from '../model/lsp.ts';
 import type { ServiceSpec } from '../model/service.ts';
 import { keeping, levelOf, type Member, type Planned, shortfallIn, unjudgedIn } from '../planning.ts';
-import { type Condition, driftOf, hasEarlierAttributes, lackingIn, unroutedIn } from './condition.ts';
+import { type Condition, driftOf, hasEarlierAttributes, hasOtherRoute, lackingIn, unroutedIn } from './condition.ts';
 import type { Allowances } from './edit.ts';
 import type { Placed } from './record.ts';
 
@@ -33,8 +33,8 @@ export function needOf(condition: Condition, spec: ServiceSpec, isLate: boolean)
   const hasOtherLeaves = placed.routes.length !== new Set(leg.leaves).size || unroutedIn(condition).length > 0;
   if (hasOtherLeaves || lackingIn(placed.disjoint, spec).length > 0) return 'more';
   if (driftOf(condition).length === 0) return undefined;
-  // The route may be why it could not be sent again.
-  return failure ? 'repair' : 'resend';
+  // The route may be why it could not be sent again, or why that did not help: a parallel link may have become the cheapest.
+  return failure || (condition.hasRepeated && hasOtherRoute(condition)) ? 'repair' : 'resend';
 }
 
 /** It goes round the nodes that RSVP has blamed. A tree that only gains or loses leaves keeps its other routes. */

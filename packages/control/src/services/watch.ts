@@ -35,6 +35,10 @@ export class Watch {
     return left;
   }
 
+  get hasRepeated(): boolean {
+    return this.#repeats > 0;
+  }
+
   /** How long an update that only repeats the last one must wait. */
   repeatDelayMs(now: number): number {
     return this.#repeats < MOST_REPEATS ? 0 : Math.max(0, this.#repeatedAt + REPEAT_EVERY_MS - now);

@@ -17,10 +17,7 @@ export interface LinkName {
 export interface Hop {
   readonly node: string;
   readonly key?: PathKey;
-  /**
-   * The interface id at the node before, for one of several parallel links. Without it the hop takes the cheapest, so
-   * that one may go without.
-   */
+  /** The link's interface id at the node before. Given only for a parallel link that is not the cheapest. */
   readonly link?: number;
   /** Only on a peering, for the EROs of the head end's domain. It is no part of what makes two routes equal. */
   readonly linkName?: LinkName;

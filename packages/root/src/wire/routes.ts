@@ -25,6 +25,24 @@ export function writeRoute(route: Route): Subobject[] {
   return subobjects;
 }
 
+/**
+ * With each link under its name, for a router or a PCE that is not hpce. `needsRouterId` says which nodes are also named
+ * by their router id after an address of theirs.
+ */
+export function writeNamedRoute(route: Route, needsRouterId: (at: number) => boolean = () => true): Subobject[] {
+  return route.flatMap((hop, at): Subobject[] => {
+    if (at === 0) return [nodeHop(hop.node)];
+    if (hop.key || !hop.linkName) return writeRoute([{ node: route[at - 1].node }, hop]).slice(1);
+    const { remoteAddress, localAddress, interfaceId } = hop.linkName;
+    const node = nodeHop(hop.node);
+    if (remoteAddress) return needsRouterId(at) ? [nodeHop(remoteAddress), node] : [nodeHop(remoteAddress)];
+    if (localAddress) return [nodeHop(localAddress), node];
+    return interfaceId === undefined
+      ? [node]
+      : [{ kind: 'unnumbered', routerId: route[at - 1].node, interfaceId }, node];
+  });
+}
+
 /** Labels and other subobjects that name no place are passed over. A route that leaves out its `source` gets it. */
 export function readRoute(subobjects: readonly Subobject[], source?: string): Route {
   const route: Hop[] = source === undefined ? [] : [{ node: source }];

@@ -24,7 +24,7 @@ import { type Question, questionIn, type Reply, replies } from './extension.ts';
 import { FormatError } from './protobuf.ts';
 import { type Asked, type ReadRequest, readRequest } from './read-request.ts';
 import { unsupported } from './read-routing.ts';
-import { isWrittenWhole, writeRoute } from './routes.ts';
+import { isWrittenWhole, writeNamedRoute, writeRoute } from './routes.ts';
 import { ero, metricsOf, noPathObject, replyRp, writeAnswer } from './write-answer.ts';
 
 /** What a PCE does for one peer. A part that is absent is refused. */
@@ -39,7 +39,7 @@ export interface Backend {
   readonly domain?: DomainPce;
   /** A root, which passes bookings on to the domains. */
   readonly broker?: Broker;
-  /** How a router's EROs name their hops. Other peers get router ids. */
+  /** For the domain's own router, whose EROs also name interior interfaces. */
   readonly writeEro?: (route: Route) => Subobject[];
   /** A say in each batch before it is served: it gets the handler, with other paths if it wants. */
   intercept?(
@@ -90,7 +90,7 @@ function privately({ asked }: Heard, reply: Reply): Response {
 }
 
 function eroWriterOf({ isExtended, writeEro }: Backend): (route: Route) => Subobject[] {
-  return (!isExtended && writeEro) || writeRoute;
+  return isExtended ? writeRoute : (writeEro ?? ((route) => writeNamedRoute(route)));
 }
 
 function answering(backend: Backend, heard: Heard, answer: Answer): Response {
