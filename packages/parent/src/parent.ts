@@ -43,7 +43,7 @@ import {
   speakWith,
   timersOf,
 } from '@hpce/root';
-import { Monitor, type PcepPeer, PeerSilent, RequestRefused } from '@hpce/runtime';
+import { Monitor, type PcepPeer, PeerSilent, Repeats, RequestRefused } from '@hpce/runtime';
 import {
   type AcceptOptions,
   BusEndpoint,
@@ -84,6 +84,7 @@ export class Parent {
   readonly #sessions = new SessionList(this.#events);
   readonly #table = new LspTable();
   readonly #monitor = new Monitor(PARENT_ID);
+  readonly #refusals = new Repeats();
   readonly #custody: Custody;
   readonly #root: Root;
   readonly #services: ServiceManager;
@@ -270,7 +271,8 @@ export class Parent {
         home = domain;
         return;
       }
-      log.warn({ peer: session.peer, cause: refusal }, 'refused a domain');
+      if (this.#refusals.isDue(`${session.peer} ${refusal}`))
+        log.warn({ peer: session.peer, cause: refusal }, 'refused a domain');
       const { type, objects } = sessionError(PcepError.ParentRefused);
       peer.send({ type, objects: [...objects, ...notes.write({ refusal })] });
       // What it announced before is out of date, so it must not go on as if it had been heard.
