@@ -350,8 +350,13 @@ export class Lease implements Store {
   async #checkRoom(): Promise<void> {
     if (!this.#reserve.needsCheck) return;
     await this.#inTurn(async () => {
-      await this.#confirm().catch(ignoring(StoreFull));
-      await this.#reserve.check();
+      try {
+        await this.#confirm();
+        await this.#reserve.check();
+      } catch (error) {
+        if (!(error instanceof StoreFull)) throw error;
+        this.#reserve.isFull = true;
+      }
     });
   }
 
