@@ -15,7 +15,8 @@ export interface DialWatchingOptions extends ConnectionOptions {
 
 /**
  * The client's own transport gives Node no host when it starts TLS with a server that it dialled by address. Node then
- * checks the certificate for the name "localhost".
+ * checks the certificate for the name "localhost". That transport is no public part of the client, so package.json
+ * names the client's exact version.
  */
 class HostCheckingTransport extends NodeTransport {
   #host = '';
