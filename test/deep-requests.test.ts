@@ -25,7 +25,7 @@ function startChain(count) {
   return watchedCluster({ listen: (index) => (index < 2 ? anyPort() : undefined) }, files);
 }
 
-test.each([100, 1000])('a tree runs along %d domains, by each procedure, over HTTP and PCEP', async (count) => {
+test.each([100, 300, 1000])('a tree runs along %d domains, by each procedure, over HTTP and PCEP', async (count) => {
   const { parent, a } = await startChain(count);
   const last = id(count - 1, 2);
   const whole = { status: 200, cost: 2 * count - 1, unreachable: [] };

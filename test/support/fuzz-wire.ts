@@ -118,11 +118,11 @@ export class DamagingBus extends InProcessBus {
   }
 }
 
-/** Lets `alter` change each Reply that this PCE sends, as a faulty one might. */
+/** Lets `alter` change each Reply, or each Question, that this PCE sends, as a faulty one might. */
 export class AlteringBus extends InProcessBus {
-  constructor(sender, alter) {
+  constructor(sender, alter, carried = 'Reply') {
     super();
-    Object.assign(this, { sender, alter });
+    Object.assign(this, { sender, alter, carried });
   }
 
   publish(subject, data, bounceSubject) {
@@ -134,14 +134,14 @@ export class AlteringBus extends InProcessBus {
 
   #altered(frame) {
     const { type, objects } = decodeMessage(frame);
-    const replies = root.lookupType('hpce.Reply');
+    const codec = root.lookupType(`hpce.${this.carried}`);
     const change = (bytes) => {
-      const reply = replies.decode(bytes);
-      this.alter(reply);
-      return replies.encode(reply).finish();
+      const content = codec.decode(bytes);
+      this.alter(content);
+      return codec.encode(content).finish();
     };
-    const isReply = ({ objectClass }) => type === MessageType.PCRep && objectClass === PRIVATE_CLASS;
-    return encodeMessage({ type, objects: objects.map((each) => (isReply(each) ? withContent(each, change) : each)) });
+    const isChosen = ({ objectClass }) => CARRIED[type] === this.carried && objectClass === PRIVATE_CLASS;
+    return encodeMessage({ type, objects: objects.map((each) => (isChosen(each) ? withContent(each, change) : each)) });
   }
 }
 

@@ -22,8 +22,8 @@ export class Roll {
 
   async load(): Promise<Announcement[]> {
     const records = (await this.#store.list(PREFIX)).sort((a, b) => a.revision - b.revision);
-    return records.map(({ value }) => {
-      const announcement = codec.decode(value);
+    return records.map(({ key, value }) => {
+      const announcement = codec.read({ key, value });
       this.#stored.set(announcement.domain, value);
       return announcement;
     });

@@ -3,7 +3,7 @@ import type { Store } from '@hpce/runtime';
 import type { Planned } from './crossings/plan.ts';
 import { NoPathError } from './model/answer.ts';
 import type { DomainId } from './model/domain-tree.ts';
-import { recordCodec } from './wire/protobuf.ts';
+import { FormatError, recordCodec } from './wire/protobuf.ts';
 
 /** Only the crossings are kept. The domains build their parts afresh, on the topology of the day. */
 export type StoredCrossing = Pick<Planned, 'domain' | 'from' | 'to' | 'neighbour' | 'link' | 'rank'>;
@@ -31,7 +31,13 @@ export class CoreStore {
     const record = await this.#store.get(keyOf(sourceDomain, name));
     if (!record)
       throw new NoPathError('no-path', `no core tree from the source's domain is stored as ${JSON.stringify(name)}`);
-    return codec.decode(record.value).crossings;
+    try {
+      return codec.decode(record.value).crossings;
+    } catch (error) {
+      if (!(error instanceof FormatError)) throw error;
+      const reason = `the stored core tree ${JSON.stringify(name)} cannot be read; store it again with saveCore`;
+      throw new NoPathError('no-resources', reason);
+    }
   }
 }
 

@@ -18,7 +18,7 @@ export * from './model/route.ts';
 export { failedAnswer, type PathService, Root } from './root.ts';
 export { EXTENSION_TLV, hasExtension, hasHierarchy, notes, seeksParent } from './wire/extension.ts';
 export { fromFloat } from './wire/metrics.ts';
-export { type Codec, messageCodec, recordCodec } from './wire/protobuf.ts';
+export { type Codec, messageCodec, type RecordCodec, recordCodec } from './wire/protobuf.ts';
 export { MAX_WAYPOINTS, readConstraints, readReported, readRequest } from './wire/read-request.ts';
 export { RemoteDomain } from './wire/remote-domain.ts';
 export { RemotePce } from './wire/remote-pce.ts';

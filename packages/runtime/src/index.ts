@@ -1,5 +1,5 @@
 export type { Bus, Clock, Store } from '@hpce/transport';
-export { ignoring, putBeforeDeleting, RecordTooLarge, StoreError, StoreFull } from '@hpce/transport';
+export { ignoring, putBeforeDeleting, REPAIR_ADVICE, RecordTooLarge, StoreError, StoreFull } from '@hpce/transport';
 export type { Batch } from './batches.ts';
 export { untilAborted } from './cancellation.ts';
 export * from './collections.ts';

@@ -27,6 +27,10 @@ export class SealError extends Error {
   override readonly name = 'SealError';
 }
 
+/** What an operator can do about one stored record that cannot be read. */
+export const REPAIR_ADVICE =
+  'Restore a backup. To give up only this record, run "hpce backup", delete its entry from the file, and run "hpce restore --force"';
+
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }

@@ -11,6 +11,7 @@ export {
   DialError,
   ignoring,
   ListenError,
+  REPAIR_ADVICE,
   RecordTooLarge,
   SealError,
   StoreError,

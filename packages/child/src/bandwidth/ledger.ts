@@ -88,7 +88,7 @@ export class Ledger {
 
   async load(): Promise<void> {
     const { store, clock, land, stateTimeoutMs } = this.#options;
-    const parts = (await store.list(PREFIX)).map(({ value }) => codec.decode(value));
+    const parts = (await store.list(PREFIX)).map(codec.read);
     for (const part of parts.sort((a, b) => a.sequence - b.sequence)) this.#set({ ...part, force: true });
     const own = parts.filter(({ owner }) => owner === land().ted.id);
     if (own.length === 0) return;

@@ -81,7 +81,7 @@ export class PathKeys {
     const keys = new PathKeys(options);
     // A bucket that was lost is filled again while new batches are written, so revisions alone do not give their order.
     const batches = (await options.store.list('keys.'))
-      .map(({ key, value, revision }) => ({ key, revision, leases: batchCodec.decode(value).leases }))
+      .map(({ key, value, revision }) => ({ key, revision, leases: batchCodec.read({ key, value }).leases }))
       .sort((a, b) => lastExpiryOf(a.leases) - lastExpiryOf(b.leases) || a.revision - b.revision);
     for (const { key, leases } of batches) {
       for (const lease of leases) keys.#hold(lease);

@@ -38,7 +38,7 @@ export class ForeignPeerings {
 
   async load(): Promise<void> {
     const records = (await this.#store.list(PREFIX)).sort((a, b) => a.revision - b.revision);
-    for (const { value } of records) this.#enter(codec.decode(value));
+    for (const record of records) this.#enter(codec.read(record));
   }
 
   /** Takes note of the hops that come with a link's name. */

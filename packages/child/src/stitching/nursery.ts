@@ -58,7 +58,7 @@ export class Nursery {
 
   async load(): Promise<void> {
     for (const { key, value } of await this.#options.store.list(PREFIX)) {
-      const record = codec.decode(value);
+      const record = codec.read({ key, value });
       try {
         if (record.layout) this.#entries.set(key, this.#entryFor(record, record.layout));
       } catch (error) {

@@ -15,7 +15,7 @@ const codec = recordCodec<Marks>('DownMarks', 1);
 /** Takes up what was marked as down, and from then on stores it, so that the next writer does not route over it. */
 export async function keepMarks(topology: LiveTopology, store: Store, log: Log): Promise<void> {
   const record = await store.get(KEY);
-  const { nodes = [], links = [] } = record ? codec.decode(record.value) : {};
+  const { nodes = [], links = [] } = record ? codec.read(record) : {};
   topology.restore([
     ...nodes.map((node) => ({ node, up: false })),
     ...links.map(({ link, ...ends }): TopologyChange => ({ ...ends, interface: link, up: false })),

@@ -1,6 +1,6 @@
 import { API_PORT, domainTreeSchema, isLoopback } from '@hpce/api';
 import { DEFAULT_CODE_POINTS } from '@hpce/pcep';
-import { PROCEDURES } from '@hpce/root';
+import { MAX_PEER_WAIT_MS, PROCEDURES } from '@hpce/root';
 import { type Endpoint, LOG_LEVELS } from '@hpce/runtime';
 import { addressSchema, domainIdSchema, integerSchema, prefixSchema } from '@hpce/ted';
 import { z } from 'zod';
@@ -61,7 +61,7 @@ const common = {
   p2mp: z.strictObject({ singleDomain: on, multiDomain: on, advertise: on }).optional(),
   procedure: z.enum(PROCEDURES).optional(),
   domainTrees: z.array(domainTreeSchema).optional(),
-  waitMs: integerSchema(1, 600_000).optional(),
+  waitMs: integerSchema(1, MAX_PEER_WAIT_MS).optional(),
   stateTimeoutMs: integerSchema(0, MAX_TIMER_MS).optional(),
   commandTimeoutMs: integerSchema(1, 600_000).optional(),
   workers: integerSchema(0, 1024).optional(),

@@ -52,8 +52,8 @@ export class ServiceManager implements ServiceBook {
 
   /** Takes up the services that are stored. */
   async load(): Promise<void> {
-    for (const { value } of await this.#options.store.list(SERVICE_PREFIX)) {
-      const record = serviceCodec.decode(value);
+    for (const stored of await this.#options.store.list(SERVICE_PREFIX)) {
+      const record = serviceCodec.read(stored);
       this.#entries.set(record.spec.name, { service: new Service(record, this.#options) });
       this.#noteGroupIds(record);
       this.#touch(record.spec.name);

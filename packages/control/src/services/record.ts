@@ -1,4 +1,4 @@
-import { type Codec, type Diversity, type DomainId, type Route, recordCodec } from '@hpce/root';
+import { type Diversity, type DomainId, type RecordCodec, type Route, recordCodec } from '@hpce/root';
 import type { LspName } from '../model/lsp.ts';
 import type { ServiceSpec } from '../model/service.ts';
 
@@ -46,7 +46,7 @@ export interface RecordOwner {
   write(change: (record: ServiceRecord) => ServiceRecord): Promise<void>;
 }
 
-export const serviceCodec: Codec<ServiceRecord> = recordCodec('ServiceRecord', 1);
+export const serviceCodec: RecordCodec<ServiceRecord> = recordCodec('ServiceRecord', 1);
 
 export const SERVICE_PREFIX = 'services.';
 

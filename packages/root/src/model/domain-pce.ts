@@ -5,6 +5,9 @@ import type { Offer, Vspt } from './offer.ts';
 import type { Diversity, PairRequest, PathRequest } from './request.ts';
 import type { Route } from './route.ts';
 
+/** The longest that a PCE may be configured to wait for another, or be told to by a peer. */
+export const MAX_PEER_WAIT_MS = 600_000;
+
 export interface VsptOrder {
   /** The domain that is asked, and all downstream of it. */
   readonly branch: DomainBranch;

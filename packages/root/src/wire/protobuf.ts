@@ -1,6 +1,6 @@
 import { addressToBytes, bytesToAddress } from '@hpce/pcep';
 import descriptor from '@hpce/proto/descriptor';
-import { obtain } from '@hpce/runtime';
+import { obtain, REPAIR_ADVICE } from '@hpce/runtime';
 import protobuf from 'protobufjs/light.js';
 
 /** Bytes that are not the message that they should be. */
@@ -11,6 +11,11 @@ export class FormatError extends Error {
 export interface Codec<Value> {
   encode(value: Value): Uint8Array;
   decode(bytes: Uint8Array): Value;
+}
+
+export interface RecordCodec<Value> extends Codec<Value> {
+  /** As `decode`, but its error names the record's key and says what to do. */
+  read(record: { readonly key: string; readonly value: Uint8Array }): Value;
 }
 
 type Fields = Record<string, unknown>;
@@ -163,13 +168,23 @@ export function messageCodec<Value>(name: string): Codec<Value> {
   };
 }
 
-export function recordCodec<Value>(name: string, version: number): Codec<Value> {
+export function recordCodec<Value>(name: string, version: number): RecordCodec<Value> {
   const codec = messageCodec<Value>(name);
+  const decode = (bytes: Uint8Array): Value => {
+    const fault = bytes.length > 0 ? `has format ${bytes[0]}, not ${version}` : 'is empty';
+    return codec.decode(check(bytes, bytes[0] === version, `A stored ${name} ${fault}`).subarray(1));
+  };
   return {
     encode: (value) => Buffer.concat([Uint8Array.of(version), codec.encode(value)]),
-    decode: (bytes) =>
-      codec.decode(
-        check(bytes, bytes[0] === version, `A stored ${name} has format ${bytes[0]}, not ${version}`).subarray(1),
-      ),
+    decode,
+    read({ key, value }) {
+      try {
+        return decode(value);
+      } catch (error) {
+        if (!(error instanceof FormatError)) throw error;
+        const later = value[0] > version ? 'If a later release wrote it, run that release. Otherwise it' : 'It';
+        throw new FormatError(`Cannot read the record ${key}: ${error.message}. ${later} is damaged. ${REPAIR_ADVICE}`);
+      }
+    },
   };
 }

@@ -166,7 +166,8 @@ function checked(request: PathRequest): PathRequest {
   return {
     ...request,
     constraints: { ...constraints, bounds },
-    budgetMs: budgetMs && Math.min(budgetMs, MAX_BUDGET_MS),
+    // A budget of NaN would never be spent.
+    budgetMs: Number.isNaN(budgetMs) ? undefined : budgetMs && Math.min(budgetMs, MAX_BUDGET_MS),
   };
 }
 

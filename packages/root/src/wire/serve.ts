@@ -1,22 +1,26 @@
 import {
   type Draft,
   type ErrorCode,
+  encodeMessage,
   findTlv,
   type KeyExpansionRequest,
+  MAX_MESSAGE_LENGTH,
+  MessageType,
   type PathResponse,
+  PcepEncodeError,
   PcepError,
   RpFlag,
   type Subobject,
 } from '@hpce/pcep';
 import { type Batch, type BatchHandler, RequestRefused } from '@hpce/runtime';
 import type { Announcement } from '../model/announcement.ts';
-import { type Answer, NoPathError } from '../model/answer.ts';
-import type { DomainPce } from '../model/domain-pce.ts';
+import { type Answer, NoPathError, noPath } from '../model/answer.ts';
+import { type DomainPce, MAX_PEER_WAIT_MS } from '../model/domain-pce.ts';
 import type { Forest } from '../model/graft.ts';
 import type { Broker } from '../model/hold.ts';
 import type { Planted, Planting } from '../model/planting.ts';
-import type { PairRequest, PathRequest } from '../model/request.ts';
-import type { PathKey, Route } from '../model/route.ts';
+import { allLeaves, type PairRequest, type PathRequest } from '../model/request.ts';
+import { endOf, type PathKey, type Route } from '../model/route.ts';
 import { pairFault } from '../protection/pair.ts';
 import type { PathService } from '../root.ts';
 import { readDiversity } from './diversity.ts';
@@ -93,7 +97,32 @@ function eroWriterOf({ isExtended, writeEro }: Backend): (route: Route) => Subob
   return isExtended ? writeRoute : (writeEro ?? ((route) => writeNamedRoute(route)));
 }
 
-function answering(backend: Backend, heard: Heard, answer: Answer): Response {
+/** An ERO cannot be split over messages. This leaves room in one for the objects that come with it. */
+const MAX_ERO_BYTES = MAX_MESSAGE_LENGTH - 1024;
+/** A hop takes at most two subobjects of 20 bytes. */
+const MAX_HOP_BYTES = 40;
+
+function isTooLong(backend: Backend, route: Route): boolean {
+  if (route.length * MAX_HOP_BYTES <= MAX_ERO_BYTES) return false;
+  try {
+    return (
+      encodeMessage({ type: MessageType.PCRep, objects: [ero(eroWriterOf(backend)(route))] }).length > MAX_ERO_BYTES
+    );
+  } catch (error) {
+    if (error instanceof PcepEncodeError) return true;
+    throw error;
+  }
+}
+
+function answering(backend: Backend, heard: Heard, found: Answer): Response {
+  const long = found.routes.find((route) => isTooLong(backend, route));
+  const answer = long
+    ? noPath(
+        allLeaves(heard.request),
+        'no-resources',
+        `the route to ${endOf(long)} has too many hops for a PCEP message`,
+      )
+    : found;
   const response = writeAnswer(heard, answer, eroWriterOf(backend));
   if (!backend.isExtended) return response;
   const rest = { ...answer, routes: answer.routes.every(isWrittenWhole) ? undefined : answer.routes };
@@ -132,7 +161,11 @@ async function orFailure(
 async function obey(domain: DomainPce, heard: Heard): Promise<Response> {
   const { request, question } = heard;
   if (question.locate) return privately(heard, { located: await domain.locate(question.locate) });
-  if (question.vspt) return privately(heard, { vspt: await domain.vspt(request, question.vspt) });
+  if (question.vspt) {
+    const told = question.vspt.waitMs;
+    const waitMs = Number.isNaN(told) ? MAX_PEER_WAIT_MS : Math.min(told, MAX_PEER_WAIT_MS);
+    return privately(heard, { vspt: await domain.vspt(request, { ...question.vspt, waitMs }) });
+  }
   if (question.summary) return privately(heard, { summary: await domain.summary(request, question.summary) });
   if (question.matchSrlgs) return privately(heard, { srlgs: await domain.matchSrlgs(question.matchSrlgs) });
   if (question.reverse) return privately(heard, { reversed: await domain.reverse(request, question.reverse) });
@@ -192,11 +225,10 @@ async function servePair(backend: Backend, heard: readonly Heard[], pair: PairRe
 /** RFC 5520, 3.2.3: a key that is unknown, expired or not the peer's to open gets the same answer. */
 function expand(backend: Backend, { rp, pathKey }: KeyExpansionRequest): Response {
   const segment = backend.expand?.(pathKey);
-  return {
-    kind: 'p2p',
-    rp: replyRp(rp),
-    ...(segment ? { paths: [{ ero: ero(eroWriterOf(backend)(segment)) }] } : { noPath: noPathObject(['key-unknown']) }),
-  };
+  const head = { kind: 'p2p' as const, rp: replyRp(rp) };
+  if (!segment) return { ...head, noPath: noPathObject(['key-unknown']) };
+  if (isTooLong(backend, segment)) return { ...head, noPath: noPathObject(['key-unknown', 'no-resources']) };
+  return { ...head, paths: [{ ero: ero(eroWriterOf(backend)(segment)) }] };
 }
 
 export function serve(backend: Backend): BatchHandler {

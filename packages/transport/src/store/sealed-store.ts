@@ -1,4 +1,4 @@
-import { StoreError } from '../errors.ts';
+import { messageOf, REPAIR_ADVICE, SealError, StoreError } from '../errors.ts';
 import { Seal } from './seal.ts';
 import type { Store, StoredRecord } from './store.ts';
 
@@ -21,9 +21,18 @@ export async function checkSecret(store: Store, secret: string | Uint8Array): Pr
 /** Encrypts a store's values. Keys stay readable. The whole store belongs to one secret. */
 export async function sealStore(store: Store, secret: string | Uint8Array): Promise<Store> {
   const seal = new Seal(secret, 'store');
-  const opened = (record: StoredRecord): StoredRecord => ({ ...record, value: seal.open(record.key, record.value) });
+  // The secret is known to be right by the time this is called, so a record that does not open is damaged.
+  const opened = (record: StoredRecord): StoredRecord => {
+    try {
+      return { ...record, value: seal.open(record.key, record.value) };
+    } catch (cause) {
+      throw new SealError(`${messageOf(cause)}. The store's secret is right, so it is damaged. ${REPAIR_ADVICE}`, {
+        cause,
+      });
+    }
+  };
   if (!(await checkSecret(store, secret))) {
-    (await store.list('')).slice(0, 1).forEach(opened);
+    for (const { key, value } of (await store.list('')).slice(0, 1)) seal.open(key, value);
     await store.put(WITNESS, seal.close(WITNESS, new Uint8Array()));
   }
   return {
