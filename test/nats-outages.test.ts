@@ -1,4 +1,5 @@
 import { describe, expect, it, onTestFinished } from 'vitest';
+import { askWithCommand } from './support/asking.ts';
 import { startHpce } from './support/hpce.ts';
 import { findNats } from './support/nats.ts';
 import { A, B, C, replicasOf, soon, startOwnNats } from './support/stored-pces.ts';
@@ -32,6 +33,16 @@ describe.skipIf(!findNats('the tests of outages of NATS'))('while NATS is away',
     for (const pce of pces) await pce.ready();
     expect((await child.put('silver')).status).toBe(201);
     expect([await child.names(), router.commands.length, child.terms()]).toEqual([['gold', 'silver'], 2, 1]);
+  });
+
+  it('because it hangs, a PCE still ends on SIGTERM, and one that starts ends with the cause', async () => {
+    const nats = await startOwnNats();
+    const start = replicasOf('parent', { nats: nats.url });
+    const parent = await start();
+    nats.signal('SIGSTOP');
+    const [late] = await Promise.all([askWithCommand('parent', start.file), parent.line(/lost the connection/)]);
+    expect(late).toMatchObject({ status: 1, stderr: expect.stringMatching(/Cannot connect to NATS.*timeout/) });
+    expect(await parent.stop()).toBe(0);
   });
 
   it('a PCE with its bus and its store apart says which of them it lacks', async () => {

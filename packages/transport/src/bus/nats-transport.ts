@@ -1,3 +1,5 @@
+import { once } from 'node:events';
+import { createConnection, type Socket } from 'node:net';
 import type { TLSSocket } from 'node:tls';
 import {
   type ConnectionOptions,
@@ -30,6 +32,20 @@ class HostCheckingTransport extends NodeTransport {
       options.onDialError?.(error);
       throw error;
     });
+  }
+
+  /** The client's own `dial` keeps the socket to itself until it has connected, so `close` could not end it. */
+  override async dial({ hostname, port }: { hostname: string; port: number }): Promise<Socket> {
+    const socket = createConnection({ host: hostname, port, noDelay: true });
+    this.socket = socket;
+    await once(socket, 'connect');
+    return socket;
+  }
+
+  /** The client leaves the socket open if the server has not greeted it yet, and that keeps the process from ending. */
+  override close(error?: Error): Promise<void> {
+    if (!this.connected) this.discard();
+    return super.close(error);
   }
 
   /** For a server that was dialled by name, Node prefers that name to `host`. */
