@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { hopsOf } from './support/checker.ts';
 import { treeRequest } from './support/cluster.ts';
 import { PROCEDURES, seeds, startJudged, VARIANTS } from './support/judged-cluster.ts';
 import { drawnNetwork, node } from './support/networks.ts';
@@ -165,7 +166,7 @@ test('random changes keep the pinned routes and every constraint', async () => {
       );
       answer = await ask({ ...first, leaves, oldLeaves });
       for (const { route, fate } of oldLeaves)
-        if (fate === 'pin') expect(answer.routes, `seed ${seed}`).toContainEqual(route);
+        if (fate === 'pin') expect(answer.routes.map(hopsOf), `seed ${seed}`).toContainEqual(hopsOf(route));
       added += leaves.filter((leaf) => answer.tree.has(leaf)).length;
     }
   }

@@ -48,9 +48,10 @@ describe('a running child', () => {
       ['json', '{"source": "a1", "leaves": ["a4"], "leaves": ["a2"]}', 'leaves: this field is given twice'],
       [
         'json',
-        { source: 'a1', leaves: ['a4'], domainSequences: [times(200_000, () => ({}))] },
+        { source: 'a1', leaves: ['a4'], domainSequences: times(200, () => times(1000, () => ({}))) },
         '[0][0]: expected a name',
       ],
+      ['json', { source: 'a1', leaves: ['a4'], domainSequences: [times(200_000, () => 1)] }, 'at most 1500 domains'],
       ['json', { source: 'a1', leaves: ['a4'], pceSequences: times(200_000, () => []) }, 'pceSequences[0]: '],
       ['json', { source: `a${'\u0301\u0316'.repeat(250_000)}`, leaves: ['a4'] }, 'source: expected a name'],
       ['json', { source: 'a1', leaves: ['a4'], ['x'.repeat(500_000)]: 1 }, 'unknown field'],

@@ -6,6 +6,9 @@ import type { DomainValue } from './networks.ts';
 
 // This file judges the product's answers, so it takes nothing from the product but types.
 
+/** A route without the names that EROs give its peerings, which a request does not carry. */
+export const hopsOf = (route: Route): Route => route.map(({ linkName: _, ...hop }) => hop);
+
 export type Path = readonly Arc[];
 /** By leaf. */
 export type Tree = ReadonlyMap<string, Path>;
@@ -190,7 +193,7 @@ export function checkAnswer(
   for (const { route } of pinned) {
     const kept = [...answer.routes, ...answer.open].filter((each) => endOf(each) === endOf(route));
     assert.ok(
-      kept.some((each) => isDeepStrictEqual(each, route)),
+      kept.some((each) => isDeepStrictEqual(hopsOf(each), hopsOf(route))),
       `the pinned route to ${endOf(route)} changed`,
     );
   }

@@ -44,7 +44,9 @@ export const routingFields = {
   budgetMs: numberSchema(0, MAX_BUDGET_MS),
 
   domainTree: domainTreeSchema,
-  domainSequences: z.array(z.array(domain).max(MAX_DOMAINS_IN_A_ROW)),
+  domainSequences: z.array(
+    z.array(domain).max(MAX_DOMAINS_IN_A_ROW, `expected at most ${MAX_DOMAINS_IN_A_ROW} domains`),
+  ),
   pceSequences: z.array(z.array(addressSchema).min(1)),
   domainObjective: z.enum(['mtd', 'mbn']),
   destinationDomain: domain,
