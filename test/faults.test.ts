@@ -1,6 +1,7 @@
 import { expect, it } from 'vitest';
 import { median, rounded } from '../bench/figures.ts';
 import { FAULTS, runFaults } from './faults/run.ts';
+import { findLoopbackRange } from './support/loopback.ts';
 import { findCurrentNats } from './support/nats.ts';
 
 /** HPCE_FAULTS asks for a long run, and for its figures. */
@@ -25,7 +26,7 @@ function figuresOf(faults) {
   });
 }
 
-it.skipIf(!findCurrentNats('the fault test'))(
+it.skipIf(!findCurrentNats('the fault test') || !findLoopbackRange('the fault test'))(
   'keeps its promises while PCEs and NATS servers are killed, paused and cut off',
   { timeout: 60_000 * count },
   async () => {

@@ -25,6 +25,7 @@ import {
 } from './conformance/objects.ts';
 import { linesOf, tableOf } from './conformance/transcript.ts';
 import { eventually } from './support/hpce.ts';
+import { bindable } from './support/loopback.ts';
 
 const habit = (title, ...steps) => it(title, () => runCase({ steps }, []));
 const x = lsp('x', 'A B D', '', { objects: [gbps(1)] });
@@ -35,7 +36,7 @@ const reportBytes = (report) =>
 /** Router A as a bare socket, with its session up. `pieces` gets each piece that the socket reads. */
 async function rawRouter() {
   const bench = await Bench.start();
-  const socket = connect({ ...bench.endpoint, localAddress: '127.4.0.1', noDelay: true });
+  const socket = connect({ ...bench.endpoint, localAddress: bindable('127.4.0.1'), noDelay: true });
   const pieces = [];
   socket.on('data', (bytes) => pieces.push(bytes));
   onTestFinished(() => {

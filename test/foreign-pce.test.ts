@@ -5,6 +5,7 @@ import { parseDomain } from '@hpce/ted';
 import { listenTcp, MemoryStore } from '@hpce/transport';
 import { expect, it, onTestFinished } from 'vitest';
 import { startCluster } from './support/cluster.ts';
+import { bindable } from './support/loopback.ts';
 import { connectPcc, ends, leaves, metric, pathsOf, rp, TREE, vectorOf } from './support/pcc.ts';
 import { addressOf, withAddresses } from './support/router-bench.ts';
 import { anyPort, threeDomains } from './support/three-domains.ts';
@@ -34,7 +35,7 @@ async function startPlainPce(heard) {
       }));
       session.send(buildResponses(responses));
     });
-  const listener = await listenTcp({ host: '127.0.0.21', port: 0, onSession });
+  const listener = await listenTcp({ host: bindable('127.0.0.21'), port: 0, onSession });
   onTestFinished(() => listener.close());
   return { host: listener.host, port: listener.port };
 }
@@ -108,7 +109,7 @@ it('grafts leaves onto a core tree that comes as RROs', async () => {
 
 it('runs BRPC between PCEs over TCP, and says when the chain is broken', async () => {
   const files = threeDomains();
-  const at = (host, child) => ({ host: `127.0.0.${host}`, port: Number(child?.address.split(':')[1] ?? 0) });
+  const at = (host, child) => ({ host: bindable(`127.0.0.${host}`), port: Number(child?.address.split(':')[1] ?? 0) });
   const b = await startAlone(files[1], { listen: at(32), peers: [{ domain: '64501', address: at(31) }] });
   const a = await startAlone(files[0], { listen: at(31), peers: [{ domain: '64502', address: at(32, b) }] });
   const pcc = await connectPcc(a.address);

@@ -2,6 +2,7 @@ import { connect } from 'node:net';
 import { encodeMessage, MessageType } from '@hpce/pcep';
 import { afterAll, beforeAll, expect, it } from 'vitest';
 import { eventually, Scratch, startHpce } from './support/hpce.ts';
+import { bindable } from './support/loopback.ts';
 import { connectPcc, ends, pathsOf, rp } from './support/pcc.ts';
 
 const NODES = 10_001;
@@ -37,7 +38,10 @@ it('computes a tree of 10,000 leaves', async () => {
 
 it('serves a router, and sends it Keepalives, while another floods it and reads nothing', async () => {
   const [host, port] = child.pcep.split(':');
-  const flooder = connect({ host, port: Number(port), localAddress: '127.8.0.1' }).on('error', () => undefined);
+  const flooder = connect({ host, port: Number(port), localAddress: bindable('127.8.0.1') }).on(
+    'error',
+    () => undefined,
+  );
   const open = { kind: 'open', keepalive: 30, deadTimer: 120, sessionId: 1, tlvs: [] };
   flooder.write(encodeMessage({ type: MessageType.Open, objects: [open] }));
   flooder.write(encodeMessage({ type: MessageType.Keepalive, objects: [] }));

@@ -9,6 +9,7 @@ import { certify } from './support/certificates.ts';
 import { ManualClock } from './support/clock.ts';
 import { treeRequest } from './support/cluster.ts';
 import { eventually, Scratch, startHpce } from './support/hpce.ts';
+import { bindable } from './support/loopback.ts';
 import { childTrust, endpointOf, Operators, parentTrust } from './support/operators.ts';
 import { outsidePeer } from './support/outside.ts';
 import { connectPcc, ends, errorOf, pathsOf, rp } from './support/pcc.ts';
@@ -30,7 +31,10 @@ function messagesOn(stream) {
 }
 
 async function rawTo({ port }, localAddress) {
-  const socket = connect({ host: '127.0.0.1', port, localAddress }).on('error', () => undefined);
+  const socket = connect({ host: '127.0.0.1', port, localAddress: localAddress && bindable(localAddress) }).on(
+    'error',
+    () => undefined,
+  );
   onTestFinished(() => socket.destroy());
   const [messages, closed] = [messagesOn(socket), new Promise((resolve) => socket.on('close', resolve))];
   await once(socket, 'connect');
@@ -228,7 +232,7 @@ describe.skipIf(!openssl)('PCEPS', () => {
     expect(pathsOf(await fresh.ask(PATH))).toHaveLength(1);
   });
 
-  const overTcp = (n, more) => ({ bus: undefined, listen: { host: `127.8.5.${n}`, port: 0 }, ...more });
+  const overTcp = (n, more) => ({ bus: undefined, listen: { host: bindable(`127.8.5.${n}`), port: 0 }, ...more });
 
   test('a child joins its parent under its own certificate only', async () => {
     const lab = new Operators();

@@ -4,6 +4,7 @@ import { NatsBus } from '@hpce/transport';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished, vi } from 'vitest';
 import { doubtAbout } from '../packages/cli/src/replica/storage.ts';
 import { eventually, hpce, Scratch, startHpce } from './support/hpce.ts';
+import { bindable } from './support/loopback.ts';
 import { findNats, startNats } from './support/nats.ts';
 import { drawnNetwork, node, nodesOf, randomNetwork } from './support/networks.ts';
 import { connectPcc, ends, pathsOf, rp } from './support/pcc.ts';
@@ -85,7 +86,7 @@ describe('configuration', () => {
 
   it('gives way to the environment, whose faults name the variable', async () => {
     onTestFinished(() => vi.unstubAllEnvs());
-    vi.stubEnv('HPCE_LISTEN', '127.0.0.7:0');
+    vi.stubEnv('HPCE_LISTEN', `${bindable('127.0.0.7')}:0`);
     expect((await start(configOf())).pcep).toMatch(/^127.0.0.7:/);
     vi.stubEnv('HPCE_WAIT_MS', 'soon');
     expect(hpce('check', configOf().file)).toMatchObject(failure(2, /HPCE_WAIT_MS: waitMs: /));

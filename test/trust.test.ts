@@ -6,6 +6,7 @@ import { dialTcp } from '@hpce/transport';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { pathRequest, treeRequest } from './support/cluster.ts';
 import { eventually } from './support/hpce.ts';
+import { bindable } from './support/loopback.ts';
 import { AS_CHILD, childTrust, endpointOf, Operators, parentTrust } from './support/operators.ts';
 import { connectPcc, ends, errorOf, leaves, pathsOf, rp, TREE } from './support/pcc.ts';
 import { ObedientRouter } from './support/stateful-pcc.ts';
@@ -77,7 +78,7 @@ describe('the parent refuses an announcement', () => {
       allow: [],
       domains: LISTED.map((each, at) => ({ ...each, addresses: [`127.8.0.${at + 1}`] })),
     });
-    const from = (host) => ({ parent: endpointOf(parent), bus: undefined, listen: { host, port: 0 } });
+    const from = (host) => ({ parent: endpointOf(parent), bus: undefined, listen: { host: bindable(host), port: 0 } });
     await (await lab.child(files()[0], {}, from('127.8.0.1'))).ready();
     await lab.child(files()[1], {}, from('127.8.0.3'));
     await lab.logged(/does not have this address or certificate for AS64502.*refused the domain/);

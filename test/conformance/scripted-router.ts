@@ -1,5 +1,6 @@
 import { encodeMessage, findTlv, fragmentMessage, Reassembler } from '@hpce/pcep';
 import { dialTcp } from '@hpce/transport';
+import { bindable } from '../support/loopback.ts';
 import { nameOf } from './networks.ts';
 import { CAPABLE, monitoring, reportObjects } from './objects.ts';
 import { linesOf, partsOf } from './transcript.ts';
@@ -28,7 +29,7 @@ export class ScriptedRouter {
 
   async open({ host, port }, tlvs = CAPABLE) {
     const reassembler = new Reassembler();
-    const session = await dialTcp({ host, port, localAddress: this.address, tlvs });
+    const session = await dialTcp({ host, port, localAddress: bindable(this.address), tlvs });
     this.#session = session;
     this.peerOpen = session.peerOpen;
     this.traffic.push(encodeMessage({ type: 1, objects: [session.peerOpen] }));

@@ -4,10 +4,17 @@ import { eventually } from './hpce.ts';
 import { bindable, hasLoopbackRange } from './loopback.ts';
 
 let lastHost = 1;
-const nextAddress = () => (hasLoopbackRange ? `127.9.${lastHost >> 8}.${lastHost++ & 255}` : '127.0.0.1');
+const dialled = new Set();
 
-/** A router that sends the objects which a test gives it. Each has its own address, if the machine has several. */
-export async function connectPcc(address, { from = nextAddress(), ...options } = {}) {
+/** On a machine with one loopback address, only a PCE's first peer can have it. A test with a second one is skipped. */
+function nextAddress(pce) {
+  if (hasLoopbackRange || dialled.has(pce)) return `127.9.${lastHost >> 8}.${lastHost++ & 255}`;
+  dialled.add(pce);
+  return '127.0.0.1';
+}
+
+/** A router that sends the objects which a test gives it. Each has a loopback address of its own. */
+export async function connectPcc(address, { from = nextAddress(address), ...options } = {}) {
   const [host, port] = address.split(':');
   const session = await dialTcp({ host, port: Number(port), localAddress: bindable(from), ...options });
   const reassembler = new Reassembler();
