@@ -67,7 +67,7 @@ describe.each(readdirSync('test/fixtures').filter((name) => name.startsWith('sto
     expect(open(parent.pce.services.get('tv').lsps[0].routes[0])).toEqual(
       '1.1 1.2 1.3 2.1 2.2 2.3'.split(' ').map(node),
     );
-    await expect.poll(() => parent.pce.services.get('mesh').reason).toContain('a router has lost a sub-LSP');
+    await expect.poll(() => parent.pce.services.get('mesh').reason).toContain('has not reported since its PCE started');
     expect((await parent.pce.paths.compute(treeRequest(node('1.1'), [node('2.4')], { useCore: 'east' }))).cost).toBe(5);
   });
 

@@ -5,7 +5,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { repository } from './outside.ts';
 
-const program = join(repository, 'dist', 'hpce.js');
+export const program = join(repository, 'dist', 'hpce.js');
 
 export interface Finished {
   readonly status: number | null;
@@ -15,7 +15,12 @@ export interface Finished {
 
 /** Runs the built command to its end. */
 export function hpce(...args: string[]): Finished {
-  return spawnSync(process.execPath, [program, ...args], { encoding: 'utf8', maxBuffer: 2 ** 28, timeout: 100_000 });
+  return runBuild(program, ...args);
+}
+
+/** Runs any release's `hpce.js` to its end. */
+export function runBuild(build: string, ...args: string[]): Finished {
+  return spawnSync(process.execPath, [build, ...args], { encoding: 'utf8', maxBuffer: 2 ** 28, timeout: 100_000 });
 }
 
 export function jsonLines<Value>(text: string): Value[] {
@@ -36,8 +41,8 @@ export interface Running {
 }
 
 /** Starts the built command, under `wrapper` if there is one. */
-export function startHpce(args: readonly string[], wrapper: readonly string[] = []): Running {
-  const [command, ...rest] = [...wrapper, process.execPath, program, ...args];
+export function startHpce(args: readonly string[], wrapper: readonly string[] = [], build = program): Running {
+  const [command, ...rest] = [...wrapper, process.execPath, build, ...args];
   const child = spawn(command, rest, { stdio: ['ignore', 'pipe', 'pipe'] });
   const closed = once(child, 'close');
   let output = '';

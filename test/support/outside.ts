@@ -4,7 +4,7 @@ import { delimiter, join, resolve } from 'node:path';
 /** Tests and the benchmark both run from there. */
 export const repository = process.cwd();
 
-function skipped(what: string, remedy: string): undefined {
+export function skipped(what: string, remedy: string): undefined {
   process.stderr.write(`Skipped: ${what}. ${remedy}.\n`);
   return undefined;
 }

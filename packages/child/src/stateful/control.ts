@@ -78,6 +78,8 @@ export class Control {
   readonly #reader: DomainRouteReader;
   readonly #routers: Routers;
   readonly #steward: Steward;
+  /** The routers that have synchronised since this PCE started. */
+  readonly #synchronised = new Set<string>();
   #relay: Relay | undefined;
   /** The topology against which the delegated LSPs were last checked. */
   #checked: Landscape;
@@ -96,12 +98,14 @@ export class Control {
     this.#routers = new Routers({ table, holds: this.holds, paths, srPaths: (depth) => this.#srPaths(depth) });
     publishLspEvents(table, events);
     const domain = land().ted.id;
+    const startedAt = clock.now();
     this.nursery = new Nursery({
       ...options,
       table,
       confidences,
       routers: this.#routers,
       timeoutMs: options.commandTimeoutMs ?? DEFAULT_COMMAND_TIMEOUT_MS,
+      isAwaited: (router) => !this.#synchronised.has(router) && clock.now() - startedAt < stateTimeoutMs,
       onChange: () => events.publish({ type: 'topology', domain }),
     });
     const planter: Planter = {
@@ -143,6 +147,7 @@ export class Control {
       return head;
     };
     const onReady = (): void => {
+      if (head) this.#synchronised.add(head);
       events.publish({ type: 'session', peer: address, state: 'synchronised' });
       for (const lsp of stateful.lsps()) this.#steward.look(lsp);
       this.nursery.sweep();

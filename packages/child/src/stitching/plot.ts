@@ -23,6 +23,8 @@ export interface PlotContext {
   readonly routers: Routers;
   readonly clock: Clock;
   readonly timeoutMs: number;
+  /** This PCE has just started, and the router has yet to tell it what it has. */
+  readonly isAwaited: (router: string) => boolean;
 }
 
 /** All must have ended before any failure is told, or a rollback could miss a part. */
@@ -109,9 +111,11 @@ export class Plot {
 
   /** The words name no node. */
   #fault(): Planted {
-    const { table } = this.#context;
+    const { table, isAwaited } = this.#context;
     const { lsps, groups } = this.#blueprint;
-    const reported = lsps.map((name) => table.get(name));
+    const isUnknown = (spec: LspSpec): boolean =>
+      !table.get(spec) && isAwaited(spec.head) && this.#cutsOf(spec).length === 0;
+    const reported = lsps.filter((spec) => !isUnknown(spec)).map((name) => table.get(name));
     const trouble = reported.find((lsp) => lsp?.trouble)?.trouble;
     if (trouble) return { fault: trouble };
     const broken = reported.findIndex((lsp) => !lsp || !isUp(lsp) || lsp.errorNode);
@@ -121,11 +125,14 @@ export class Plot {
           ? `a sub-LSP has failed: ${reported[broken].error ?? 'it is down'}`
           : 'a router has lost a sub-LSP',
       };
-    if (!groups.every((group) => this.#formed(group))) return { fault: 'a router has lost an association group' };
+    const unformed = groups.filter((group) => !this.#formed(group));
+    if (unformed.some(({ node }) => !isAwaited(node))) return { fault: 'a router has lost an association group' };
     const land = this.#context.land();
     const isRuledOut = ({ routes: [route], affinities }: LspSpec): boolean =>
       affinities !== undefined && (land.arcsOf(route) ?? []).some((arc) => !arcSuits(land.terrain, arc, affinities));
     if (lsps.some(isRuledOut)) return { fault: RULED_OUT };
+    if (reported.length < lsps.length || unformed.length > 0)
+      return { fault: 'one of its routers has not reported since its PCE started', isUnsure: true };
     const isStale = [...lsps, ...groups.flatMap(({ members }) => members)].some((name) => table.get(name)?.stale);
     return isStale ? { fault: 'the session with one of its routers is lost', isUnsure: true } : {};
   }
