@@ -10,7 +10,7 @@ const WAITS_AFTER_LOSS = 3;
 /** What one replica knows of its bucket, which decides when it may be the writer. It outlasts the replica's leases. */
 export class Candidate {
   readonly id: string = randomUUID();
-  /** From when it takes the lease until it learns that another replica has written. */
+  /** The records. It keeps them from when it takes the lease until it learns that another replica has written. */
   copy: RecordCopy | undefined;
   #written = 0;
   #seen = 0;
@@ -44,7 +44,7 @@ export class Candidate {
     if (revision !== this.#seen || this.#quietSince === undefined) this.#quietSince = performance.now();
     this.#seen = revision;
     const quietMs = performance.now() - this.#quietSince;
-    // A holder that is named in an old copy of the bucket is told from a live one by its silence.
+    // A bucket that was put back from an old copy names an old holder. Unlike a live holder, that one does not renew.
     if (this.copy) return isOwn || !holder || quietMs >= leaseMs ? revision : undefined;
     if (this.#hasSeenLoss) return quietMs >= WAITS_AFTER_LOSS * leaseMs ? revision : undefined;
     return isOwn || holder === '' || revision === 0 || quietMs >= leaseMs ? revision : undefined;

@@ -9,7 +9,7 @@ import { checkKey, type PutOptions, type Store, type StoredRecord } from './stor
 /** A bucket in which nothing has been written for this long has lost its writer. */
 export const LEASE_MS = 4000;
 const RETRY_MS = 100;
-/** Too short for a bucket to be replaced by another that has a writer of its own. */
+/** Within this time of a write, the bucket cannot have been deleted, made again and taken by another replica. */
 const GAP_MS = 50;
 
 const FULL = "the store's quota in NATS is full; delete services, or raise the quota";
@@ -21,7 +21,7 @@ export interface LeaseOptions {
   readonly onWaiting?: (error?: StoreError) => void;
   /** Told when the lease's `fault` begins, changes or ends. */
   readonly onFault?: (fault: string | undefined) => void;
-  /** That of this replica's earlier leases, so that it keeps its records and need not wait for itself. */
+  /** Pass the same one for each of a replica's leases. It then keeps its records, and does not wait for its own lease to expire. */
   readonly candidate?: Candidate;
   readonly leaseMs?: number;
 }
@@ -64,7 +64,8 @@ export class Lease implements Store {
     const take = async (revision: number): Promise<number | undefined> => {
       try {
         if (!isBlocked) return await bucket.append(LEASE_KEY, Buffer.from(candidate.id), revision);
-        // A live writer was silenced by the quota too. Once there is room, this write gives it a lease time to show itself.
+        // The writer may be alive, and silent only because the quota refused its writes too. So once there is room,
+        // write a probe in place of the lease. That starts the wait again, and the writer has time to renew.
         await bucket.append(PROBE_KEY, undefined, revision);
         isBlocked = false;
       } catch (error) {
@@ -103,7 +104,7 @@ export class Lease implements Store {
       terms.candidate.copy = undefined;
       throw error;
     }
-    // What the writer before was refused is not known, so it asks for room for one more record like those it has.
+    // The last writer may have found the store full. It counts as full unless one more of its largest record would fit.
     const largest = lease.#copy.largest();
     if (largest) lease.#reserve.expect(largest.key, largest.value.length);
     await lease.#maintain();
@@ -227,7 +228,7 @@ export class Lease implements Store {
     [this.#revision, this.confirmedAt, this.#isConfirmed] = [revision, start, true];
   }
 
-  /** After a gap the bucket may be another, whose revision matches ours by chance. */
+  /** Whether to check the lease before a write. A bucket that was made again may have reached our revision by chance. */
   async #isInDoubt(): Promise<boolean> {
     const gapMs = performance.now() - this.confirmedAt;
     if (gapMs > this.#leaseMs / 2) this.#isConfirmed = false;

@@ -5,7 +5,7 @@ import type { Bucket } from './jetstream-store.ts';
 /** Written and erased at once, to learn whether there is room. */
 export const PROBE_KEY = '_room';
 
-/** What a write is for. Each may use the room that is kept for itself and for those after it. */
+/** What a write is for. The lease may use both fillers' room, a change only that kept for changes, a new record none. */
 export const Purpose = { Lease: 0, Change: 1, NewRecord: 2 } as const;
 export type Purpose = (typeof Purpose)[keyof typeof Purpose];
 
