@@ -215,6 +215,14 @@ test('a child with no parent forgets an AS that a request named by mistake', asy
   expect(mistyped.reasons).toMatchObject([{ reason: expect.stringContaining('AS64501 lists no peering to AS64999') }]);
 });
 
+test('a child with no parent answers a request that lacks a domain tree, and blames no silence', async () => {
+  const { a } = await watchedCluster({ withParent: false }, chain());
+  expect(await answered(a.post('paths', path({})))).toMatchObject({
+    unreachable: [IN_C],
+    reasons: [{ cause: 'pce-unavailable', reason: expect.stringContaining('neither a parent PCE nor a domain tree') }],
+  });
+});
+
 test.skipIf(!chromium)('the console shows the silent domain, and a failure in place of "No tree"', async () => {
   const { parent, b, c } = await watchedCluster({}, withBypass());
   const browser = await launch(chromium);

@@ -1,7 +1,7 @@
 import { groupBy, unique } from '@hpce/runtime';
 import type { Outcome } from './crossings/search.ts';
 import type { Site } from './grafting/measure.ts';
-import type { Answer, Proof, Report, Unreachable } from './model/answer.ts';
+import { type Answer, NOBODY_TO_ASK, type Proof, type Report, type Unreachable } from './model/answer.ts';
 import { type DomainId, domainLabel } from './model/domain-tree.ts';
 import type { Offer } from './model/offer.ts';
 import { allLeaves } from './model/request.ts';
@@ -22,12 +22,8 @@ export function unreachableIn(site: Site, outcome: Outcome): Unreachable[] {
     if (home && home.sourcePort === undefined)
       return { cause: 'unknown-source', reason: `${domainLabel(home.domain)} has no node ${request.source}` };
     if (unknown.has(leaf)) return { cause: 'unknown-destination', reason: `${domainLabel(domain)} has no such node` };
-    if (!context.isParent && !placement.edges && domain !== placement.sourceDomain && request.useCore === undefined) {
-      return {
-        cause: 'pce-unavailable',
-        reason: 'it is in another domain, and there is neither a parent PCE nor a domain tree',
-      };
-    }
+    if (!context.isParent && !placement.edges && domain !== placement.sourceDomain && request.useCore === undefined)
+      return NOBODY_TO_ASK;
     return { cause: 'no-path', reason: obstaclesTo(leaf, domain) };
   };
   const missed = [...placement.leavesOf].flatMap(([domain, leaves]) =>

@@ -7,6 +7,7 @@ import {
   isSilence,
   listReasons,
   METRICS,
+  NOBODY_TO_ASK,
   type PathRequest,
   type PathService,
   PROCEDURES,
@@ -45,7 +46,9 @@ export async function answersTo(
 ): Promise<readonly Answer[]> {
   const answers = pair ? await service.computePair(pair) : [await service.compute(request)];
   const sought = pair && freeLeaves(pair.first).length === 0 ? answers.slice(1) : answers;
-  const silent = sought.flatMap(({ unreachable }) => unreachable).filter(({ cause }) => isSilence(cause));
+  const silent = sought
+    .flatMap(({ unreachable }) => unreachable)
+    .filter(({ cause, reason }) => isSilence(cause) && reason !== NOBODY_TO_ASK.reason);
   if (silent.length > 0 && sought.every(({ routes, sequences }) => routes.length === 0 && !sequences?.length))
     throw new PeerSilent(`a PCE that is needed did not answer (${listReasons(silent)})`);
   return answers;

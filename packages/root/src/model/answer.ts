@@ -24,6 +24,12 @@ export function isSilence(cause: Cause): boolean {
   return cause === 'pce-unavailable' || cause === 'child-silent' || cause === 'chain-unavailable';
 }
 
+/** It shares its cause with silence, as released programs expect, though no PCE was asked and asking again cannot help. */
+export const NOBODY_TO_ASK = {
+  cause: 'pce-unavailable',
+  reason: 'it is in another domain, and there is neither a parent PCE nor a domain tree',
+} as const;
+
 /** A PCE that was silent, or that refused its part of a computation. */
 export interface Unanswered {
   /** Absent for the parent. */
