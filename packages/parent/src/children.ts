@@ -4,6 +4,7 @@ import {
   type LspName,
   type LspSpec,
   type LspTable,
+  reportedMeanwhile,
   type StatefulSession,
 } from '@hpce/control';
 import { type DomainId, domainLabel, type PathService, type Root } from '@hpce/root';
@@ -31,9 +32,10 @@ export class Children implements HeadEnds {
     return this.#paths;
   }
 
-  async ensure(spec: LspSpec): Promise<void> {
+  async ensure(spec: LspSpec, isMissing = false): Promise<void> {
     const { commander } = await this.#sessionFor(spec);
     const lsp = this.#table.get(spec);
+    if (lsp && isMissing) throw reportedMeanwhile(spec);
     await (lsp ? commander.update(spec, lsp) : commander.create(spec));
   }
 

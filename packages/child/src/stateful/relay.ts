@@ -143,7 +143,8 @@ export class Relay {
     const spec = readCommand(command, name);
     if (spec.routes.length === 0) throw new LspFailure('refused', 'it has no route');
     for (const peering of notes.read(command.others).peerings ?? []) peerings.learn(peering);
-    return routers.ensure({ ...spec, routes: spec.routes.map((route) => confidences.open(route)) });
+    const isCreation = command.lsp.plspId === 0;
+    return routers.ensure({ ...spec, routes: spec.routes.map((route) => confidences.open(route)) }, isCreation);
   }
 
   async #obey(command: Command): Promise<void> {
@@ -161,6 +162,8 @@ export class Relay {
         refusal: isKnown ? error.message : "the router's PCE had an error",
         refusalKind: error instanceof LspFailure ? error.kind : undefined,
       };
+      // The parent plans again at once, so it must first have the reports that are on their way.
+      if (note.refusalKind === 'contention') await this.#sending;
       const { type, objects } = sessionError(PcepError.UnacceptableInstantiation, [srp]);
       this.#peer.send({
         type,

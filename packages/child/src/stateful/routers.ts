@@ -11,6 +11,7 @@ import {
   lspKey,
   type Membership,
   PARENT_SUFFIX,
+  reportedMeanwhile,
   type Setup,
   type StatefulSession,
   signallingFlags,
@@ -94,9 +95,10 @@ export class Routers implements HeadEnds {
       : this.#options.paths;
   }
 
-  ensure(spec: LspSpec): Promise<void> {
+  ensure(spec: LspSpec, isMissing = false): Promise<void> {
     return this.#inTurn(spec, async (session, lsp) => {
       if (lsp && !lsp.initiated) throw new LspFailure('refused', `the router has an LSP of its own named ${spec.name}`);
+      if (lsp && isMissing) throw reportedMeanwhile(spec);
       if (lsp && !lsp.delegated) await session.commander.handOver('adopt', spec, lsp);
       await this.#send(session, spec, this.#options.table.get(spec));
     });

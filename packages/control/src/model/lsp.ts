@@ -187,7 +187,8 @@ export class LspFailure extends Error {
   override readonly name = 'LspFailure';
   /**
    * `refused`: nothing was done. `contention`: nothing was done, because the route has been taken or has broken since it
-   * was computed. `unavailable`: nothing was done, because there is no session. `unanswered`: it may have been done.
+   * was computed, or the LSP has been reported since. `unavailable`: nothing was done, because there is no session.
+   * `unanswered`: it may have been done.
    */
   readonly kind: 'refused' | 'contention' | 'unavailable' | 'unanswered';
 
@@ -197,14 +198,22 @@ export class LspFailure extends Error {
   }
 }
 
+/** After a PCE's restart an LSP seems lost until its router reports it, and must then be left as it is. */
+export function reportedMeanwhile({ name }: LspName): LspFailure {
+  return new LspFailure('contention', `${name} was about to be created, but its router has reported it`);
+}
+
 /** The routers that a PCE can command: a child's own, or for a parent those of all its children. */
 export interface HeadEnds {
   /** Why no LSP can be set up on this router just now, or not the one that is given, if that is known. */
   obstacle(head: string, toCreate?: LspSpec): string | undefined;
   /** What computes paths that this router can set up. */
   pathsFor(head: string, setup: Setup): PathService;
-  /** Creates, adopts or updates the LSP, and resolves once the router has reported it. Rejects with LspFailure. */
-  ensure(spec: LspSpec): Promise<void>;
+  /**
+   * Creates, adopts or updates the LSP, and resolves once the router has reported it. With `isMissing` it only creates.
+   * Rejects with LspFailure.
+   */
+  ensure(spec: LspSpec, isMissing?: boolean): Promise<void>;
   /** Resolves once the router is known not to have it. Rejects with LspFailure. */
   remove(lsp: LspName): Promise<void>;
 }
