@@ -2,6 +2,7 @@ import { afterAll, describe, expect, it } from 'vitest';
 import { bgpLsLab, domainWith, id, ipv4, link, node, router, SRGB } from './support/bgp-ls-lab.ts';
 import { adjacencySid, findGobgps, lsLink, lsLinks, lsNode, lsPrefix, Protocol, prefixSid } from './support/gobgp.ts';
 import { eventually, Scratch } from './support/hpce.ts';
+import { bits, sid } from './support/router-bench.ts';
 
 const scratch = new Scratch();
 afterAll(() => scratch.remove());
@@ -75,6 +76,22 @@ describe.each(findGobgps('the tests of SIDs in BGP-LS'))('SIDs from GoBGP $versi
     ]);
     await Promise.all([to[2](24102), to[6](24006)]);
     expect(lab.child.said('"rebuilt":true')).toBe(1);
+  });
+
+  it("books a router's own LSP by any of a link's adjacency SIDs", async () => {
+    const tlvs = [label(0x30, 24002), label(0x70, 25002)];
+    const lab = await bgpLsLab(program, scratch, [...[1, 2].map((n) => node(n)), ...link(1, 2, 10, { tlvs })]);
+    const pcc = await lab.headEnd();
+    const reserves = (wanted) =>
+      eventually(async () => {
+        const { items } = await lab.child.call('/v1/topology/links');
+        expect(items.find(({ from }) => from === id(1)).reserved).toBe(wanted);
+      });
+    pcc.report(pcc.add({ name: 'first', destination: id(2), ero: [sid(25002)], bandwidth: bits(200e6) }));
+    await reserves(200e6);
+    pcc.report(pcc.add({ name: 'second', destination: id(2), ero: [sid(25102)], bandwidth: bits(100e6) }));
+    lab.speaker.announce(link(1, 2, 10, { tlvs: [...tlvs, label(0x74, 25102)] }));
+    await reserves(300e6);
   });
 
   it('counts an index through the ranges of the SRGB, and uses only labels on which all routers agree', async () => {

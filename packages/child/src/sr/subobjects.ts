@@ -56,7 +56,9 @@ export function sidOf(land: Landscape, vertex: number, { flags, sid, nai }: SrSu
   if (sid !== undefined && flags & SrFlag.Mpls) {
     const label = Math.floor(sid / LABEL_UNIT);
     const owner = ted.vertexOfLabel(label);
-    return node(owner) ?? adjacency(land, vertex, (arc) => terrain.adjacencySid[arc] === label);
+    const hasLabel = (arc: number): boolean =>
+      terrain.adjacencySid[arc] === label || (land.otherSids?.get(arc)?.includes(label) ?? false);
+    return node(owner) ?? adjacency(land, vertex, hasLabel);
   }
   // An adjacency's index is into the router's local block, which is unknown here.
   if (nai?.remote !== undefined) return adjacencyNamed(land, vertex, nai, nai.remote);

@@ -1,5 +1,5 @@
 import type { ArcValues, Revision, Snapshot, Ted } from '@hpce/ted';
-import { type Down, NOTHING_DOWN } from './landscape.ts';
+import { type Down, NOTHING_DOWN, type OtherSids } from './landscape.ts';
 
 const COLUMNS = ['te', 'igp', 'delayUs', 'bandwidth', 'adminGroups', 'adjacencySid'] as const;
 
@@ -14,6 +14,7 @@ export interface Edition {
   readonly gone: Down;
   /** The vertices that have set the overload bit. */
   readonly overloaded: ReadonlySet<number>;
+  readonly otherSids?: OtherSids;
 }
 
 export const editionOf = (ted: Ted): Edition => ({
@@ -77,6 +78,17 @@ function without(gone: ReadonlySet<number>, presence: Iterable<readonly [number,
   return result;
 }
 
+function withOtherSids(
+  known: OtherSids | undefined,
+  arcs: readonly (readonly [number, ArcValues])[],
+): OtherSids | undefined {
+  const changed = arcs.filter(([arc, { otherSids }]) => `${known?.get(arc)}` !== `${otherSids}`);
+  if (changed.length === 0) return known;
+  const result = new Map(known);
+  for (const [arc, { otherSids }] of changed) otherSids ? result.set(arc, otherSids) : result.delete(arc);
+  return result;
+}
+
 /** The same edition if the revision changes nothing. Otherwise it shares every column that stays as it was. */
 export function revised(edition: Edition, revision: Revision): Edition {
   const { arcs, vertices = new Map() } = revision;
@@ -94,10 +106,12 @@ export function revised(edition: Edition, revision: Revision): Edition {
     edition.overloaded,
     [...(revision.overloaded ?? [])].map(([vertex, isSet]) => [vertex, !isSet]),
   );
+  const otherSids = withOtherSids(edition.otherSids, present);
   const isSame =
+    otherSids === edition.otherSids &&
     values === edition.values &&
     gone.arcs === edition.gone.arcs &&
     gone.vertices === edition.gone.vertices &&
     overloaded === edition.overloaded;
-  return isSame ? edition : { ted: edition.ted, values, gone, overloaded };
+  return isSame ? edition : { ted: edition.ted, values, gone, overloaded, otherSids };
 }

@@ -14,11 +14,15 @@ export const NOTHING_DOWN: Down = { arcs: new Set(), vertices: new Set() };
 export const isSameSet = (one: ReadonlySet<number>, other: ReadonlySet<number>): boolean =>
   one.size === other.size && [...one].every((item) => other.has(item));
 
+/** By arc, the adjacency labels that its router advertises besides the one that the PCE sends. */
+export type OtherSids = ReadonlyMap<number, readonly number[]>;
+
 /** How the domain differs from its file just now. */
 export interface Conditions {
   readonly snapshot?: Snapshot;
   readonly down?: Down;
   readonly overloaded?: ReadonlySet<number>;
+  readonly otherSids?: OtherSids;
   readonly reservations?: Reservations;
   /** Grows with each change. */
   readonly changes?: number;
@@ -53,6 +57,7 @@ export class Landscape {
   readonly reservations: Reservations;
   /** What has failed. A node's links are among the arcs. */
   readonly down: Down;
+  readonly otherSids: OtherSids | undefined;
   /** The vertices that lack each means of building a tree. */
   readonly lacking: Readonly<Record<'p2mp' | 'stitch', readonly number[]>>;
   /** By vertex, the hop to it over the cheapest link. Routes share these. */
@@ -67,6 +72,7 @@ export class Landscape {
       snapshot = ted.snapshot,
       down = NOTHING_DOWN,
       overloaded = NOTHING_DOWN.vertices,
+      otherSids,
       reservations = new Reservations(),
       changes = 0,
     }: Conditions = {},
@@ -76,6 +82,7 @@ export class Landscape {
     this.ted = ted;
     this.reservations = reservations;
     this.down = down;
+    this.otherSids = otherSids;
     this.lacking = fixtures.lacking;
     this.hops = fixtures.hops;
     this.#changes = changes;

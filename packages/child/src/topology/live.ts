@@ -13,6 +13,8 @@ import { isSameSet, Landscape } from './landscape.ts';
 
 const COLUMNS = { metric: 'te', igpMetric: 'igp', delayUs: 'delayUs', bandwidth: 'bandwidth' } as const;
 
+const REVISABLE = ['values', 'gone', 'overloaded', 'otherSids'] as const;
+
 type ColumnName = (typeof COLUMNS)[keyof typeof COLUMNS];
 
 /** The topology that the source gives, with what the operator has changed. Each change gives a new Landscape. */
@@ -102,8 +104,7 @@ export class LiveTopology implements TopologyControl {
   follow(edition: Edition): void {
     const old = this.#edition;
     if (edition.ted !== old.ted) this.#renumber(edition);
-    else if (edition.values !== old.values || edition.gone !== old.gone || edition.overloaded !== old.overloaded)
-      this.#revise(edition);
+    else if (REVISABLE.some((part) => edition[part] !== old[part])) this.#revise(edition);
   }
 
   change(changes: readonly TopologyChange[]): void {
@@ -180,7 +181,7 @@ export class LiveTopology implements TopologyControl {
 
   #rebuild(isRenumbered: boolean): void {
     const { ted, reservations } = this.land;
-    const { gone, overloaded } = this.#edition;
+    const { gone, overloaded, otherSids } = this.#edition;
     const vertices = new Set([...this.#downNodes, ...gone.vertices]);
     const arcs = new Set([
       ...this.#downLinks,
@@ -194,6 +195,7 @@ export class LiveTopology implements TopologyControl {
       snapshot: { ...this.#values, igp },
       down: { arcs, vertices },
       overloaded,
+      otherSids,
       reservations,
       changes: this.#changeCount,
     });

@@ -101,8 +101,8 @@ export class BgpLsSource implements Source {
     this.remarks = change.remarks;
     if ('revision' in change) this.edition &&= revised(this.edition, change.revision);
     else {
-      const { parts, values, gone, overloaded } = change;
-      this.edition = { ted: new Ted(parts), values, gone, overloaded };
+      const { parts, values, gone, overloaded, otherSids } = change;
+      this.edition = { ted: new Ted(parts), values, gone, overloaded, otherSids };
     }
   }
 }

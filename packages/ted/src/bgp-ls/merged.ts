@@ -29,7 +29,7 @@ function isSymmetric(one: ArcValues, other: ArcValues): boolean {
 /** A domain file and a BGP-LS table as one topology, which follows the table for as long as nothing new appears. */
 export class MergedTopology {
   readonly ted: Ted;
-  /** What `ted` cannot hold: directions that differ, overload bits, and nodes of the file that BGP-LS does not have. */
+  /** What `ted` cannot hold: directions that differ, further SIDs, overload bits, and nodes that BGP-LS lacks. */
   readonly first: Revision;
   readonly #state: LinkState;
   readonly #roster: Roster;
@@ -49,7 +49,9 @@ export class MergedTopology {
       const links = this.#spans.read(span);
       this.#numbers.set(span, { start: entries.length, identities: links.map((link) => this.#identityOf(link)) });
       for (const link of links) {
-        if (!isSymmetric(...link.values)) arcs.set(2 * entries.length + 1, link.values[1]);
+        const [forward, reverse] = link.values;
+        if (forward.otherSids) arcs.set(2 * entries.length, forward);
+        if (reverse.otherSids || !isSymmetric(forward, reverse)) arcs.set(2 * entries.length + 1, reverse);
         entries.push(this.#entryOf(link, taken));
       }
     }

@@ -3,6 +3,8 @@ import type { LinkAttributes } from '../topology.ts';
 export interface ArcValues extends LinkAttributes {
   /** -1 where there is none. */
   readonly adjacencySid: number;
+  /** Further labels that the router advertises for the link, such as a protected one. They are read, but never sent. */
+  readonly otherSids?: readonly number[];
 }
 
 /** Changes to a topology that leave its vertices and arcs with their numbers. */

@@ -98,6 +98,7 @@ export class Spans {
       remarks.add(`adjacency SID ${written} ${link} is not used: the router advertises ${label ?? 'it as a node SID'}`);
     else if (label === undefined && this.#written.sids(from, to).length > 0)
       remarks.add(`a link ${link} has no adjacency SID: the file must name it by its address or interface`);
+    const otherSids = this.#otherLabelsOf(direction[0], label);
     return {
       te,
       igp: igpMetric ?? te,
@@ -106,7 +107,13 @@ export class Spans {
       adminGroups,
       srlgs,
       adjacencySid: label ?? -1,
+      ...(otherSids.length > 0 && { otherSids }),
     };
+  }
+
+  #otherLabelsOf({ igpId, lan, sids }: LinkRoute, chosen: number | undefined): number[] {
+    const labels = lan === undefined ? sids.flatMap((sid) => this.#roster.adjacencyLabel(igpId, sid) ?? []) : [];
+    return labels.filter((label) => label !== chosen).sort((a, b) => a - b);
   }
 
   /** The file's label counts if the router advertises that one too, or none that can be used. */
