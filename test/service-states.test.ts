@@ -93,6 +93,15 @@ describe.each(OWNERS)('the events of a service at %s', (owner) => {
     expect(lab.delivered()).toEqual([`${lab.S}>${lab.X}`]);
   });
 
+  it('stay up while a silent router holds an edit up, but a wait for that edit ends in pending', async () => {
+    const lab = await trafficLab(owner);
+    const service = await lab.setUp(PATHS.p2p(lab.S, lab.X));
+    lab.answer = () => 'ignore';
+    for (const query of ['?waitMs=0', '?waitMs=20'])
+      expect(await lab.put({ ...service, bandwidth: '1G' }, query)).toMatchObject(saying('pending', /being made/));
+    expect(await lab.states()).toEqual(['up']);
+  });
+
   it('tell of an edit that is under way, for which waitMs waits', async () => {
     const lab = await trafficLab(owner);
     const service = await lab.setUp(PATHS.p2p(lab.S, lab.X));

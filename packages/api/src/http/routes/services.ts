@@ -17,18 +17,24 @@ const querystring = z.strictObject({
   waitMs: integerSchema(0, MAX_WAIT_MS)
     .optional()
     .describe(
-      `Answer once it is neither worked on nor pending, or after this long. At most ${MAX_WAIT_MS}. Default: 0.`,
+      `Answer once it is neither worked on nor pending, or after this long. An edit that is not made by then shows as pending. At most ${MAX_WAIT_MS}.`,
     ),
 });
 const stored = { 200: serviceSchema, 201: serviceSchema };
+
+/** A caller that waits takes `up` for success, and an edit that is still being made may yet fail. */
+function outcomeOf(status: ServiceStatus | undefined): ServiceStatus | undefined {
+  return status?.isEditing && status.state === 'up' ? { ...status, state: 'pending' } : status;
+}
 
 /** The work ends when a router has taken its LSP, and the router may then still be signalling. */
 async function afterWaiting(
   { services, events }: Pce,
   name: string,
-  waitMs: number = 0,
+  waitMs?: number,
 ): Promise<ServiceStatus | undefined> {
-  if (waitMs === 0) return services.get(name);
+  if (waitMs === undefined) return services.get(name);
+  if (waitMs === 0) return outcomeOf(services.get(name));
   const isUnderWay = (): boolean => {
     const status = services.get(name);
     return status?.state === 'pending' || status?.isEditing === true;
@@ -52,7 +58,7 @@ async function afterWaiting(
     clearTimeout(timer);
     unsubscribe?.();
   });
-  return services.get(name);
+  return outcomeOf(services.get(name));
 }
 
 export function serviceRoutes(app: App, served: Served): void {
