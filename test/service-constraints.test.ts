@@ -38,6 +38,41 @@ describe.each(OWNERS)('when links change under a service at %s', (owner) => {
     });
   });
 
+  it.each(Object.entries(TREES))('a %s stops passing a member that sets the overload bit', async (_, tree) => {
+    const lab = await trafficLab(owner);
+    const { S, H, X, Y, B } = lab;
+    const service = await lab.setUp(tree(S, H, B));
+    const lost = lab.watch(flowsOf(service));
+    await lab.overload(H);
+    expect([...lab.passed(S), ...lab.passed(B)]).toContain(Y);
+    expect([(await lab.status()).reason, ...lost]).toEqual([undefined]);
+    lab.told();
+    // The root may have the bit, and the only way to B passes X.
+    await lab.overload(H, S);
+    expect([(await lab.status()).reason, lab.told()]).toEqual([undefined, []]);
+    await lab.overload(X);
+    await lab.pass(3000);
+    expect([await lab.status(), lab.told(), ...lost]).toMatchObject([saying('degraded', /is overloaded/), []]);
+  });
+
+  it.each(Object.entries(TREES))(
+    'a %s keeps a leaf behind an overloaded router when another fails',
+    async (_, tree) => {
+      const lab = await trafficLab(owner);
+      const { S, H, A, X, B } = lab;
+      const service = await lab.setUp(tree(S, H, A, B));
+      const lost = lab.watch(flowsOf(tree(S, H, B)));
+      await lab.overload(X);
+      await lab.setLink(`${H}-${A}`, false);
+      await lab.pass(5000);
+      expect([...lost]).toEqual([]);
+      await lab.setLink(`${H}-${A}`, true);
+      await lab.overload();
+      await lab.pass(10_000);
+      expect([(await lab.status()).reason, lab.delivered(), ...lost]).toEqual([undefined, flowsOf(service)]);
+    },
+  );
+
   it('a tree of P2P LSPs leaves a link whose delay breaks its bound', async () => {
     const lab = await trafficLab(owner);
     const { S, P, Q, H, A } = lab;

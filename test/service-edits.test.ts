@@ -146,6 +146,48 @@ describe.each(OWNERS)('an edit at %s', (owner) => {
     expect(await lab.states()).toEqual(['up', 'degraded']);
   });
 
+  it.each(Object.entries(TREES))('of a %s prunes no leaf until its new leaf is up', async (_, tree) => {
+    const lab = await trafficLab(owner);
+    const { S, A, B, C, X } = lab;
+    const service = await lab.setUp(at('1G', tree(S, A, B)));
+    const [reserved, lost] = [await lab.reserved(), lab.watch(flowsOf(service))];
+    lab.failUnnoticed(`${X}-${C}`);
+    await lab.apply(at('1G', tree(S, A, C)));
+    await lab.pass(10_000);
+    expect([...lost, await lab.status()]).toMatchObject([saying('degraded', UNMET)]);
+    await lab.apply(service);
+    expect([...lost, await lab.reserved()]).toEqual([reserved]);
+    await lab.setLink(`${X}-${C}`, true);
+    const { reason } = await lab.apply(at('1G', tree(S, A, C)));
+    expect([reason, lab.delivered()]).toEqual([undefined, flowsOf(tree(S, A, C))]);
+  });
+
+  it('that pruned a leaf and then failed is not tried again by itself', async () => {
+    const lab = await trafficLab(owner);
+    const { S, A, B, C, X } = lab;
+    const tree = TREES['p2mp by rsvp'];
+    const service = await lab.setUp(at('5G', tree(S, A, B)));
+    lab.failUnnoticed(`${X}-${C}`);
+    await lab.apply(at('20G', tree(S, A, C)));
+    await lab.pass(5000);
+    lab.told();
+    await lab.pass(70_000);
+    expect([lab.delivered(), lab.told(), await lab.status()]).toMatchObject([
+      flowsOf(service),
+      [],
+      saying('degraded', /apply it again/),
+    ]);
+  });
+
+  it("that removes an affinity is sent, though that looks like a router's default mask", async () => {
+    const lab = await trafficLab(owner);
+    const service = PATHS.p2p(lab.S, lab.H);
+    await lab.setUp({ ...service, affinities: { excludeAny: 0xffff } });
+    const sent = [];
+    lab.answer = (_, kind, { lspa }) => void sent.push([kind, lspa.excludeAny]);
+    expect([(await lab.apply(service)).reason, sent]).toEqual([undefined, [['update', 0]]]);
+  });
+
   it('to a set-up that the router lacks leaves the service working', async () => {
     const lab = await trafficLab(owner);
     const service = await lab.setUp(PATHS.p2p(lab.S, lab.A));

@@ -121,7 +121,8 @@ describe.each(OWNERS)('at %s', (owner) => {
       [['delete', 'create'], 'p2p', A1, C3, gbps(1)],
       [['delete', 'create'], 'p2mp', A1, [B2, C3], gbps(1)],
       [['update'], 'p2mp', A1, [C3], gbps(1)],
-      [['update'], 'p2mp', A1, [C2, B3], gbps(1)],
+      // The grafts, and once they are up, the prune.
+      [['update', 'update'], 'p2mp', A1, [C2, B3], gbps(1)],
       [['update'], 'p2mp', A1, [C2, B3], gbps(2)],
       [['create', 'create', 'delete'], 'protected', A1, A4, gbps(1)],
       [['delete', 'delete', 'create', 'create', 'create'], 'protected', A1, A4, gbps(1, protecting({ backups: 2 }))],

@@ -1,5 +1,5 @@
 import { startApi } from '@hpce/api';
-import { Child, ROUTER_BUS_PCE } from '@hpce/child';
+import { Child, editionOf, ROUTER_BUS_PCE } from '@hpce/child';
 import { linksOf } from '@hpce/cli';
 import { Parent } from '@hpce/parent';
 import { MessageType, PcepError, parseInitiations, parseUpdates, sessionError } from '@hpce/pcep';
@@ -171,6 +171,16 @@ class TrafficLab {
         values,
       );
       this.#running.get(name).running.pce.topology.replace(parseDomain(this.files[name], name));
+    }
+    await this.pass();
+  }
+
+  /** Gives the overload bit to these nodes and no others, as BGP-LS would. */
+  async overload(...names) {
+    for (const { running, ted } of this.#running.values()) {
+      if (!ted) continue;
+      const overloaded = new Set(names.flatMap((name) => ted.vertexOf(node(name)) ?? []));
+      running.pce.topology.follow({ ...editionOf(ted), overloaded });
     }
     await this.pass();
   }

@@ -15,7 +15,7 @@ export interface NodeGroup extends Pick<Group, 'node' | 'kind'> {
 export interface Blueprint {
   readonly lsps: readonly LspSpec[];
   readonly groups: readonly NodeGroup[];
-  /** The tree's links. Each end is a node of the domain, or stands for what lies beyond a border. */
+  /** The tree's links, directed away from its root. Each end is a node of the domain, or stands for what lies beyond a border. */
   readonly edges: readonly (readonly [string, string])[];
   /** Those ends that are members or borders, each with the name by which the tree's owner knows it. */
   readonly ends: ReadonlyMap<string, string>;

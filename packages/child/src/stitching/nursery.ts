@@ -2,6 +2,7 @@ import {
   type Lsp,
   LspFailure,
   type LspName,
+  OVERLOADED,
   PARENT_SUFFIX,
   parseSubLspName,
   serviceShare,
@@ -11,7 +12,7 @@ import {
 import { domainLabel, type Layout, NoPathError, type Planted, type Planting, recordCodec } from '@hpce/root';
 import { type Log, putBeforeDeleting, type Store } from '@hpce/runtime';
 import type { Confidences } from '../confidences.ts';
-import { blueprintOf } from './blueprint.ts';
+import { type Blueprint, blueprintOf } from './blueprint.ts';
 import { Plot, type PlotContext } from './plot.ts';
 
 const PREFIX = 'plots.';
@@ -29,6 +30,7 @@ export interface NurseryOptions extends PlotContext {
 interface Entry {
   readonly record: Planting;
   readonly heads: readonly LspName[];
+  readonly edges: Blueprint['edges'];
   readonly plot: Plot;
   /** What it last had to tell of its health, as JSON. Absent while all is well. */
   health?: string;
@@ -107,7 +109,7 @@ export class Nursery {
 
   #entryFor(record: Planting, layout: Layout): Entry {
     const blueprint = blueprintOf(this.#options.land(), record, layout, serviceShare(record.service));
-    return { record, heads: blueprint.lsps, plot: new Plot(blueprint, this.#options) };
+    return { record, heads: blueprint.lsps, edges: blueprint.edges, plot: new Plot(blueprint, this.#options) };
   }
 
   async #note(entry: Entry, stage: Planting['stage']): Promise<void> {
@@ -136,10 +138,19 @@ export class Nursery {
     }
     if (!entry || entry.record.stage === 'remove')
       return { fault: `${domainLabel(this.#options.land().ted.id)} no longer knows its part of the tree` };
-    if (stage === 'check') return entry.plot.check();
+    if (stage === 'check') return this.#check(entry);
     await this.#note(entry, stage);
     await entry.plot[stage]();
     return {};
+  }
+
+  /** The ledger checks each sub-LSP alone, so it misses an overloaded router at which one ends and the next starts. */
+  #check({ plot, edges }: Entry): Planted {
+    const [checked, land] = [plot.check(), this.#options.land()];
+    const isPassed = (node: string): boolean =>
+      edges.some(([, to]) => to === node) && edges.some(([from]) => from === node);
+    if (checked.fault || ![...land.terrain.overloaded].some((vertex) => isPassed(land.nodeAt(vertex)))) return checked;
+    return { ...checked, fault: `a router on its route in ${domainLabel(land.ted.id)} ${OVERLOADED}` };
   }
 
   /** Rejects if a router refuses. What is on a router that is away is left to `sweep`, so the owner need not wait. */

@@ -41,6 +41,12 @@ export function unroutedIn({ leg, placed }: Condition): string[] {
   return leg.leaves.filter((leaf) => !routed.has(leaf));
 }
 
+/** The leaves that it has a route to, but that are not asked for. */
+export function unwantedIn({ leg, placed }: Condition): string[] {
+  const wanted = new Set(leg.leaves);
+  return placed?.routes.map(endOf).filter((leaf) => !wanted.has(leaf)) ?? [];
+}
+
 export function hasOtherRoute({ placed, lsp }: Condition): boolean {
   const reported = new Map(lsp?.routes.map((route) => [endOf(route), route]));
   return placed?.routes.some((route) => !followsRoute(reported.get(endOf(route)), route)) ?? false;
@@ -121,6 +127,8 @@ function faultOf(condition: Condition, spec: ServiceSpec): { words: string; isPe
   if (placed.terms !== leg.terms) return { words: 'its route is being computed again', isPending: true };
   const [unrouted, lacking, drift] = [unroutedIn(condition), lackingIn(placed.disjoint, spec), driftOf(condition)];
   if (unrouted.length > 0) return { words: `it does not reach ${some(unrouted)} yet`, isPending: true };
+  const unwanted = unwantedIn(condition);
+  if (unwanted.length > 0) return { words: `these leaves are not pruned yet: ${some(unwanted)}`, isPending: true };
   if (lacking.length > 0) return { words: `it is not ${lacking.join('- and ')}-disjoint from the others` };
   if (drift.length > 0) return { words: `on the router, ${drift.join('; ')}` };
   return lsp.actual && { words: 'its traffic takes another route than the one that was sent, as on a bypass' };

@@ -17,7 +17,7 @@ export interface Proposal {
   readonly isEmpty: boolean;
   /** Why something is missed, in words. */
   readonly shortfall?: string;
-  /** Tells the routers. It calls `onInterrupt` before it removes an LSP that must give up its name. */
+  /** Tells the routers. It calls `onInterrupt` when it prunes a leaf, or removes an LSP whose name a new one needs. */
   carryOut(onInterrupt: () => void): Promise<LspFailure | undefined>;
 }
 
@@ -101,7 +101,7 @@ export class Edit {
   readonly intent: Intent;
   /** Why the last attempt failed. */
   failure: string | undefined;
-  /** An LSP of the intent in force was removed to make room. */
+  /** An LSP or a leaf of the intent in force has been removed. */
   hasInterrupted = false;
   readonly #inForce: Intent;
   readonly #context: EditContext;
@@ -121,7 +121,7 @@ export class Edit {
     return this.#excused !== undefined;
   }
 
-  /** It waits ever longer after the routers have failed it, and for good if that cost traffic. */
+  /** The wait doubles with each failure at the routers. After one that interrupted traffic, it is never due. */
   get isDue(): boolean {
     return this.#context.clock.now() >= this.#retryAt;
   }
@@ -190,7 +190,7 @@ export class Edit {
     this.#excused = undefined;
     this.#retryAt = this.hasInterrupted ? Infinity : this.#context.clock.now() + waitMs;
     this.failure = this.hasInterrupted
-      ? `${reason}; each attempt interrupts traffic, so apply it again to have another`
+      ? `${reason}; it is not tried again, since each attempt interrupts traffic: apply it again to retry`
       : reason;
     return 'failed';
   }

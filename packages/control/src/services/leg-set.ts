@@ -1,4 +1,4 @@
-import { type Answer, endOf, type PathService } from '@hpce/root';
+import { type Answer, endOf, type PathService, unreachableLeaves } from '@hpce/root';
 import { obtain, RequestRefused, unique } from '@hpce/runtime';
 import type { Clock } from '@hpce/transport';
 import type { LspTable } from '../lsp-table.ts';
@@ -6,7 +6,7 @@ import { type HeadEnds, isUp, LspFailure, type LspName, lspKey, shareOf } from '
 import type { ServiceSpec } from '../model/service.ts';
 import { breachOf, canBeBreached, disjointnessOf, type Planned, planGroup, reachesNobody } from '../planning.ts';
 import type { Pass } from '../scheduler.ts';
-import { type Condition, carries, signallingFaultOf, unroutedIn } from './condition.ts';
+import { type Condition, carries, signallingFaultOf, unroutedIn, unwantedIn } from './condition.ts';
 import { type Allowances, BACKUP, type Deployment, type Progress, type Proposal } from './edit.ts';
 import { type Leg, legsOf, type Naming, relationOf } from './legs.ts';
 import type { Intent, Placed, RecordOwner } from './record.ts';
@@ -174,13 +174,18 @@ export class LegSet implements Deployment {
         : this.#context.headEnds.obstacle(leg.head, placed ? undefined : { ...leg, routes: [] });
       if (obstacle) throw new LspFailure('unavailable', obstacle);
     }
-    const plan = await this.#plan(intent, { freed: [...freed, ...this.#sharesOf(inTheWay)], blamed });
+    const allowances = { freed: [...freed, ...this.#sharesOf(inTheWay)], blamed };
+    const plan = (await this.#planGraftsFirst(intent, inForce, allowances)) ?? (await this.#plan(intent, allowances));
     const { conditions, planned, steps } = plan;
     const missed = conditions.flatMap((condition, index) =>
       planned[index] ? missedBy(condition, planned[index]) : [],
     );
-    // No report says how an LSP is signalled, so a change of that alone does not show as drift.
-    const mustSend = JSON.stringify(intent.spec.signalling) !== JSON.stringify(inForce.spec.signalling);
+    // No report says how an LSP is signalled, and an affinity that was removed may look like a router's default mask.
+    const [asked, before] = [intent, inForce].map(({ spec }) => {
+      const { excludeAny = 0, includeAny = 0, includeAll = 0 } = spec.request.constraints.affinities ?? {};
+      return JSON.stringify([spec.signalling, excludeAny, includeAny, includeAll]);
+    });
+    const mustSend = asked !== before;
     const sent = steps.map((step): Step => {
       const isSkipped = step.action === 'record' || (step.action === 'keep' && !step.shortfall);
       return mustSend && isSkipped ? { ...step, action: 'send' } : step;
@@ -311,6 +316,25 @@ export class LegSet implements Deployment {
     return { conditions, needs, planned, steps: stepsFor(spec, conditions, needs, planned), unsettled };
   }
 
+  /**
+   * For an edit that only adds some leaves and removes others: a plan that grafts and does not prune, so that a graft
+   * that fails costs no receiver its traffic. The prunes follow once the edit is in force.
+   */
+  async #planGraftsFirst(intent: Intent, inForce: Intent, allowances: Allowances): Promise<Plan | undefined> {
+    const [condition] = this.conditions(intent);
+    const { leg, placed } = condition;
+    const { request } = intent.spec;
+    const earlier = new Set(inForce.spec.request.leaves);
+    const leaving = unwantedIn(condition).filter((leaf) => earlier.has(leaf));
+    const addsNone = request.leaves.every((leaf) => earlier.has(leaf));
+    if (placed?.terms !== leg.terms || leaving.length === 0 || addsNone) return undefined;
+    const spec = { ...intent.spec, request: { ...request, leaves: [...request.leaves, ...leaving] } };
+    const plan = await this.#plan({ ...intent, spec }, allowances);
+    const lacked = new Set(unroutedIn(condition).filter((leaf) => earlier.has(leaf)));
+    const [answer] = plan.planned;
+    return !answer || unreachableLeaves(answer).every((leaf) => lacked.has(leaf)) ? plan : undefined;
+  }
+
   async #bringUp(intent: Intent, round: Round): Promise<void> {
     Object.assign(round, { wanting: false, isContended: false });
     let plan: Plan;
@@ -362,6 +386,7 @@ export class LegSet implements Deployment {
       return undefined;
     };
     const failure = await takeAll(false);
+    if (!failure && plan.conditions.some((condition) => unwantedIn(condition).length > 0)) onInterrupt();
     if (failure || inTheWay.length === 0) return failure;
     onInterrupt();
     return (await this.#remove(inTheWay)) ? takeAll(true) : new LspFailure('refused', this.leftover ?? '');

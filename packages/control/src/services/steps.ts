@@ -65,11 +65,17 @@ function isUnsure({ placed }: Condition, answer: Answer): boolean {
   return unjudgedIn(answer).some((leaf) => routed.has(leaf));
 }
 
-/** The answer leaves out a leaf that is still wanted, of a tree that has no failure to repair. */
+/**
+ * The answer leaves out a leaf that is wanted and served. That is allowed only to clear an overbooked link, or to repair
+ * a failure: one that the router has not placed, or one whose leaves the answer reaches again.
+ */
 function prunesLiveLeaf({ leg, placed, lsp }: Condition, answer: Answer): boolean {
-  if (!lsp || !isCarrying(lsp) || mustLeaveRoute(lsp) || lsp.errorNode || lsp.downLeaves.length > 0) return false;
+  if (!lsp || !isCarrying(lsp) || lsp.trouble?.includes(OVERBOOKED)) return false;
   const [routed, reached] = [placed?.routes, answer.routes].map((routes) => new Set(routes?.map(endOf)));
-  return leg.leaves.some((leaf) => routed.has(leaf) && !reached.has(leaf));
+  const down = new Set(lsp.downLeaves);
+  const isRepair =
+    down.size > 0 ? lsp.downLeaves.some((leaf) => reached.has(leaf)) : mustLeaveRoute(lsp) || lsp.errorNode;
+  return !isRepair && leg.leaves.some((leaf) => routed.has(leaf) && !down.has(leaf) && !reached.has(leaf));
 }
 
 const textOf = (placed: Placed | undefined): string => `${placed?.routes.map(routeText).sort()}`;
