@@ -59,7 +59,10 @@ describe.each(['a', 'parent'])('a service at %s', (owner) => {
     await pce.services.settled('tv');
     await becomes(pce, 'tv', 'up');
     expect(
-      lab.a1.commands.at(-1).groups.map(({ endPoints }) => [endPoints.leafType, ...endPoints.destinations]),
+      lab.a1.commands
+        .slice(-2)
+        .flatMap(({ groups }) => groups)
+        .map(({ endPoints }) => [endPoints.leafType, ...endPoints.destinations]),
     ).toEqual([
       [1, C3],
       [2, B2],
