@@ -394,7 +394,7 @@ export class LegSet implements Deployment {
 
   /** The record says that the router may have the LSP before the router is told, so that a crash leaves no stray. */
   async #take({ conditions, needs, steps, unsettled }: Plan, index: number): Promise<LspFailure | undefined> {
-    const [{ leg }, { action, placed, isRerouted }] = [conditions[index], steps[index]];
+    const [{ leg, lsp, placed: sent }, { action, placed, isRerouted }] = [conditions[index], steps[index]];
     if (!placed || action === 'keep') return undefined;
     if (action === 'withdraw') return void (await this.#remove([placed]));
     const before = this.#owner.record.placed;
@@ -404,7 +404,8 @@ export class LegSet implements Deployment {
       await this.#store((all) => [...all.filter((each) => !isSameLsp(each, leg)).map(outdate), placed]);
     try {
       if (action === 'send') {
-        await this.#context.headEnds.ensure({ ...leg, routes: placed.routes, leaves: placed.routes.map(endOf) });
+        const spec = { ...leg, routes: placed.routes, leaves: placed.routes.map(endOf) };
+        await this.#context.headEnds.ensure(spec, sent !== undefined && !lsp);
         this.#watchOf(leg).restart();
       }
     } catch (error) {
