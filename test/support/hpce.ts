@@ -78,7 +78,8 @@ export async function eventually<Value>(check: () => Value | Promise<Value>, lim
     try {
       return await check();
     } catch (error) {
-      if (Date.now() > end) throw error;
+      const isSkip = error instanceof Error && 'code' in error && error.code === 'VITEST_PENDING';
+      if (isSkip || Date.now() > end) throw error;
     }
   }
 }
