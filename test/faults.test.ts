@@ -42,5 +42,6 @@ it.skipIf(!findCurrentNats('the fault test') || !findLoopbackRange('the fault te
     // A segment keeps its key, so the keys of this small network do not grow with the run. Their expansions do.
     expect(trees.keys).toBeGreaterThan(FAULTS.length);
     expect(Math.min(trees.whole, trees.keysOpened, services.acknowledged)).toBeGreaterThan(count);
+    expect(services.appliedAgain).toBeLessThan(count / 3);
   },
 );

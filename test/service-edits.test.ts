@@ -179,6 +179,26 @@ describe.each(OWNERS)('an edit at %s', (owner) => {
     ]);
   });
 
+  it('that pruned a leaf and failed gets two more attempts while sessions come and go', async () => {
+    const lab = await trafficLab(owner);
+    const { S, A, B, C, X } = lab;
+    const tree = TREES['p2mp by rsvp'];
+    const service = await lab.setUp(at('5G', tree(S, A, B)));
+    lab.failUnnoticed(`${X}-${C}`);
+    await lab.apply(at('20G', tree(S, A, C)));
+    await lab.pass(5000);
+    const attempts = [];
+    for (const _ of [1, 2, 3]) {
+      lab.told();
+      const other = lab.owner === 'parent' ? 'd2' : 'parent';
+      await lab.stop(other);
+      await lab.run(other);
+      await lab.pass(40_000);
+      attempts.push(lab.told().length > 0);
+    }
+    expect([attempts, lab.delivered()]).toEqual([[true, true, false], flowsOf(service)]);
+  });
+
   it("that removes an affinity is sent, though that looks like a router's default mask", async () => {
     const lab = await trafficLab(owner);
     const service = PATHS.p2p(lab.S, lab.H);

@@ -37,7 +37,7 @@ export const TREES = [
     { apply: { kind: 'p2mp', to: 'D C' }, gets: ['create s: add A B D, A C'] },
     {
       apply: { kind: 'p2mp', to: 'D F' },
-      gets: ['update s: add A B D F; prune C'],
+      gets: ['update s: add A B D F', 'update s: prune C'],
       table: ['A/s: A B D, A B D F'],
       service: { state: 'up' },
     },

@@ -20,7 +20,7 @@ function randomService(random, owner) {
 
 /** Changes services, and knows what each may be: what was acknowledged last, or anything sent since with no answer. */
 export class Intents {
-  counts = { acknowledged: 0, unanswered: 0 };
+  counts = { acknowledged: 0, unanswered: 0, appliedAgain: 0 };
   #deployment;
   #possible = new Map(Object.keys(OWNERS).map((name) => [name, [undefined]]));
 
@@ -53,6 +53,11 @@ export class Intents {
     const present = [];
     for (const [name, owner] of Object.entries(OWNERS)) {
       const { status, body } = await call(pces[owner], 'GET', `/services/${name}`);
+      // An edit that has interrupted traffic and failed waits for its operator, as its reason says.
+      if (body?.reason?.includes('apply it again to retry')) {
+        await call(pces[owner], 'PUT', `/services/${name}`, body.intent);
+        this.counts.appliedAgain++;
+      }
       assert(status === 404 || body.state === 'up', `${name} is ${body.state}: ${body.reason}`);
       const intents = this.#possible
         .get(name)

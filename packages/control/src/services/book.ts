@@ -46,7 +46,10 @@ export class ServiceManager implements ServiceBook {
     options.events.subscribe((event) => {
       if (event.type === 'topology') this.#followTopology(event.domain);
       if (event.type !== 'session' || event.state === 'up') return;
-      for (const name of this.#entries.keys()) this.#touch(name);
+      for (const [name, { service }] of this.#entries) {
+        service.noteOutage();
+        this.#touch(name);
+      }
     });
   }
 

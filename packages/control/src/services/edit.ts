@@ -8,6 +8,10 @@ import { type Intent, serviceCodec } from './record.ts';
 const CONTENTION_ROUNDS = 4;
 const FIRST_RETRY_MS = 1000;
 const LAST_RETRY_MS = 60_000;
+/** A session that ends or comes up this soon after an attempt has failed may be why it failed. */
+const OUTAGE_WINDOW_MS = 60_000;
+/** How many attempts may interrupt traffic, if each met an outage. */
+const MOST_INTERRUPTIONS = 3;
 
 /** Routes for an intent, of which no router has heard yet. */
 export interface Proposal {
@@ -110,6 +114,10 @@ export class Edit {
   readonly #blamed = new Set<string>();
   #refusals = 0;
   #retryAt = -Infinity;
+  #failed: { readonly reason: string; readonly at: number } | undefined;
+  #interruptions = 0;
+  /** Since the last attempt began, a session has ended or come up, or a router or PCE could not be reached. */
+  #hasMetOutage = false;
 
   constructor(intent: Intent, inForce: Intent, context: EditContext) {
     this.intent = intent;
@@ -121,9 +129,17 @@ export class Edit {
     return this.#excused !== undefined;
   }
 
-  /** The wait doubles with each failure at the routers. After one that interrupted traffic, it is never due. */
+  /** The wait doubles with each failure at the routers. After one that interrupted traffic, only an outage makes it due. */
   get isDue(): boolean {
     return this.#context.clock.now() >= this.#retryAt;
+  }
+
+  /** A session with a router or a PCE has ended or come up. */
+  noteOutage(): void {
+    const isLate = this.#failed && this.#context.clock.now() - this.#failed.at > OUTAGE_WINDOW_MS;
+    if (this.#hasMetOutage || isLate) return;
+    this.#hasMetOutage = true;
+    if (this.#retryAt === Infinity) this.#scheduleRetry();
   }
 
   /**
@@ -133,6 +149,7 @@ export class Edit {
   async advance(): Promise<'made' | 'unmet' | 'failed' | number> {
     const { deploymentOf } = this.#context;
     if (!this.#excused) {
+      [this.#failed, this.#hasMetOutage] = [undefined, false];
       const lacking = deploymentOf(this.#inForce).lacking(this.#inForce);
       const hasTraffic = deploymentOf(this.#inForce).servesAnybody(this.#inForce);
       const outcome = await this.#send(lacking);
@@ -154,8 +171,13 @@ export class Edit {
     };
     for (let round = 1; ; round++) {
       const shares = sharesBeside(this.intent);
-      const beside = await this.#propose([]);
-      const proposal = suffices(beside) || shares.length === 0 ? beside : await this.#propose(shares);
+      let beside = await this.#propose([]);
+      let proposal = suffices(beside) || shares.length === 0 ? beside : await this.#propose(shares);
+      if (proposal !== beside && suffices(proposal)) {
+        // The first search may have lacked only a PCE that is back by now, which is no reason to interrupt traffic.
+        beside = await this.#propose([]);
+        if (suffices(beside)) proposal = beside;
+      }
       if (!suffices(proposal)) {
         const reason = proposal.shortfall ?? 'no route was found';
         if (round > 1) return this.#fail(reason);
@@ -170,6 +192,7 @@ export class Edit {
       }
       const failure = await proposal.carryOut(onInterrupt);
       if (!failure) return 'sent';
+      if (failure.kind === 'unavailable') this.#hasMetOutage = true;
       if (failure.kind !== 'contention' || round === CONTENTION_ROUNDS) return this.#fail(failure.message);
     }
   }
@@ -186,12 +209,22 @@ export class Edit {
   }
 
   #fail(reason: string): 'failed' {
-    const waitMs = Math.min(LAST_RETRY_MS, FIRST_RETRY_MS * 2 ** this.#refusals++);
     this.#excused = undefined;
-    this.#retryAt = this.hasInterrupted ? Infinity : this.#context.clock.now() + waitMs;
-    this.failure = this.hasInterrupted
+    this.#failed = { reason, at: this.#context.clock.now() };
+    this.#refusals++;
+    if (this.hasInterrupted) this.#interruptions++;
+    this.#scheduleRetry();
+    return 'failed';
+  }
+
+  #scheduleRetry(): void {
+    if (!this.#failed) return;
+    const { reason } = this.#failed;
+    const isGivenUp = this.hasInterrupted && !(this.#hasMetOutage && this.#interruptions < MOST_INTERRUPTIONS);
+    const waitMs = Math.min(LAST_RETRY_MS, FIRST_RETRY_MS * 2 ** (this.#refusals - 1));
+    this.#retryAt = isGivenUp ? Infinity : this.#context.clock.now() + waitMs;
+    this.failure = isGivenUp
       ? `${reason}; it is not tried again, since each attempt interrupts traffic: apply it again to retry`
       : reason;
-    return 'failed';
   }
 }

@@ -84,6 +84,11 @@ export class Service {
     });
   }
 
+  /** A session with a router or a PCE has ended or come up. */
+  noteOutage(): void {
+    this.#edit?.noteOutage();
+  }
+
   delete(): Promise<void> {
     return this.write(
       (record) => ({ ...record, isDeleted: true, inForce: undefined }),
