@@ -1,12 +1,13 @@
 import assert from 'node:assert/strict';
+import { Bucket, NatsBus } from '@hpce/transport';
 import { eventually, Scratch, startHpce } from '../test/support/hpce.ts';
 import { findCurrentNats, startNats } from '../test/support/nats.ts';
 import { seeded } from '../test/support/random.ts';
-import { elapsedMs, rounded, spread, timeEach } from './figures.ts';
+import { spread, timeEach } from './figures.ts';
 import { type GeneratedDomain, generatedNetwork } from './generated.ts';
 
-const [DOMAINS, NODES, LEAVES] = [3, 1000, 10];
-const [TREES, SERVICES, CLIENTS] = [200, 500, 32];
+const [DOMAINS, NODES, LEAVES] = [3, 300, 5];
+const [TREES, WRITES] = [100, 2000];
 
 const count = (length: number): number[] => Array.from({ length }, (_, at) => at);
 
@@ -37,31 +38,29 @@ async function withDeployment<Result>(
   }
 }
 
-async function measure(files: readonly GeneratedDomain[], url: string): Promise<object> {
+/** Random trees, so that each needs new path keys. */
+async function timeTrees(files: readonly GeneratedDomain[], url: string): Promise<number[]> {
   const random = seeded(1);
   const node = (): string => random.pick(random.pick(files).nodes).id;
-  const ends = (): object => {
+  return timeEach(count(2 * TREES), async () => {
     const [source, ...leaves] = new Set(count(LEAVES + 1).map(node));
-    return { source, leaves };
-  };
-  const send = async (method: string, path: string, body: object): Promise<void> => {
-    const headers = { 'content-type': 'application/json' };
-    const response = await fetch(`${url}/v1/${path}`, { method, headers, body: JSON.stringify(body) });
+    const [headers, body] = [{ 'content-type': 'application/json' }, JSON.stringify({ source, leaves })];
+    const response = await fetch(`${url}/v1/trees`, { method: 'POST', headers, body });
     assert(response.ok, await response.text());
-  };
-  const put = (name: string): Promise<void> => send('PUT', `services/${name}?waitMs=0`, { kind: 'p2mp', ...ends() });
-  const trees = await timeEach(count(2 * TREES), () => send('POST', 'trees', ends()));
-  const services = await timeEach(count(SERVICES), (at) => put(`one-${at}`));
-  const each = Math.ceil(SERVICES / CLIENTS);
-  const burstMs = await elapsedMs(() =>
-    Promise.all(count(CLIENTS).map((client) => timeEach(count(each), (at) => put(`many-${client}-${at}`)))),
-  );
-  return {
-    'the first trees, ms': spread(trees.slice(0, TREES)),
-    'the next trees, ms': spread(trees.slice(TREES)),
-    'a service stored, ms': spread(services),
-    [`services a second from ${CLIENTS} clients`]: rounded((1000 * CLIENTS * each) / burstMs, 0),
-  };
+  });
+}
+
+/** One after the other, as a PCE writes its records. */
+async function timeWrites(syncInterval: string): Promise<number[]> {
+  const nats = await startNats({ jetstream: true, syncInterval });
+  const bus = await NatsBus.connect(nats.url);
+  try {
+    const bucket = await Bucket.open(bus, { bucket: 'records' });
+    return await timeEach(count(WRITES), (at) => bucket.put(`record.${at}`, new Uint8Array(500)));
+  } finally {
+    await bus.close();
+    await nats.stop();
+  }
 }
 
 /** What it costs that NATS syncs each write: a tree waits for its new path keys, and a service for its record. */
@@ -69,8 +68,14 @@ export async function benchSync(): Promise<[]> {
   if (!findCurrentNats('the cost of syncing')) return [];
   const files = generatedNetwork(DOMAINS, NODES);
   const rows: Record<string, object> = {};
-  for (const interval of ['2m', 'always'])
-    rows[`sync_interval ${interval}`] = await withDeployment(files, interval, (url) => measure(files, url));
+  for (const interval of ['2m', 'always']) {
+    const trees = await withDeployment(files, interval, (url) => timeTrees(files, url));
+    rows[`sync_interval ${interval}`] = {
+      'a record, ms': spread(await timeWrites(interval)),
+      'the first trees, ms': spread(trees.slice(0, TREES)),
+      'the next trees, ms': spread(trees.slice(TREES)),
+    };
+  }
   console.table(rows);
   return [];
 }
