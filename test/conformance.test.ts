@@ -10,6 +10,7 @@ import { PROTECTION } from './conformance/protection.ts';
 import { SEGMENT_ROUTING } from './conformance/segment-routing.ts';
 import { SYNCHRONISATION } from './conformance/synchronisation.ts';
 import { TREES } from './conformance/trees.ts';
+import { hasLoopbackRange } from './support/loopback.ts';
 import { findTshark } from './support/tshark.ts';
 
 const CASES = {
@@ -31,7 +32,7 @@ describe.each(Object.entries(CASES))('%s', (_, cases) => {
   for (const each of cases) it(`RFC ${each.source}: ${each.title}`, () => runCase(each, traffic));
 });
 
-it.skipIf(!tshark)('tshark reads all that the PCE sent in these cases', async () => {
+it.skipIf(!tshark || !hasLoopbackRange)('tshark reads all that the PCE sent in these cases', async () => {
   const distinct = [...new Map(traffic.map((bytes) => [Buffer.from(bytes).toString('hex'), bytes]))];
   const dissections = await tshark(distinct.map(([, bytes]) => bytes));
   expect(

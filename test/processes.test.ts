@@ -11,6 +11,7 @@ import {
 import { NatsBus } from '@hpce/transport';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { eventually, hpce, jsonLines, Scratch, startHpce } from './support/hpce.ts';
+import { bindable } from './support/loopback.ts';
 import { findNats, startNats } from './support/nats.ts';
 import { connectPcc, ends, leaves, metric, pathsOf, rp, TREE, vectorOf } from './support/pcc.ts';
 import { tapBus } from './support/tap.ts';
@@ -109,6 +110,8 @@ describe.skipIf(!findNats('the tests with each PCE in its own process'))('each P
   });
 
   it('lets no interior node onto the bus, into the store or into the log of the parent', async () => {
+    // The command dials from 127.0.0.1, so the router needs another address.
+    bindable('127.0.0.2');
     const home = { ...nodeHop(id(1, 2)), attribute: 1 };
     const old = await askTree([2, 2], { kind: 'xro', flags: 0, subobjects: [home] });
     expect(pathsOf(old)[0].slice(0, 3)).toEqual([SOURCE, id(1, 3), id(1, 4)]);
