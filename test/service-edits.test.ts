@@ -20,6 +20,18 @@ async function expectBack(lab, service) {
   expect([(await lab.apply(service)).reason, lab.told(), lab.delivered()]).toEqual([undefined, [], flowsOf(service)]);
 }
 
+/** An edit has pruned a leaf, failed at the routers, and been undone. */
+async function afterFailedPrune(owner) {
+  const lab = await trafficLab(owner);
+  const { S, A, B, C, X } = lab;
+  const tree = TREES['p2mp by rsvp'];
+  const service = await lab.setUp(at('5G', tree(S, A, B)));
+  lab.failUnnoticed(`${X}-${C}`);
+  await lab.apply(at('20G', tree(S, A, C)));
+  await lab.pass(5000);
+  return { lab, service };
+}
+
 describe.each(OWNERS)('an edit at %s', (owner) => {
   describe.each(Object.entries(TREES))('of a tree of the kind %s', (_, tree) => {
     it('that would lose a leaf changes nothing, and neither does going back', async () => {
@@ -163,13 +175,7 @@ describe.each(OWNERS)('an edit at %s', (owner) => {
   });
 
   it('that pruned a leaf and then failed is not tried again by itself', async () => {
-    const lab = await trafficLab(owner);
-    const { S, A, B, C, X } = lab;
-    const tree = TREES['p2mp by rsvp'];
-    const service = await lab.setUp(at('5G', tree(S, A, B)));
-    lab.failUnnoticed(`${X}-${C}`);
-    await lab.apply(at('20G', tree(S, A, C)));
-    await lab.pass(5000);
+    const { lab, service } = await afterFailedPrune(owner);
     lab.told();
     await lab.pass(70_000);
     expect([lab.delivered(), lab.told(), await lab.status()]).toMatchObject([
@@ -180,13 +186,7 @@ describe.each(OWNERS)('an edit at %s', (owner) => {
   });
 
   it('that pruned a leaf and failed gets two more attempts while sessions come and go', async () => {
-    const lab = await trafficLab(owner);
-    const { S, A, B, C, X } = lab;
-    const tree = TREES['p2mp by rsvp'];
-    const service = await lab.setUp(at('5G', tree(S, A, B)));
-    lab.failUnnoticed(`${X}-${C}`);
-    await lab.apply(at('20G', tree(S, A, C)));
-    await lab.pass(5000);
+    const { lab, service } = await afterFailedPrune(owner);
     const attempts = [];
     for (const _ of [1, 2, 3]) {
       lab.told();
